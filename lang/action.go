@@ -1,0 +1,96 @@
+package lang
+
+import "slices"
+
+// Action is a verb on one node or role of an object, with the clauses that bear on it.
+// It is allowed when the condition of some Allows is true and that of all Denies is false.
+// A grant of an exclusive role also needs the subject to have it, even contested, on no other object.
+type Action struct {
+	Object *Object
+	Verb   Verb
+	// Node is set for the verbs on data, Role for Grant and Revoke, and neither for Inspect.
+	Node *Node
+	Role *Role
+	// The clauses are in source order. Denies and Nevers include those whose target a delete would wipe.
+	Allows, Denies, Always, Nevers []*Clause
+}
+
+// Action returns the action of a verb on a node, on a role or, for Inspect, on neither.
+// It returns nil for what is refused whatever the rules say, such as a delete of a counter.
+func (o *Object) Action(verb Verb, node *Node, role *Role) *Action {
+	for _, a := range o.Actions {
+		if a.Verb == verb && a.Node == node && a.Role == role {
+			return a
+		}
+	}
+	return nil
+}
+
+// actionsOf lists an object's actions, given its data, roles and clauses.
+func actionsOf(o *Object) []*Action {
+	var actions []*Action
+	var visit func(*Node)
+	visit = func(n *Node) {
+		for verb := Read; verb <= Delete; verb++ {
+			if n.Accepts(verb) {
+				actions = append(actions, &Action{Object: o, Verb: verb, Node: n})
+			}
+		}
+		for _, child := range n.Children() {
+			visit(child)
+		}
+	}
+	visit(o.Root)
+	for _, role := range o.Roles {
+		actions = append(actions, &Action{Object: o, Verb: Grant, Role: role}, &Action{Object: o, Verb: Revoke, Role: role})
+	}
+	actions = append(actions, &Action{Object: o, Verb: Inspect})
+	for _, a := range actions {
+		for _, c := range o.Clauses {
+			a.consider(c)
+		}
+	}
+	return actions
+}
+
+func (a *Action) consider(c *Clause) {
+	switch kind := c.Rule.Kind; {
+	case kind == Allow && a.coveredBy(c):
+		a.Allows = append(a.Allows, c)
+	case kind == Always && a.coveredBy(c):
+		a.Always = append(a.Always, c)
+	case kind == Deny && (a.coveredBy(c) || a.wipes(c)):
+		a.Denies = append(a.Denies, c)
+	case kind == Never && (a.coveredBy(c) || a.wipes(c)):
+		a.Nevers = append(a.Nevers, c)
+	}
+}
+
+func (a *Action) coveredBy(c *Clause) bool {
+	switch {
+	case !slices.Contains(c.Verbs, a.Verb):
+		return false
+	case c.Role != nil:
+		return c.Role == a.Role
+	case c.Node != nil:
+		return a.Node != nil && c.Node.Contains(a.Node)
+	}
+	return true
+}
+
+// wipes reports whether a is a delete that would do to c's target what one of c's verbs does.
+func (a *Action) wipes(c *Clause) bool {
+	if a.Verb != Delete || c.Role != nil {
+		return false
+	}
+	shared := a.Node
+	if c.Node != nil && !c.Node.Contains(a.Node) {
+		if !a.Node.Contains(c.Node) {
+			return false
+		}
+		shared = c.Node
+	}
+	return slices.ContainsFunc(c.Verbs, func(v Verb) bool {
+		return (v == Delete || v == Assign || v == Remove || v == Disable || v == Increment) && shared.Reaches(v)
+	})
+}

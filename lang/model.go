@@ -1,0 +1,192 @@
+package lang
+
+import "github.com/acgregate/acgen/runtime/crdt"
+
+// Pos is a place in a spec. Both numbers start at 1, and Col counts characters.
+type Pos struct{ Line, Col int }
+
+// Decl is what every declaration has. Pos is that of its name, and Doc its comment without the slashes.
+type Decl struct {
+	Name string
+	Doc  string
+	Pos  Pos
+}
+
+// Policy is a checked spec. All its lists are in source order, and nothing changes it after Load.
+type Policy struct {
+	Decl
+	// File is the name given to Load.
+	File    string
+	Bucket  string
+	Context []*ContextField
+	Objects []*Object
+	// Rules holds every rule and claim once, wherever it stands.
+	Rules []*Rule
+	// Lets declares the top-level lets. Each object that uses one has its own checked copy.
+	Lets  []Decl
+	Tests []*Test
+	// Comments holds every comment, for tools that read directives in them.
+	Comments []Comment
+}
+
+// Comment is one line's comment, without the slashes.
+type Comment struct {
+	Text string
+	Pos  Pos
+	// Trailing is set when the comment follows code on its line.
+	Trailing bool
+}
+
+// Scalar is the type of a single value.
+type Scalar uint8
+
+// The scalar types.
+const (
+	Text Scalar = iota + 1
+	Int
+	Bool
+)
+
+// ContextField is a value that the application passes with a transaction.
+type ContextField struct {
+	Decl
+	Type Scalar
+}
+
+// Object is a type of stored object.
+type Object struct {
+	Decl
+	// Key is the template, such as "exercise/{exercise}", and IDs are the names in its braces.
+	Key string
+	IDs []string
+	// Root is the object's data: a map of its fields, or its bare CRDT.
+	Root *Node
+	Bare bool
+	// Layers holds the direct layers and theirs, each once. The direct ones have no From.
+	Layers []*Ref
+	Roles  []*Role
+	// Lets holds the object's own lets and the top-level ones that it uses.
+	Lets []*Let
+	// Clauses holds the rules and claims that apply here, top-level ones included.
+	Clauses []*Clause
+	// Actions holds everything that a user could try on this object.
+	Actions []*Action
+}
+
+// Role is a permission that users hold on an object.
+type Role struct {
+	Decl
+	Object    *Object
+	Exclusive bool
+}
+
+// Let is a named condition. It depends on the object, the user and the context, never on the action.
+type Let struct {
+	Decl
+	Object   *Object
+	TopLevel bool
+	Cond     Cond
+}
+
+// Node is a place in an object's data: the root, a field, or the entries of a `map of`.
+// Only a field has a Name and a Key.
+type Node struct {
+	Decl
+	Object *Object
+	Parent *Node
+	// Key is the key that the field is stored under.
+	Key  string
+	Type crdt.Type
+	// OfInt marks a register that holds decimal text.
+	OfInt bool
+	// A map has either Fields or an Entry.
+	Fields []*Node
+	Entry  *Node
+}
+
+// IsEntry reports whether n stands for the entries of a `map of`.
+func (n *Node) IsEntry() bool { return n.Parent != nil && n.Parent.Entry == n }
+
+// Children returns a map's fields, or its entry.
+func (n *Node) Children() []*Node {
+	if n.Entry != nil {
+		return []*Node{n.Entry}
+	}
+	return n.Fields
+}
+
+// Path spells the way from the root to n, such as "sheets[*].due". The root's is empty.
+func (n *Node) Path() string {
+	switch {
+	case n.Parent == nil:
+		return ""
+	case n.IsEntry():
+		return n.Parent.Path() + "[*]"
+	case n.Parent.Parent == nil:
+		return n.Name
+	}
+	return n.Parent.Path() + "." + n.Name
+}
+
+// KeyCount is the number of map keys that it takes to name one place of this node.
+func (n *Node) KeyCount() int {
+	count := 0
+	for ; n != nil; n = n.Parent {
+		if n.IsEntry() {
+			count++
+		}
+	}
+	return count
+}
+
+// Contains reports whether other is n or lies beneath it.
+func (n *Node) Contains(other *Node) bool {
+	for other != nil && other != n {
+		other = other.Parent
+	}
+	return other == n
+}
+
+// Deletable reports whether a delete of n would leave nothing behind.
+func (n *Node) Deletable() bool {
+	return n.resettable() && (n.Parent == nil || n.Parent.Type != crdt.GMap)
+}
+
+func (n *Node) resettable() bool {
+	for _, child := range n.Children() {
+		if !child.resettable() {
+			return false
+		}
+	}
+	return n.Type.Resettable()
+}
+
+// Accepts reports whether a verb acts on n itself. Reads are decided where there is nothing further beneath.
+func (n *Node) Accepts(verb Verb) bool {
+	switch verb {
+	case Read:
+		return len(n.Children()) == 0
+	case Assign:
+		return n.Type.IsRegister()
+	case Add, Remove:
+		return n.Type.IsSet()
+	case Increment:
+		return n.Type.IsCounter()
+	case Enable, Disable:
+		return n.Type.IsFlag()
+	case Delete:
+		return n.Deletable()
+	default:
+		return false
+	}
+}
+
+// Reaches reports whether a verb acts on n or on anything beneath it.
+func (n *Node) Reaches(verb Verb) bool {
+	for _, child := range n.Children() {
+		if child.Reaches(verb) {
+			return true
+		}
+	}
+	return n.Accepts(verb)
+}

@@ -1,0 +1,38 @@
+package runtime
+
+import (
+	"context"
+	"errors"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// Store is an Antidote database, with no access control of its own. It is safe for concurrent use.
+type Store interface {
+	// Begin starts a transaction whose snapshot includes all that the clock names, waiting for it if need be.
+	Begin(ctx context.Context, after Clock) (StoreTx, error)
+}
+
+// StoreTx is a transaction of a Store: a fixed snapshot plus its own writes. It serves one goroutine.
+type StoreTx interface {
+	// Read returns one sorted value of the right type for each object. The caller owns the values.
+	Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error)
+	// Update runs the updates in order. After it fails, the caller must not commit.
+	Update(ctx context.Context, updates []crdt.Update) error
+	// Commit ends the transaction, whatever it returns. Unless the error is ErrCommitUnknown,
+	// an error means that nothing was committed.
+	Commit(ctx context.Context) (Clock, error)
+	// Abort ends the transaction and drops its writes. After Commit or Abort it does nothing.
+	Abort(ctx context.Context) error
+}
+
+var (
+	// ErrConflict reports that a transaction was aborted because another wrote the same object first.
+	ErrConflict = errors.New("transaction conflicts with another")
+	// ErrCommitUnknown reports a commit that was sent and not answered: it may or may not have happened.
+	ErrCommitUnknown = errors.New("outcome of the commit is unknown")
+)
+
+// Clock names a point in the database's history: for each data centre, a time. Its keys are printable
+// ASCII chosen by the Store, so it can travel as JSON. Take clocks only from parties you trust.
+type Clock map[string]uint64
