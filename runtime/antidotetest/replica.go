@@ -1,0 +1,89 @@
+package antidotetest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/internal/crdtstate"
+)
+
+// Replica is one data centre of a Cluster. It implements runtime.Store.
+type Replica struct {
+	cluster *Cluster
+	id      string // its key in clocks
+	writer  crdtstate.Writer
+
+	states   *crdtstate.Tree[*crdtstate.State] // by object.key
+	clock    []uint64                          // how many transactions of each replica it has applied
+	advanced chan struct{}                     // if not nil, closed when the clock next moves
+	open     int
+}
+
+func newReplica(c *Cluster, index, replicas int) *Replica {
+	return &Replica{
+		cluster: c,
+		id:      fmt.Sprintf("replica%d@antidotetest/0.0.0", index),
+		writer:  crdtstate.Writer{Replica: index, Now: func() uint64 { return c.time.Add(1) }},
+		clock:   make([]uint64, replicas),
+	}
+}
+
+// Begin implements runtime.Store. Like Antidote, it waits for as long as the clock names something
+// that has not arrived, even from a data centre that it has never heard of.
+func (r *Replica) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreTx, error) {
+	for ctx.Err() == nil {
+		t, advanced := r.tryBegin(after)
+		if t != nil {
+			return t, nil
+		}
+		select {
+		case <-advanced:
+		case <-ctx.Done():
+		}
+	}
+	return nil, fmt.Errorf("antidotetest: begin: %w", ctx.Err())
+}
+
+// OpenTransactions returns the number of transactions begun here and neither committed nor aborted.
+func (r *Replica) OpenTransactions() int {
+	r.cluster.mu.Lock()
+	defer r.cluster.mu.Unlock()
+	return r.open
+}
+
+// tryBegin returns a transaction, or else a channel that says when to try again.
+func (r *Replica) tryBegin(after runtime.Clock) (*tx, <-chan struct{}) {
+	r.cluster.mu.Lock()
+	defer r.cluster.mu.Unlock()
+	if !r.includes(after) {
+		if r.advanced == nil {
+			r.advanced = make(chan struct{})
+		}
+		return nil, r.advanced
+	}
+	r.open++
+	return &tx{replica: r, states: r.states, snapshot: slices.Clone(r.clock)}, nil
+}
+
+func (r *Replica) includes(clock runtime.Clock) bool {
+	for id, time := range clock {
+		i := slices.IndexFunc(r.cluster.replicas, func(other *Replica) bool { return other.id == id })
+		if time > 0 && (i < 0 || r.clock[i] < time) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *Replica) apply(t *commit) {
+	for _, w := range t.writes {
+		r.states = r.states.With(w.object.key, w.effect(r.states.Get(w.object.key)))
+	}
+	r.clock[t.origin]++
+	if r.advanced != nil {
+		close(r.advanced)
+		r.advanced = nil
+	}
+}
