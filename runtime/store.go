@@ -23,6 +23,7 @@ type StoreTx interface {
 	// an error means that nothing was committed.
 	Commit(ctx context.Context) (Clock, error)
 	// Abort ends the transaction and drops its writes. After Commit or Abort it does nothing.
+	// If the context has ended, it returns at once and still sees to the abort.
 	Abort(ctx context.Context) error
 }
 

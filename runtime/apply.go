@@ -1,0 +1,62 @@
+package runtime
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// apply does to a pruned value what a well-formed operation does to the transaction's own view of it.
+// It reports false if it cannot tell, and the value must then be read again.
+func apply(v *crdt.Value, op crdt.Op) bool {
+	switch op := op.(type) {
+	case crdt.Increment:
+		before := v.Count
+		v.Count += int64(op)
+		return (v.Count > before) == (op > 0)
+	case crdt.Add:
+		v.Strings = union(v.Strings, op)
+	case crdt.Remove:
+		gone := slices.Sorted(slices.Values(op))
+		v.Strings = slices.DeleteFunc(v.Strings, func(element string) bool { return contains(gone, element) })
+	case crdt.Assign:
+		v.Strings = []string{string(op)}
+	case crdt.SetFlag:
+		v.Enabled = bool(op)
+	case crdt.Reset:
+		*v = crdt.Value{Type: v.Type}
+	case crdt.MapUpdate:
+		for _, key := range op.Deletes {
+			apply(entryOf(v, key), crdt.Reset{})
+		}
+		for _, update := range op.Updates {
+			if !apply(entryOf(v, update.Key), update.Op) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func union(sorted, more []string) []string {
+	if len(more) > 1 {
+		sorted = append(sorted, more...)
+		slices.Sort(sorted)
+		return slices.Compact(sorted)
+	}
+	i, found := slices.BinarySearch(sorted, more[0])
+	if found {
+		return sorted
+	}
+	return slices.Insert(sorted, i, more[0])
+}
+
+// entryOf finds or makes an entry. A pruned map has one type for each key.
+func entryOf(v *crdt.Value, key crdt.MapKey) *crdt.Value {
+	i, found := slices.BinarySearchFunc(v.Entries, key.Key, func(e crdt.Entry, key string) int { return strings.Compare(e.Key, key) })
+	if !found {
+		v.Entries = slices.Insert(v.Entries, i, crdt.Entry{Key: key.Key, Value: crdt.Value{Type: key.Type}})
+	}
+	return &v.Entries[i].Value
+}

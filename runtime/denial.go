@@ -1,0 +1,63 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// ErrDenied matches every *Denial under errors.Is.
+var ErrDenied = errors.New("access denied")
+
+// Reason is why a request was refused.
+type Reason uint8
+
+// The reasons.
+const (
+	// NotAllowed means that no rule allows the request.
+	NotAllowed Reason = iota
+	// DeniedByRule means that a rule forbids it.
+	DeniedByRule
+	// Malformed means that it does not fit the declared objects, and is refused for everyone.
+	Malformed
+	// HeldElsewhere means that it grants an exclusive role which the user has on another object.
+	HeldElsewhere
+	// Undecided means that the procedure is missing or panicked.
+	Undecided
+)
+
+// Denial is the error for a refused request. It quotes no stored data.
+type Denial struct {
+	User   string
+	Object crdt.Object
+	Effect Effect
+	Reason Reason
+	// Rule is the deciding or nearest rule, if there is one.
+	Rule *Rule
+	// Detail explains the reasons that do not come from a rule.
+	Detail string
+}
+
+func (d *Denial) Error() string {
+	return fmt.Sprintf("%q may not %s on %q: %s", d.User, d.Effect, d.Object.Key, d.why())
+}
+
+func (d *Denial) why() string {
+	switch {
+	case d.Reason == Malformed:
+		return "malformed: " + d.Detail
+	case d.Detail != "":
+		return d.Detail
+	case d.Reason == DeniedByRule && d.Rule != nil:
+		return "denied by " + d.Rule.String()
+	case d.Reason == DeniedByRule:
+		return "denied"
+	case d.Rule != nil:
+		return "no rule allows it; nearest is " + d.Rule.String()
+	}
+	return "no rule allows it"
+}
+
+// Is makes every Denial match ErrDenied.
+func (d *Denial) Is(target error) bool { return target == ErrDenied }

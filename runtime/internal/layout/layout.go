@@ -1,0 +1,35 @@
+// Package layout says where and how data and permissions are stored. docs/storage.md describes it;
+// whatever a release has written must stay readable.
+package layout
+
+import (
+	"strconv"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// No prefix starts another, so no bucket name that a caller picks can lead from one side to another.
+const (
+	dataPrefix        = "data:"
+	permissionsPrefix = "perm:"
+	holdingsPrefix    = "excl:"
+)
+
+// Data returns where an application's object is stored.
+func Data(object crdt.Object) crdt.Object {
+	object.Bucket = dataPrefix + object.Bucket
+	return object
+}
+
+// Permissions returns the register that holds a user's roles on an object.
+func Permissions(object crdt.Object, user string) crdt.Object {
+	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: counted(object.Key) + user, Type: crdt.MVRegister}
+}
+
+// Holdings returns the set of the keys, all of one pattern, on which a user has an exclusive role.
+// It exists because Antidote cannot list keys.
+func Holdings(bucket, pattern, role, user string) crdt.Object {
+	return crdt.Object{Bucket: holdingsPrefix + bucket, Key: counted(pattern) + counted(role) + user, Type: crdt.Set}
+}
+
+func counted(s string) string { return strconv.Itoa(len(s)) + ":" + s + "," }
