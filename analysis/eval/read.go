@@ -69,7 +69,7 @@ func (e *evaluation) show(d *Decision, place lang.Place, named int) {
 			e.trace(action, outcome, rule)
 		}
 		if outcome == Allowed {
-			d.Shown = append(d.Shown, Fact{Place: place, Value: *stored})
+			d.Shown = append(d.Shown, Fact{Place: place, Value: clone(*stored)})
 		}
 	}
 }

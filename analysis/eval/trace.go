@@ -43,7 +43,6 @@ type Trace struct {
 }
 
 // Fact is what a place holds or, where Role is set, whether the acting user holds that role on an object.
-// Its Value is shared with the State, and must not be changed.
 type Fact struct {
 	lang.Place
 	Value crdt.Value
@@ -72,6 +71,7 @@ func (e *evaluation) note(fact Fact) {
 	if !slices.ContainsFunc(e.tracer.facts, func(f Fact) bool {
 		return f.Node == fact.Node && f.Role == fact.Role && slices.Equal(f.IDs, fact.IDs) && slices.Equal(f.Keys, fact.Keys)
 	}) {
+		fact.Value = clone(fact.Value)
 		e.tracer.facts = append(e.tracer.facts, fact)
 	}
 }
@@ -119,4 +119,13 @@ func (e *evaluation) usesWipedValue(c lang.Cond) bool {
 		_, isValue := x.(*lang.Value)
 		return isValue
 	})
+}
+
+// clone keeps a fact true after later givens change the state.
+func clone(v crdt.Value) crdt.Value {
+	v.Strings, v.Entries = slices.Clone(v.Strings), slices.Clone(v.Entries)
+	for i := range v.Entries {
+		v.Entries[i].Value = clone(v.Entries[i].Value)
+	}
+	return v
 }
