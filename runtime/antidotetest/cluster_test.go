@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/acgregate/acgen/internal/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -17,44 +18,9 @@ var (
 	second = crdt.Object{Bucket: "b", Key: "second", Type: crdt.Counter}
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func begin(t testing.TB, store runtime.Store) runtime.StoreTx {
-	t.Helper()
-	tx, err := store.Begin(t.Context(), nil)
-	must(t, err)
-	return tx
-}
-
-func commit(t testing.TB, tx runtime.StoreTx, updates ...crdt.Update) runtime.Clock {
-	t.Helper()
-	must(t, tx.Update(t.Context(), updates))
-	clock, err := tx.Commit(t.Context())
-	must(t, err)
-	return clock
-}
-
-func write(t testing.TB, store runtime.Store, object crdt.Object, op crdt.Op) runtime.Clock {
-	t.Helper()
-	return commit(t, begin(t, store), crdt.Update{Object: object, Op: op})
-}
-
-func read(t testing.TB, store runtime.Store, object crdt.Object) crdt.Value {
-	t.Helper()
-	tx := begin(t, store)
-	values, err := tx.Read(t.Context(), []crdt.Object{object})
-	must(t, errors.Join(err, tx.Abort(t.Context())))
-	return values[0]
-}
-
 func wantCounts(t *testing.T, store runtime.Store, a, b int64) {
 	t.Helper()
-	if x, y := read(t, store, first).Count, read(t, store, second).Count; x != a || y != b {
+	if x, y := storetest.Read(t, store, first).Count, storetest.Read(t, store, second).Count; x != a || y != b {
 		t.Fatalf("counters are %d and %d, want %d and %d", x, y, a, b)
 	}
 }
@@ -63,7 +29,7 @@ func TestStepDeliversOneWholeTransaction(t *testing.T) {
 	c := antidotetest.NewCluster(2)
 	c.Hold()
 	for range 2 {
-		commit(t, begin(t, c.Replica(0)),
+		storetest.Commit(t, storetest.Begin(t, c.Replica(0), nil),
 			crdt.Update{Object: first, Op: crdt.Increment(1)}, crdt.Update{Object: second, Op: crdt.Increment(10)})
 	}
 	wantCounts(t, c.Replica(1), 0, 0)
@@ -78,8 +44,8 @@ func TestStepDeliversOneWholeTransaction(t *testing.T) {
 func TestDeliveryIsCausal(t *testing.T) {
 	c := antidotetest.NewCluster(3)
 	c.Cut(2, 0)
-	write(t, c.Replica(0), first, crdt.Increment(1))
-	write(t, c.Replica(1), second, crdt.Increment(1))
+	storetest.Write(t, c.Replica(0), first, crdt.Increment(1))
+	storetest.Write(t, c.Replica(1), second, crdt.Increment(1))
 	c.DeliverAll()
 	if c.Step(1, 2) || c.Step(0, 2) {
 		t.Fatal("Step crossed a cut or overtook a dependency")
@@ -94,7 +60,7 @@ func TestBeginWaitsForItsClock(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := antidotetest.NewCluster(2)
 		c.Cut(0, 1)
-		clock := write(t, c.Replica(0), first, crdt.Increment(1))
+		clock := storetest.Write(t, c.Replica(0), first, crdt.Increment(1))
 		for _, unmet := range []runtime.Clock{clock, {"elsewhere": 1}} {
 			ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
 			if _, err := c.Replica(1).Begin(ctx, unmet); !errors.Is(err, context.DeadlineExceeded) {
@@ -104,7 +70,7 @@ func TestBeginWaitsForItsClock(t *testing.T) {
 		}
 		time.AfterFunc(time.Minute, c.HealAll)
 		tx, err := c.Replica(1).Begin(t.Context(), clock)
-		must(t, err)
+		storetest.Must(t, err)
 		if values, err := tx.Read(t.Context(), []crdt.Object{first}); err != nil || values[0].Count != 1 {
 			t.Fatalf("read %v, %v", values, err)
 		}
@@ -113,11 +79,11 @@ func TestBeginWaitsForItsClock(t *testing.T) {
 
 func TestOnlyWritesAtOneReplicaConflict(t *testing.T) {
 	c := antidotetest.NewCluster(2)
-	remote, local := begin(t, c.Replica(1)), begin(t, c.Replica(0))
+	remote, local := storetest.Begin(t, c.Replica(1), nil), storetest.Begin(t, c.Replica(0), nil)
 	update := crdt.Update{Object: first, Op: crdt.Increment(1)}
-	commit(t, begin(t, c.Replica(0)), update)
-	commit(t, remote, update)
-	must(t, local.Update(t.Context(), []crdt.Update{{Object: second, Op: crdt.Increment(1)}, update}))
+	storetest.Commit(t, storetest.Begin(t, c.Replica(0), nil), update)
+	storetest.Commit(t, remote, update)
+	storetest.Must(t, local.Update(t.Context(), []crdt.Update{{Object: second, Op: crdt.Increment(1)}, update}))
 	if _, err := local.Commit(t.Context()); !errors.Is(err, runtime.ErrConflict) {
 		t.Fatalf("Commit: %v", err)
 	}

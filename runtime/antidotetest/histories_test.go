@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/acgregate/acgen/internal/storetest"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -131,13 +132,13 @@ func replay(t *testing.T, line int, h history) {
 	for n, step := range h.Steps {
 		for i, recorded := range []*recordedOp{step.A, step.B} {
 			if recorded != nil {
-				write(t, cluster.Replica(i), object, recorded.op())
+				storetest.Write(t, cluster.Replica(i), object, recorded.op())
 			}
 		}
 		cluster.DeliverAll()
 		want := recordedValue(t, object.Type, step.Value)
 		for i := range 2 {
-			if got := read(t, cluster.Replica(i), object); !reflect.DeepEqual(got, want) {
+			if got := storetest.Read(t, cluster.Replica(i), object); !reflect.DeepEqual(got, want) {
 				t.Errorf("line %d, step %d, replica %d:\n got %+v\nwant %+v", line, n+1, i, got, want)
 				return
 			}

@@ -1,0 +1,66 @@
+package antidote
+
+import (
+	"context"
+	"errors"
+	"math"
+	"net"
+	"time"
+
+	"github.com/acgregate/acgen/runtime/internal/wire"
+)
+
+// Option changes a default of Dial.
+type Option func(*config)
+
+type config struct {
+	dial           func(ctx context.Context, network, addr string) (net.Conn, error)
+	maxIdle        int
+	maxFrame       int
+	connectTimeout time.Duration
+	cleanupTimeout time.Duration
+}
+
+func newConfig(options []Option) (config, error) {
+	c := config{
+		dial:           new(net.Dialer).DialContext,
+		maxIdle:        128,
+		maxFrame:       wire.DefaultMaxFrame,
+		connectTimeout: 5 * time.Second,
+		cleanupTimeout: 10 * time.Second,
+	}
+	for _, option := range options {
+		option(&c)
+	}
+	switch {
+	case c.dial == nil:
+		return c, errors.New("the dialer is nil")
+	case c.maxIdle < 0:
+		return c, errors.New("the number of idle connections is negative")
+	case c.maxFrame <= 0 || c.maxFrame > math.MaxInt32/2:
+		return c, errors.New("the frame limit is not between 1 byte and 1 GiB")
+	case c.connectTimeout <= 0 || c.cleanupTimeout <= 0:
+		return c, errors.New("a timeout is not positive")
+	}
+	return c, nil
+}
+
+// WithDialer makes connections with dial, such as the DialContext of a tls.Dialer or of a tunnel.
+// It is called with the network "tcp", and must return when its context ends.
+func WithDialer(dial func(ctx context.Context, network, addr string) (net.Conn, error)) Option {
+	return func(c *config) { c.dial = dial }
+}
+
+// WithMaxIdle sets how many unused connections are kept for each address. The default is 128.
+func WithMaxIdle(connections int) Option { return func(c *config) { c.maxIdle = connections } }
+
+// WithMaxFrame sets the size in bytes past which a request or a reply is an error. The default is 16 MiB.
+func WithMaxFrame(size int) Option { return func(c *config) { c.maxFrame = size } }
+
+// WithConnectTimeout sets how long a connection may take to open, and how long an address may take
+// to begin a transaction while there is another to try. The default is 5 seconds.
+func WithConnectTimeout(d time.Duration) Option { return func(c *config) { c.connectTimeout = d } }
+
+// WithCleanupTimeout sets how long, in the background, the Store waits for the reply to a call that was
+// given up, and then how long it tries to abort that transaction. The default is 10 seconds.
+func WithCleanupTimeout(d time.Duration) Option { return func(c *config) { c.cleanupTimeout = d } }

@@ -1,0 +1,75 @@
+package antidote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+)
+
+var errUnreachable = errors.New("cannot connect")
+
+// A pool holds the idle connections to one address.
+type pool struct {
+	*config
+	addr string
+
+	mu     sync.Mutex
+	idle   []*conn
+	closed bool
+}
+
+func (p *pool) connect(ctx context.Context) (*conn, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, p.connectTimeout)
+	defer cancel()
+	socket, err := p.dial(limited, "tcp", p.addr)
+	switch {
+	case err == nil:
+		return newConn(p, socket), nil
+	case ctx.Err() != nil:
+		return nil, fmt.Errorf("%w: %w", errUnreachable, ctx.Err())
+	default:
+		return nil, fmt.Errorf("%w: %w", errUnreachable, err)
+	}
+}
+
+// takeIdle returns the most recently used connection, or nil.
+func (p *pool) takeIdle() (c *conn) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if last := len(p.idle) - 1; last >= 0 {
+		c, p.idle[last], p.idle = p.idle[last], nil, p.idle[:last]
+	}
+	return c
+}
+
+// keep reports whether it has taken the connection.
+func (p *pool) keep(c *conn) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed || len(p.idle) >= p.maxIdle {
+		return false
+	}
+	p.idle = append(p.idle, c)
+	return true
+}
+
+func (p *pool) dropIdle() {
+	p.mu.Lock()
+	idle := p.idle
+	p.idle = nil
+	p.mu.Unlock()
+	for _, c := range idle {
+		c.socket.Close()
+	}
+}
+
+func (p *pool) close() {
+	p.mu.Lock()
+	p.closed = true
+	p.mu.Unlock()
+	p.dropIdle()
+}

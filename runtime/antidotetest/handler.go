@@ -1,0 +1,183 @@
+package antidotetest
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"sync"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/wire"
+	"github.com/acgregate/acgen/runtime/internal/wire/pb"
+)
+
+// A handler runs requests on a replica.
+type handler struct {
+	replica *Replica
+	mu      sync.Mutex
+	open    map[string]*session // by transaction id
+}
+
+// A session is an open transaction, which any connection may use.
+type session struct {
+	sync.Mutex
+	tx runtime.StoreTx
+}
+
+func (h *handler) answer(ctx context.Context, code wire.Code, body []byte) (wire.Code, proto.Message, error) {
+	switch code {
+	case wire.CodeBegin:
+		return call(ctx, body, new(pb.Begin), h.begin, wire.CodeBeginReply)
+	case wire.CodeRead:
+		return call(ctx, body, new(pb.Read), h.read, wire.CodeReadReply)
+	case wire.CodeUpdate:
+		return call(ctx, body, new(pb.Write), h.update, wire.CodeStatusReply)
+	case wire.CodeCommit:
+		return call(ctx, body, new(pb.End), h.commit, wire.CodeCommitReply)
+	case wire.CodeAbort:
+		return call(ctx, body, new(pb.End), h.abort, wire.CodeStatusReply)
+	case wire.CodeStaticRead:
+		return call(ctx, body, new(pb.StaticRead), h.staticRead, wire.CodeStaticReadReply)
+	case wire.CodeStaticUpdate:
+		return call(ctx, body, new(pb.StaticWrite), h.staticUpdate, wire.CodeCommitReply)
+	default:
+		return 0, nil, fmt.Errorf("antidotetest does not serve requests with code %d", code)
+	}
+}
+
+func call[Request, Reply proto.Message](
+	ctx context.Context, body []byte, request Request, run func(context.Context, Request) (Reply, error), code wire.Code,
+) (wire.Code, proto.Message, error) {
+	if err := wire.Unmarshal(body, request); err != nil {
+		return 0, nil, err
+	}
+	reply, err := run(ctx, request)
+	return code, reply, err
+}
+
+func (h *handler) begin(ctx context.Context, request *pb.Begin) (*pb.BeginReply, error) {
+	var after runtime.Clock
+	if request.Clock != nil {
+		var err error
+		if after, err = wire.DecodeClock(request.Clock); err != nil {
+			return nil, errors.New("badarg: not a vector clock")
+		}
+	}
+	tx, err := h.replica.Begin(ctx, after)
+	if err != nil {
+		return nil, err
+	}
+	id := rand.Text() // so that an id from before a restart names nothing
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.open[id] = &session{tx: tx}
+	return &pb.BeginReply{Success: new(true), Tx: []byte(id)}, nil
+}
+
+// with runs f on an open transaction, and forgets the transaction if f is its last step.
+func (h *handler) with(id []byte, last bool, f func(runtime.StoreTx) error) error {
+	h.mu.Lock()
+	s := h.open[string(id)]
+	if last {
+		delete(h.open, string(id))
+	}
+	h.mu.Unlock()
+	if s == nil {
+		return errors.New("noproc: no such transaction")
+	}
+	s.Lock()
+	defer s.Unlock()
+	return f(s.tx)
+}
+
+func (h *handler) read(ctx context.Context, request *pb.Read) (*pb.ReadReply, error) {
+	objects := make([]crdt.Object, len(request.Objects))
+	for i, m := range request.Objects {
+		objects[i] = wire.DecodeObject(m)
+	}
+	var values []crdt.Value
+	err := h.with(request.Tx, false, func(tx runtime.StoreTx) (err error) {
+		values, err = tx.Read(ctx, objects)
+		return err
+	})
+	return wire.EncodeValues(values), err
+}
+
+func (h *handler) update(ctx context.Context, request *pb.Write) (*pb.StatusReply, error) {
+	updates := make([]crdt.Update, len(request.Updates))
+	for i, m := range request.Updates {
+		var err error
+		if updates[i], err = wire.DecodeUpdate(m); err != nil {
+			return nil, err
+		}
+	}
+	err := h.with(request.Tx, false, func(tx runtime.StoreTx) error { return tx.Update(ctx, updates) })
+	return &pb.StatusReply{Success: new(true)}, err
+}
+
+func (h *handler) commit(ctx context.Context, request *pb.End) (*pb.CommitReply, error) {
+	var clock runtime.Clock
+	err := h.with(request.Tx, true, func(tx runtime.StoreTx) (err error) {
+		clock, err = tx.Commit(ctx)
+		return err
+	})
+	switch {
+	case errors.Is(err, runtime.ErrConflict):
+		return &pb.CommitReply{Success: new(false), Error: new(wire.ReasonAborted)}, nil
+	case err != nil:
+		return nil, err
+	case len(clock) == 0:
+		return &pb.CommitReply{Success: new(true), Clock: wire.EmptyClock()}, nil
+	}
+	term, err := wire.EncodeClock(clock)
+	return &pb.CommitReply{Success: new(true), Clock: term}, err
+}
+
+func (h *handler) abort(ctx context.Context, request *pb.End) (*pb.StatusReply, error) {
+	err := h.with(request.Tx, true, func(tx runtime.StoreTx) error { return tx.Abort(ctx) })
+	return &pb.StatusReply{Success: new(true)}, err
+}
+
+// static runs one step in a transaction of its own.
+func (h *handler) static(ctx context.Context, begin *pb.Begin, step func(id []byte) error) (*pb.CommitReply, error) {
+	begun, err := h.begin(ctx, begin)
+	if err != nil {
+		return nil, err
+	}
+	end := &pb.End{Tx: begun.Tx}
+	if err := step(begun.Tx); err != nil {
+		_, abortErr := h.abort(ctx, end)
+		return nil, errors.Join(err, abortErr)
+	}
+	return h.commit(ctx, end)
+}
+
+func (h *handler) staticRead(ctx context.Context, request *pb.StaticRead) (reply *pb.StaticReadReply, err error) {
+	reply = new(pb.StaticReadReply)
+	reply.Commit, err = h.static(ctx, request.Begin, func(id []byte) (err error) {
+		reply.Read, err = h.read(ctx, &pb.Read{Objects: request.Objects, Tx: id})
+		return err
+	})
+	return reply, err
+}
+
+func (h *handler) staticUpdate(ctx context.Context, request *pb.StaticWrite) (*pb.CommitReply, error) {
+	return h.static(ctx, request.Begin, func(id []byte) error {
+		_, err := h.update(ctx, &pb.Write{Updates: request.Updates, Tx: id})
+		return err
+	})
+}
+
+// abortAll must wait until no request is running.
+func (h *handler) abortAll() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, s := range h.open {
+		_ = s.tx.Abort(context.Background()) // cannot fail in memory
+	}
+	clear(h.open)
+}
