@@ -1,0 +1,145 @@
+package prover
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/sat"
+	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/lang"
+)
+
+// Verdict is what became of a claim.
+type Verdict uint8
+
+// Only Proved is a success.
+const (
+	Unknown Verdict = iota
+	Proved
+	Refuted
+)
+
+func (v Verdict) String() string { return [...]string{"unknown", "proved", "refuted"}[v] }
+
+// Claim is a `never` or an `always` with its verdict.
+type Claim struct {
+	Rule    *lang.Rule
+	Verdict Verdict
+	// Problem reports a claim that is not Proved, with the code "claim-refuted" or "claim-unknown". Otherwise it is nil.
+	Problem *lang.Diagnostic
+	// Counterexample is set if the claim is Refuted. It is a test block, ending in a line break, that expects
+	// what the claim promises and so fails. The evaluator has confirmed it, and every string in it is quoted.
+	Counterexample string
+}
+
+// Claims decides each claim of a policy, in source order.
+func Claims(ctx context.Context, p *lang.Policy) []Claim {
+	var claims []Claim
+	for _, rule := range p.Rules {
+		if isClaim(rule) {
+			claims = append(claims, Claim{Rule: rule})
+		}
+	}
+	if claims == nil {
+		return nil
+	}
+	sites := sitesOf(p)
+	symbolic.InTurn(ctx, len(claims), func(ctx context.Context, i int) { claims[i].decide(ctx, p, sites[claims[i].Rule]) })
+	return claims
+}
+
+func (c *Claim) decide(ctx context.Context, p *lang.Policy, sites []site) {
+	var doubt error
+	open := slices.DeleteFunc(sites, func(s site) bool {
+		broken, err := s.Satisfiable(ctx, s.breach(), symbolic.All)
+		doubt = cmp.Or(doubt, err)
+		return !broken && err == nil
+	})
+	if len(open) == 0 {
+		c.Verdict = Proved
+		return
+	}
+	// A delete breaks claims about other verbs too, but those verbs make the plainer example.
+	slices.SortStableFunc(open, func(x, y site) int { return cmp.Compare(x.indirection(), y.indirection()) })
+	for among := symbolic.Calm; among <= symbolic.All; among++ {
+		for _, s := range open {
+			example, err := s.Example(ctx, s.action, s.breach(), among, true)
+			if doubt = cmp.Or(doubt, err); example != nil && s.breaks(p, example) {
+				c.refute(p, s, example.Shrink(func(x *symbolic.Example) bool { return s.breaks(p, x) }))
+				return
+			}
+		}
+	}
+	c.Problem = &lang.Diagnostic{
+		File: p.File, Pos: c.Rule.Pos, Code: "claim-unknown",
+		Message:    "whether this claim holds is unknown: " + symbolic.Reason(cmp.Or(doubt, symbolic.ErrUnconfirmed)),
+		Suggestion: "split the claim, or simplify the conditions that it depends on",
+	}
+}
+
+func (s site) indirection() int {
+	if s.action.Verb == lang.Delete {
+		return 1
+	}
+	return 0
+}
+
+// breach says when the claim is broken here.
+func (s site) breach() sat.Formula {
+	if s.clause.Rule.Kind == lang.Never {
+		return s.And(s.Applies(s.action, s.clause), s.Allowed(s.action))
+	}
+	return s.And(s.Applies(s.action, s.clause), s.WellFormed(s.action), s.Allowed(s.action).Not())
+}
+
+// breaks replays an example through the evaluator.
+func (s site) breaks(p *lang.Policy, x *symbolic.Example) bool {
+	state, request := x.State(p), x.Request(s.action)
+	decision, truth := state.Decide(request), state.Truth(request, s.clause.Cond)
+	if s.clause.Rule.Kind == lang.Never {
+		return decision.Can() && truth != eval.False
+	}
+	return decision.Cannot() && decision.Outcome != eval.Malformed && truth == eval.True
+}
+
+func (c *Claim) refute(p *lang.Policy, s site, x *symbolic.Example) {
+	lines := x.Lines(p, s.action, c.Rule.Kind == lang.Always)
+	c.Verdict = Refuted
+	c.Counterexample = "test " + strconv.Quote(testName(p, c.Rule)) + " {\n\t" + strings.Join(lines, "\n\t") + "\n}\n"
+	c.Problem = &lang.Diagnostic{
+		File: p.File, Pos: c.Rule.Pos, Code: "claim-refuted",
+		Message:    "this claim does not hold: " + cause(x.State(p).Decide(x.Request(s.action))),
+		Suggestion: "paste the counterexample into the spec: it fails until the rules keep the claim",
+	}
+}
+
+func cause(d eval.Decision) string {
+	switch d.Outcome {
+	case eval.Allowed:
+		return fmt.Sprintf("the rule on line %d allows a request that it rules out", d.Rule.Pos.Line)
+	case eval.Denied:
+		return fmt.Sprintf("the rule on line %d denies a request that it promises", d.Rule.Pos.Line)
+	case eval.HeldElsewhere:
+		return "a grant that it promises is refused, since the subject has that exclusive role elsewhere"
+	default:
+		return "no rule allows a request that it promises"
+	}
+}
+
+// testName names a counterexample after its claim, unlike any test that the spec has.
+func testName(p *lang.Policy, claim *lang.Rule) string {
+	base := claim.Text
+	if claim.Object != nil {
+		base = claim.Object.Name + ": " + base
+	}
+	name := base
+	for n := 2; slices.ContainsFunc(p.Tests, func(t *lang.Test) bool { return t.Name == name }); n++ {
+		name = fmt.Sprintf("%s (%d)", base, n)
+	}
+	return name
+}

@@ -1,0 +1,42 @@
+package symbolic
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// Budget is how long an analysis may take if its context has no deadline.
+const Budget = 20 * time.Second
+
+// ErrUnconfirmed means that the evaluator did not bear out an example.
+var ErrUnconfirmed = errors.New("the prover found a case that the evaluator does not confirm")
+
+// InTurn calls work for each of n jobs, within ctx's deadline or else within Budget.
+// Each but the last gets half of the time that is left, so that one hard job does not starve the others.
+func InTurn(ctx context.Context, n int, work func(ctx context.Context, job int)) {
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		deadline = time.Now().Add(Budget)
+	}
+	for job := range n {
+		share := time.Until(deadline)
+		if job < n-1 {
+			share /= 2
+		}
+		turn, cancel := context.WithTimeout(ctx, share)
+		work(turn, job)
+		cancel()
+	}
+}
+
+// Reason says in a reviewer's words why there is no answer.
+func Reason(err error) string {
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return "the prover ran out of time"
+	case errors.Is(err, context.Canceled):
+		return "the prover was stopped"
+	}
+	return err.Error()
+}

@@ -1,0 +1,84 @@
+package symbolic
+
+import (
+	"context"
+
+	"github.com/acgregate/acgen/internal/logic"
+	"github.com/acgregate/acgen/internal/sat"
+)
+
+// States is a range of states to search. Each holds the one before it.
+type States uint8
+
+const (
+	// Calm states have nothing contested, and can be written as a test's givens.
+	Calm States = iota
+	// Writable states can be written as a test's givens: every `of int` register that is set holds numbers.
+	Writable
+	// All states are needed for a proof.
+	All
+)
+
+type question struct {
+	goal  sat.Formula
+	among States
+}
+
+// Satisfiable reports whether some request in some state makes goal true. With an error, that is not known.
+// Only "no" is final: a "yes" needs an Example that the evaluator confirms.
+func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula, among States) (bool, error) {
+	solution, err := e.solve(ctx, question{goal, among})
+	return solution != nil, err
+}
+
+// solve returns a solved query, or nil if there is no solution. Many actions ask the same question.
+func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, error) {
+	if q, ok := e.answers[asked]; ok || asked.goal == sat.False {
+		return q, nil
+	}
+	q := e.NewQuery(ctx)
+	q.Require(asked.goal)
+	e.defineSpreads(q, asked.goal, asked.among)
+	e.defineOverlaps(q)
+	e.nestData(q)
+	e.defineElsewhere(q)
+	if asked.among <= Writable {
+		e.keepNumeric(q)
+	}
+	if asked.among == Calm {
+		e.keepUncontested(q)
+	}
+	found, err := q.Solve()
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		q = nil
+	}
+	e.answers[asked] = q
+	return q, nil
+}
+
+func (e *Encoder) keepNumeric(q *logic.Query) {
+	for _, atom := range q.Atoms() {
+		if l := e.meanings[atom.Symbol].leaf; l != nil && l.ofInt && len(atom.Args) == l.arity {
+			for _, slot := range l.slots {
+				if value := e.Apply(slot, atom.Args...); q.Uses(value) {
+					q.Require(e.Implies(atom.Formula, e.Numeric(value)))
+				}
+			}
+		}
+	}
+}
+
+func (e *Encoder) keepUncontested(q *logic.Query) {
+	for _, atom := range q.Atoms() {
+		switch r := e.meanings[atom.Symbol].role; {
+		case r == nil:
+		case atom.Symbol == r.disputed:
+			q.Require(atom.Formula.Not())
+		case atom.Symbol == r.elsewhere:
+			q.Require(e.And(atom.Formula, e.Holds(r.has, atom.Args...)).Not())
+		}
+	}
+}
