@@ -26,27 +26,49 @@ func (o *Object) Action(verb Verb, node *Node, role *Role) *Action {
 	return nil
 }
 
-// actionsOf lists an object's actions, given its data, roles and clauses.
-func actionsOf(o *Object) []*Action {
+// actionsOf lists an object's actions, given its data, roles and clauses. It tells spend of its work.
+func actionsOf(o *Object, spend func(Pos, int)) []*Action {
 	var actions []*Action
+	// A clause is shown only the actions that it could bear on: those on its role, or within or above its node.
+	within, onRole, deletes := map[*Node][2]int{}, map[*Role][]*Action{}, map[*Node]*Action{}
 	var visit func(*Node)
 	visit = func(n *Node) {
+		first := len(actions)
 		for verb := Read; verb <= Delete; verb++ {
 			if n.Accepts(verb) {
 				actions = append(actions, &Action{Object: o, Verb: verb, Node: n})
 			}
 		}
+		if last := len(actions) - 1; last >= first && actions[last].Verb == Delete {
+			deletes[n] = actions[last]
+		}
 		for _, child := range n.Children() {
 			visit(child)
 		}
+		within[n] = [2]int{first, len(actions)}
 	}
 	visit(o.Root)
 	for _, role := range o.Roles {
-		actions = append(actions, &Action{Object: o, Verb: Grant, Role: role}, &Action{Object: o, Verb: Revoke, Role: role})
+		onRole[role] = []*Action{{Object: o, Verb: Grant, Role: role}, {Object: o, Verb: Revoke, Role: role}}
+		actions = append(actions, onRole[role]...)
 	}
 	actions = append(actions, &Action{Object: o, Verb: Inspect})
-	for _, a := range actions {
-		for _, c := range o.Clauses {
+	spend(o.Pos, len(actions)*partCost)
+
+	for _, c := range o.Clauses {
+		near := actions
+		if c.Role != nil {
+			near = onRole[c.Role]
+		} else if c.Node != nil {
+			near = slices.Clone(actions[within[c.Node][0]:within[c.Node][1]])
+			for n := c.Node.Parent; n != nil; n = n.Parent {
+				if deletes[n] != nil {
+					near = append(near, deletes[n])
+				}
+			}
+		}
+		spend(c.Rule.Pos, len(near))
+		for _, a := range near {
 			a.consider(c)
 		}
 	}

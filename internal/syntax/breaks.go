@@ -1,0 +1,125 @@
+package syntax
+
+import (
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"github.com/alecthomas/participle/v2/lexer"
+)
+
+// symbols names the kinds of token for the grammar.
+type symbols struct{}
+
+func (symbols) Symbols() map[string]lexer.TokenType {
+	return map[string]lexer.TokenType{
+		"EOF": lexer.EOF, "Name": nameToken, "String": stringToken, "Int": intToken, "Break": breakToken,
+	}
+}
+
+func (symbols) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
+	text, err := io.ReadAll(r)
+	return &breaker{rest: scan(string(text)).tokens}, err
+}
+
+// breaker hands tokens to the grammar, with a breakToken wherever a line break ends an item.
+// It fails at nesting that would take the grammar too deep.
+type breaker struct {
+	rest []lexer.Token
+	last lexer.Token
+	// brackets holds, for each open ( or [, the depth outside it. Depth also counts `not`, `of` and braces.
+	brackets []int
+	depth    int
+	braces   int
+	run      int
+}
+
+// tooDeep is the only error of a breaker.
+type tooDeep struct{ pos Pos }
+
+func (tooDeep) Error() string {
+	return fmt.Sprintf("this is nested deeper than the limit of %d levels", maxNesting)
+}
+
+// Next implements lexer.Lexer.
+func (b *breaker) Next() (lexer.Token, error) {
+	end := b.last.Pos
+	end.Line, end.Column = max(end.Line, 1), max(end.Column, 1)+utf8.RuneCountInString(b.last.Value)
+	switch {
+	case len(b.rest) == 0:
+		return lexer.EOFToken(end), nil
+	case b.last.Type != 0 && b.last.Type != breakToken && b.rest[0].Pos.Line > b.last.Pos.Line && b.endsItem():
+		b.brackets, b.depth, b.run = b.brackets[:0], 0, 0
+		b.last = lexer.Token{Type: breakToken, Pos: end}
+		return b.last, nil
+	}
+	t := b.rest[0]
+	b.nest(t)
+	b.last, b.rest = t, b.rest[1:]
+	if b.depth+b.run+b.braces > maxNesting {
+		return t, tooDeep{PosOf(t)}
+	}
+	return t, nil
+}
+
+func (b *breaker) nest(t lexer.Token) {
+	switch t.Value {
+	case "(", "[":
+		b.brackets = append(b.brackets, b.depth)
+		b.depth, b.run = b.depth+b.run+1, 0
+	case ")", "]":
+		if n := len(b.brackets); n > 0 {
+			b.depth, b.brackets = b.brackets[n-1], b.brackets[:n-1]
+		}
+	case "{":
+		b.braces++
+	case "}":
+		b.braces = max(b.braces-1, 0)
+	case "not", "of":
+		b.run++
+	default:
+		if b.last.Value != "of" {
+			b.run = 0
+		}
+	}
+}
+
+func (b *breaker) endsItem() bool {
+	// No item can go on with the start of another. Breaking there keeps a half-written line from swallowing the next.
+	if b.last.Type == faultyToken && !joins(b.rest[0]) || startsItem(b.rest) {
+		return true
+	}
+	return len(b.brackets) == 0 && !awaitsMore(b.last) && !joins(b.rest[0])
+}
+
+func joins(t lexer.Token) bool { return t.Value == "if" || t.Value == "and" || t.Value == "or" }
+
+func awaitsMore(t lexer.Token) bool {
+	switch t.Value {
+	case ",", "==", "!=", "<", "<=", ">", ">=", "=", "|", "not", "in", "is", "overlaps", "only":
+		return true
+	}
+	return joins(t)
+}
+
+// startsItem reports whether the tokens can only be the start of an item or the end of a block.
+func startsItem(tokens []lexer.Token) bool {
+	first, second := tokens[0], lexer.Token{}
+	if len(tokens) > 1 && tokens[1].Pos.Line == first.Pos.Line {
+		second = tokens[1]
+	}
+	switch first.Value {
+	case "allow", "deny", "never", "always", "let", "}":
+		return true
+	case "role", "exclusive", "layer", "given":
+		return second.Type == nameToken || second.Value == ":"
+	}
+	return startsBlock(first, second) || second.Value == ":" || first.Type == stringToken && second.Type == nameToken
+}
+
+// startsBlock reports whether two tokens start an object, a test or the context.
+func startsBlock(first, second lexer.Token) bool {
+	return first.Value == "object" && second.Type == nameToken ||
+		first.Value == "test" && second.Type == stringToken ||
+		first.Value == "context" && second.Value == "{"
+}

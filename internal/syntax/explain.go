@@ -1,0 +1,198 @@
+package syntax
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/alecthomas/participle/v2/lexer"
+)
+
+// unexpected reports that the item that starts here cannot go on with the token at a position.
+func (p *parser) unexpected(at lexer.Position, form string) {
+	lex := *p.lex
+	start := lex.RawCursor()
+	for t := lex.Peek(); !t.EOF() && t.Pos != at; t = lex.Peek() {
+		lex.Next()
+	}
+	before, found := lex.Range(start, lex.RawCursor()), *lex.Peek()
+	if len(before) == 0 && found.Type == stringToken { // the look-ahead for `can` has failed
+		before, found = []lexer.Token{found}, p.peek(1)
+	}
+	if found.Type == faultyToken {
+		return
+	}
+	want := expectation(before, found)
+	if found.Type == reservedToken && (want == aName || p.peek(1).Value == ":" && len(before) == 0) {
+		p.report(Error{PosOf(found), "reserved-word", Quote(found.Value) + " is a reserved word, and cannot be a name", "choose another name"})
+		return
+	}
+	message := fmt.Sprintf("expected %s, found %s", want, describe(found))
+	if want == "" {
+		message = "did not expect " + describe(found) + " here"
+	}
+	p.report(Error{PosOf(found), "syntax", message, cmp.Or(advice(before, found), form)})
+}
+
+const aName = "a name"
+
+// expectation says what could follow the first tokens of an item, or "" if that is many things.
+func expectation(before []lexer.Token, found lexer.Token) string {
+	if len(before) == 0 {
+		return ""
+	}
+	first, last := before[0], before[len(before)-1]
+	if want := afterOpening(first, len(before)); want != "" {
+		return want
+	}
+	switch open := innermost(before); {
+	case last.Value == "," && open == "" && startsRule(first):
+		return "a verb or a target"
+	case last.Value == "," && open == "", last.Value == ".", last.Value == "role" && first.Value == "exclusive":
+		return aName
+	case last.Value == "not" && len(before) > 1 && before[len(before)-2].Value == "is", last.Value == "is":
+		return "`empty`"
+	case last.Value == "not" && len(before) > 1 && endsOperand(before[len(before)-2]):
+		return "`in`"
+	case joins(last), last.Value == "not", last.Value == "=" && first.Value == "let":
+		return "a condition"
+	case awaitsMore(last), last.Value == "(", last.Value == "[":
+		return "a value"
+	case last.Value == ":", last.Value == "of":
+		return "a type"
+	case last.Value == "at", last.Value == "bucket" && first.Value == "policy":
+		return "a string in double quotes"
+	case open == "(":
+		return "`)`"
+	case open == "[":
+		return "`]`"
+	case open == "{" && last.Type == nameToken && len(before) > 1 && startsField(before[len(before)-2]):
+		return "`:`"
+	case open == "{" && startsField(last) && found.Type == reservedToken && !startsRule(found) && found.Value != "let":
+		return aName
+	case open == "{" && startsField(last):
+		return "a field or `}`"
+	case open == "" && first.Value == "object" && before[1].Value != ":":
+		return "`{`"
+	case first.Value == "given" && !slices.ContainsFunc(before, func(t lexer.Token) bool { return t.Value == "=" }):
+		return "`=`"
+	case found.Type == breakToken || found.EOF():
+		return "more"
+	}
+	return "the end of the line"
+}
+
+// afterOpening knows the fixed words at the start of each kind of item.
+func afterOpening(first lexer.Token, count int) string {
+	var wants []string
+	switch first.Value {
+	case "policy", "layer", "role":
+		wants = []string{aName}
+	case "object":
+		wants = []string{aName, "`at`"}
+	case "let":
+		wants = []string{aName, "`=`"}
+	case "test":
+		wants = []string{"the test's name in double quotes", "`{`"}
+	case "context":
+		wants = []string{"`{`"}
+	case "exclusive":
+		wants = []string{"`role`"}
+	case "given":
+		wants = []string{"an object or `context`"}
+	case "allow", "deny", "never", "always":
+		wants = []string{"a verb, such as `read` or `update`"}
+	default:
+		if first.Type == stringToken {
+			wants = []string{"`can` or `cannot` and a verb", "a verb and an object", "an object"}
+		}
+	}
+	if count > len(wants) {
+		return ""
+	}
+	return wants[count-1]
+}
+
+func startsField(t lexer.Token) bool { return t.Type == breakToken || t.Value == "{" }
+
+func endsOperand(t lexer.Token) bool { return !awaitsMore(t) && t.Value != "(" }
+
+// innermost returns the last bracket or brace that is still open.
+func innermost(tokens []lexer.Token) string {
+	open := []string{""}
+	for _, t := range tokens {
+		switch t.Value {
+		case "(", "[", "{":
+			open = append(open, t.Value)
+		case ")", "]", "}":
+			open = open[:max(len(open)-1, 1)]
+		}
+	}
+	return open[len(open)-1]
+}
+
+// advice answers the slips that are common enough to have an answer of their own.
+func advice(before []lexer.Token, found lexer.Token) string {
+	if len(before) == 0 {
+		return ""
+	}
+	first, last := before[0], before[len(before)-1]
+	inCondition := startsRule(first) || first.Value == "let"
+	switch {
+	case found.Value == "=" && inCondition:
+		return "write `==` to compare"
+	case found.Value == "|" && inCondition:
+		return "write `or`"
+	case found.Value == "only" && slices.ContainsFunc(before, joins):
+		return "`only` comes before `if`"
+	case found.Value == "*":
+		return "`[*]` stands for any key, and only in the target of a rule"
+	case found.Value == ")" && last.Value == "(":
+		return "an object without ids is named without parentheses"
+	case found.Type != nameToken:
+		return ""
+	case first.Type == stringToken && len(before) == 1:
+		return DidYouMean(found.Value, slices.Values([]string{"can", "cannot"}))
+	case inCondition:
+		return DidYouMean(found.Value, slices.Values([]string{"if", "only", "and", "or", "in", "overlaps", "empty"}))
+	}
+	return ""
+}
+
+// misplaced reports and skips a line that starts no item. Starters are the words, besides those
+// of rules and lets, that could have started one.
+func (p *parser) misplaced(want string, starters ...string) {
+	found, next := p.peek(0), p.peek(1)
+	suggestion := ""
+	switch {
+	case found.Value == "}":
+		suggestion = "it closes no block"
+	case found.Value == "only":
+		suggestion = "a rule goes on over a line break only before `if`, `and` or `or`, or after a comma or an operator"
+	case found.Value == "policy":
+		suggestion = "`policy` stands once, at the start of the spec"
+	case found.Value == "given" || found.Type == stringToken:
+		suggestion = "givens and expectations stand inside a test"
+	case slices.Contains(starters, "object") && (found.Value == "role" || found.Value == "layer" || next.Value == ":"):
+		suggestion = "fields, roles and layers stand inside an object"
+	case found.Type == nameToken:
+		suggestion = DidYouMean(found.Value, slices.Values(append(starters, "allow", "deny", "never", "always", "let")))
+		if suggestion == "" && slices.Contains(starters, "role") {
+			suggestion = fieldForm.form
+		}
+	}
+	if found.Type != faultyToken && next.Type != faultyToken {
+		p.report(Error{PosOf(found), "syntax", fmt.Sprintf("expected %s, found %s", want, describe(found)), suggestion})
+	}
+	p.skipItem()
+}
+
+func describe(t lexer.Token) string {
+	switch t.Type {
+	case lexer.EOF:
+		return "the end of the text"
+	case breakToken:
+		return "the end of the line"
+	}
+	return Quote(t.Value)
+}
