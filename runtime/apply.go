@@ -52,9 +52,14 @@ func union(sorted, more []string) []string {
 	return slices.Insert(sorted, i, more[0])
 }
 
-// entryOf finds or makes an entry. A pruned map has one type for each key.
+// searchEntries finds a key in a pruned map, which has one type for each.
+func searchEntries(v *crdt.Value, key string) (index int, found bool) {
+	return slices.BinarySearchFunc(v.Entries, key, func(e crdt.Entry, key string) int { return strings.Compare(e.Key, key) })
+}
+
+// entryOf finds or makes an entry.
 func entryOf(v *crdt.Value, key crdt.MapKey) *crdt.Value {
-	i, found := slices.BinarySearchFunc(v.Entries, key.Key, func(e crdt.Entry, key string) int { return strings.Compare(e.Key, key) })
+	i, found := searchEntries(v, key.Key)
 	if !found {
 		v.Entries = slices.Insert(v.Entries, i, crdt.Entry{Key: key.Key, Value: crdt.Value{Type: key.Type}})
 	}

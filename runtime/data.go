@@ -83,14 +83,17 @@ func (d Data) Has(x Text) Truth {
 	return x.test(False, func(element string) Truth { return truth(contains(d.elements(), element)) })
 }
 
-// HasKey reports whether a map has an entry of type t under key that holds something.
-func (d Data) HasKey(key Text, t crdt.Type) Truth {
+// HasKey reports whether a map has an entry under key that holds something.
+func (d Data) HasKey(key Text) Truth {
 	if !d.of.IsMap() {
 		return Unknown
 	}
 	return key.test(False, func(key string) Truth {
-		entry := d.Field(key, t).value
-		return truth(entry != nil && !entry.Empty())
+		if d.value == nil {
+			return False
+		}
+		i, found := searchEntries(d.value, key)
+		return truth(found && !d.value.Entries[i].Value.Empty())
 	})
 }
 

@@ -106,19 +106,20 @@ func (r *reader[C]) survey(p place, open bool) Decision {
 		}
 		return d
 	}
-	var best Decision
+	// The rule named is that of the first field that shows something, or else of the first field.
+	var named Decision
 	all := true
-	for _, field := range p.fields {
+	for i, field := range p.fields {
 		d := r.survey(place{field, p.keys}, open)
 		all = all && d.Allowed()
-		if d.verdict > best.verdict || d.verdict == best.verdict && best.rule == nil {
-			best = d
+		if i == 0 || named.verdict < partly && d.verdict >= partly {
+			named = d
 		}
 	}
-	if best.Allowed() && !all {
-		best.verdict = partly
+	if named.Allowed() && !all {
+		named.verdict = partly
 	}
-	return best
+	return named
 }
 
 // show copies what may be seen of a stored value, which is nil if there is none.
@@ -128,7 +129,7 @@ func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
 	if stored == nil {
 		stored = &crdt.Value{}
 	}
-	for _, field := range p.fields {
+	for _, field := range p.byKey {
 		value := r.show(place{field, p.keys}, stored.Entry(field.key.Key, field.key.Type))
 		shown.Withheld = shown.Withheld || value.Withheld
 		if value.Withheld || !value.Empty() {

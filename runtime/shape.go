@@ -30,9 +30,9 @@ type node struct {
 	ofInt  bool
 	// resettable is whether Antidote could empty all of it, and deletable whether it may also leave its map.
 	resettable, deletable bool
-	// fields is sorted by key.
-	fields []*node
-	entry  *node
+	// fields is in the declared order, and byKey sorted by stored key.
+	fields, byKey []*node
+	entry         *node
 }
 
 func compileShape(s Shape, target string, removable bool, depth int) (*node, error) {
@@ -73,9 +73,9 @@ func (n *node) compileFields(fields []Shape, depth int) error {
 		}
 		n.fields, n.resettable = append(n.fields, field), n.resettable && field.resettable
 	}
-	slices.SortFunc(n.fields, func(a, b *node) int { return strings.Compare(a.key.Key, b.key.Key) })
-	for i := 1; i < len(n.fields); i++ {
-		if key := n.fields[i].key.Key; key == n.fields[i-1].key.Key {
+	n.byKey = slices.SortedFunc(slices.Values(n.fields), func(a, b *node) int { return strings.Compare(a.key.Key, b.key.Key) })
+	for i := 1; i < len(n.byKey); i++ {
+		if key := n.byKey[i].key.Key; key == n.byKey[i-1].key.Key {
 			return fmt.Errorf("two fields are stored under %q", key)
 		}
 	}
@@ -84,9 +84,9 @@ func (n *node) compileFields(fields []Shape, depth int) error {
 
 // lookup returns the node declared for a map key of whatever type, or nil.
 func (n *node) lookup(key string) *node {
-	i, found := slices.BinarySearchFunc(n.fields, key, func(f *node, key string) int { return strings.Compare(f.key.Key, key) })
+	i, found := slices.BinarySearchFunc(n.byKey, key, func(f *node, key string) int { return strings.Compare(f.key.Key, key) })
 	if found {
-		return n.fields[i]
+		return n.byKey[i]
 	}
 	return n.entry
 }

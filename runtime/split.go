@@ -3,7 +3,6 @@ package runtime
 import (
 	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -53,14 +52,13 @@ func (p place) splitLeaf(op crdt.Op, effects Effects) (Effects, error) {
 			emit(Disable, 0, "")
 		}
 	case crdt.Assign:
-		var number int64
+		var number Int
 		if p.ofInt {
-			// Only the one spelling of a number is taken, so that equal numbers are equal texts.
-			if number, _ = strconv.ParseInt(string(op), 10, 64); strconv.FormatInt(number, 10) != string(op) {
+			if number = parseInt(string(op)); number.is != single {
 				return nil, fmt.Errorf("%s holds only decimal integers", p.effect(0).place())
 			}
 		}
-		emit(Assign, number, string(op))
+		emit(Assign, number.one, string(op))
 	}
 	if len(effects) == before {
 		return nil, errNoEffect

@@ -1,6 +1,9 @@
 package runtime
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // presence says what a Layer, Text or Int stands for.
 type presence uint8
@@ -38,6 +41,9 @@ func (t Text) test(ifUnset Truth, holds func(string) Truth) Truth {
 
 // Is reports whether t equals s.
 func (t Text) Is(s string) Truth {
+	if t.is == single {
+		return truth(t.one == s)
+	}
 	return t.test(False, func(v string) Truth { return truth(v == s) })
 }
 
@@ -49,8 +55,11 @@ func (t Text) Equal(u Text) Truth {
 	return t.test(False, u.Is)
 }
 
-// In reports whether t equals one of the items.
+// In reports whether t equals one of the items. It is unknown if one of them is.
 func (t Text) In(items ...Text) Truth {
+	if slices.ContainsFunc(items, func(item Text) bool { return item.is == unknown }) {
+		return Unknown
+	}
 	in := func(v Text) Truth {
 		found := False
 		for _, item := range items {
@@ -79,10 +88,11 @@ type Int struct {
 // IntOf returns a plain integer.
 func IntOf(n int64) Int { return Int{is: single, one: n} }
 
-// parseInt treats what is not a number as unset.
+// parseInt treats what is not a number as unset. A number has one spelling, so "07" and "+7" are none.
 func parseInt(s string) Int {
+	var spelling [20]byte
 	n, err := strconv.ParseInt(s, 10, 64)
-	if err != nil {
+	if err != nil || string(strconv.AppendInt(spelling[:0], n, 10)) != s {
 		return Int{is: unset}
 	}
 	return IntOf(n)
@@ -113,8 +123,11 @@ func (n Int) AtMost(m Int) Truth {
 	return n.compare(m, Unknown, func(a, b int64) bool { return a <= b })
 }
 
-// In reports whether n equals one of the items.
+// In reports whether n equals one of the items. It is unknown if one of them is.
 func (n Int) In(items ...Int) Truth {
+	if slices.ContainsFunc(items, func(item Int) bool { return item.is == unknown }) {
+		return Unknown
+	}
 	if n.is == several {
 		return agreed(*n.many, func(v string) Truth { return parseInt(v).In(items...) })
 	}

@@ -1,0 +1,98 @@
+package codegen
+
+import (
+	"fmt"
+
+	"github.com/dave/jennifer/jen"
+
+	"github.com/acgregate/acgen/lang"
+)
+
+// clientFile writes the typed client.
+func (g *generator) clientFile() *jen.File {
+	f := g.newFile()
+	addAll(f, clientType())
+	addAll(f, txType())
+	addAll(f, g.idTypeDecls())
+	accessors := g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
+	for _, declared := range g.policy.Objects {
+		o := g.objects[declared]
+		root := o.newPart(o.Root)
+		name := accessors.claim(goName(o.Name), o.Decl)
+		params, object := o.typedIDs()
+		f.Add(documented(fmt.Sprintf("%s refers to the object at %q. It reads nothing yet.", name, o.Key), o.Doc).
+			Add(txMethod(name)).Params(params...).Id(root.ref).Block(
+			jen.Return(root.wrap(typed("Object").Call(jen.Id("tx").Dot("untyped"), object)))))
+		addAll(f, root.declarations())
+		addAll(f, root.roleDeclarations())
+	}
+	return f
+}
+
+func typed(name string) *jen.Statement { return jen.Qual(typedPkg, name) }
+
+func ofContext(name string) *jen.Statement { return jen.Op("*").Add(rt(name)).Types(jen.Id("Context")) }
+
+func clientType() []jen.Code {
+	ctx, user := jen.Id("ctx").Qual("context", "Context"), jen.Id("user").String()
+	fn := jen.Id("fn").Func().Params(jen.Op("*").Id("Tx")).Error()
+	method := func(name string) *jen.Statement { return jen.Func().Params(jen.Id("c").Op("*").Id("Client")).Id(name) }
+	return []jen.Code{
+		comment("Client runs transactions under the policy. It is safe for concurrent use.").Line().Type().Id("Client").Struct(ofContext("Client")),
+		documented("NewClient returns a client that enforces the policy on store.").
+			Func().Id("NewClient").Params(jen.Id("store").Add(rt("Store")), jen.Id("options").Op("...").Add(rt("Option"))).Op("*").Id("Client").Block(
+			jen.Return(jen.Op("&").Id("Client").Values(rt("NewClient").Call(jen.Id("store"), jen.Id("DecisionProcedure").Values(), jen.Id("options").Op("..."))))),
+		documented("Transact runs fn as user, with the zero Context. It commits if fn returns nil and no write was refused.\n"+
+			"After a conflict with another transaction fn runs again.").Add(method("Transact")).Params(ctx, user, fn).Error().Block(
+			jen.Return(jen.Id("c").Dot("TransactWith").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("Context").Values(), jen.Id("fn")))),
+		documented("TransactWith is Transact with a Context for the rules to test.").
+			Add(method("TransactWith")).Params(ctx, user, jen.Id("with").Id("Context"), fn).Error().Block(
+			jen.Return(jen.Id("c").Dot("Client").Dot("Transact").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("with"),
+				jen.Func().Params(jen.Id("tx").Add(ofContext("Tx"))).Error().Block(jen.Return(jen.Id("fn").Call(jen.Op("&").Id("Tx").Values(jen.Id("tx")))))))),
+	}
+}
+
+func txMethod(name string) *jen.Statement {
+	return jen.Func().Params(jen.Id("tx").Op("*").Id("Tx")).Id(name)
+}
+
+func txType() []jen.Code {
+	untyped := func() *jen.Statement { return jen.Id("tx").Dot("untyped") }
+	return []jen.Code{
+		documented("Tx is a transaction on behalf of one user, for one goroutine. A refused write dooms it; a refused read does not.").
+			Type().Id("Tx").Struct(jen.Id("untyped").Add(ofContext("Tx"))),
+		documented("May reports whether all that try does with tx would be allowed, and writes none of it.").
+			Add(txMethod("May")).Params(jen.Id("try").Func().Params().Error()).Params(jen.Bool(), jen.Error()).Block(
+			jen.Return(untyped().Dot("May").Call(jen.Id("try")))),
+		documented("Preload fetches several objects or fields in one message, ahead of reading them.").
+			Add(txMethod("Preload")).Params(jen.Id("parts").Op("...").Add(typed("Located"))).Error().Block(
+			jen.Return(untyped().Dot("Preload").Call(typed("Locations").Call(jen.Id("parts")).Op("...")))),
+		documented("Untyped returns the same transaction, under the same policy, for raw CRDT operations.").
+			Add(txMethod("Untyped")).Params().Add(ofContext("Tx")).Block(jen.Return(untyped())),
+	}
+}
+
+// idTypeDecls declares one type for each name of an id, since layers too match ids by name.
+func (g *generator) idTypeDecls() []jen.Code {
+	var decls []jen.Code
+	for _, o := range g.policy.Objects {
+		for _, id := range o.IDs {
+			if g.idTypes[id] == "" {
+				name := g.exported.claim(goName(id)+"ID", lang.Decl{Name: id, Pos: o.Pos})
+				g.idTypes[id] = name
+				decls = append(decls, documented(fmt.Sprintf("%s fills {%s} in a key. It is any string but \"\".", name, id)).Type().Id(name).String())
+			}
+		}
+	}
+	return decls
+}
+
+// typedIDs returns parameters for the object's ids, and the crdt.Object that they name.
+func (o *object) typedIDs() (params []jen.Code, object jen.Code) {
+	var args []jen.Code
+	for i, param := range o.idParams() {
+		params = append(params, jen.Id(param).Id(o.g.idTypes[o.IDs[i]]))
+		args = append(args, jen.String().Call(jen.Id(param)))
+	}
+	return params, jen.Id(o.definition).Dot("Object").Call(args...)
+}

@@ -1,0 +1,204 @@
+package codegen
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dave/jennifer/jen"
+
+	"github.com/acgregate/acgen/internal/plan"
+	"github.com/acgregate/acgen/lang"
+)
+
+// decision is the method that decides one action, given some or all of its keys.
+type decision struct {
+	conditions
+	action *lang.Action
+	steps  []step
+}
+
+// step returns a verdict with a rule, if a condition holds.
+type step struct {
+	when    boolean
+	verdict string
+	rule    *lang.Rule
+}
+
+func (o *object) newDecision(a *lang.Action, keys int) *decision {
+	d := &decision{action: a, conditions: conditions{object: o, keys: keys, hasValue: a.Verb != lang.Delete, used: map[parameter]bool{}}}
+	if a.Verb == lang.Read && keys < a.Node.KeyCount() {
+		d.planSurvey()
+	} else {
+		d.addDenies()
+		for _, trial := range o.g.planner.Trials(a) {
+			d.add(d.ask(isTrue, trial.Cond), "Allow", trial.Rule)
+		}
+	}
+	d.add(constant(true), "Refuse", plan.Nearest(a))
+	return d
+}
+
+// planSurvey decides for all the entries of a map at once: none may be read, all may, or perhaps some.
+func (d *decision) planSurvey() {
+	d.hopeful = true
+	d.addDenies()
+	d.hopeful = false
+	var unbarred []boolean
+	for _, deny := range d.action.Denies {
+		if d.lacks(deny.Cond) {
+			unbarred = append(unbarred, d.ask(isFalse, deny.Cond))
+		}
+	}
+	trials := d.g.planner.Trials(d.action)
+	for _, trial := range trials {
+		d.add(all(append(slices.Clip(unbarred), d.ask(isTrue, trial.Cond))...), "Allow", trial.Rule)
+	}
+	d.hopeful = true
+	for _, trial := range trials {
+		if len(unbarred) > 0 || d.lacks(trial.Cond) {
+			d.add(d.ask(isTrue, trial.Cond), "Partly", trial.Rule)
+		}
+	}
+}
+
+func (d *decision) addDenies() {
+	for _, deny := range d.action.Denies {
+		d.add(d.ask(mayBe, deny.Cond), "Deny", deny.Rule)
+	}
+}
+
+// add appends a step, unless it could never be taken. It joins the last step if that has the same outcome.
+func (d *decision) add(when boolean, verdict string, rule *lang.Rule) {
+	if when.is(false) {
+		return
+	}
+	if len(d.steps) > 0 {
+		last := &d.steps[len(d.steps)-1]
+		if last.when.is(true) {
+			return
+		}
+		if last.verdict == verdict && last.rule == rule {
+			last.when = anyOf(last.when, when)
+			return
+		}
+	}
+	d.steps = append(d.steps, step{when, verdict, rule})
+}
+
+// write returns the method, and the call of it with the parts of the effect e.
+func (d *decision) write() (method, call jen.Code) {
+	var params, args []jen.Code
+	for _, p := range slices.SortedFunc(maps.Keys(d.used), keysFirst) {
+		param, arg := jen.Id(p.name()).String(), jen.Id("e").Dot("Value")
+		if p == intValue {
+			param, arg = jen.Id(p.name()).Int64(), jen.Id("e").Dot("Int")
+		} else if p >= 0 {
+			arg = jen.Id("e").Dot("Keys").Index(jen.Lit(int(p)))
+		}
+		params, args = append(params, param), append(args, arg)
+	}
+	body := make([]jen.Code, len(d.steps))
+	for i, s := range d.steps {
+		if body[i] = jen.Return(rt(s.verdict).Call(jen.Id(d.g.ruleVar(s.rule)))); !s.when.is(true) {
+			body[i] = jen.If(s.when.render()).Block(body[i])
+		}
+	}
+	name, purpose := d.describe()
+	method = documented(name+" "+purpose, quoted(d.ruleTexts()...)).Add(d.method(name)).Params(params...).Add(rt("Decision")).Block(body...)
+	return method, jen.Id("r").Dot(name).Call(args...)
+}
+
+func keysFirst(a, b parameter) int {
+	if a < 0 || b < 0 {
+		return int(b - a)
+	}
+	return int(a - b)
+}
+
+func (d *decision) describe() (name, purpose string) {
+	a := d.action
+	switch {
+	case a.Role != nil:
+		name, purpose = a.Verb.String()+goName(a.Role.Name), fmt.Sprintf("decides who may %s %s.%s:", a.Verb, d.Name, a.Role.Name)
+	case a.Node == nil:
+		name, purpose = "inspectRoles", fmt.Sprintf("decides who may inspect roles on %s:", d.Name)
+	case d.keys < a.Node.KeyCount():
+		name, purpose = "survey"+pathName(a.Node), fmt.Sprintf("decides whether all, some or none of %s may be read:", specName(a.Node))
+	default:
+		name, purpose = a.Verb.String()+pathName(a.Node), fmt.Sprintf("decides who may %s %s:", preposed(a.Verb), specName(a.Node))
+	}
+	return d.methods.fresh(name), purpose
+}
+
+func preposed(verb lang.Verb) string {
+	return strings.TrimSpace(verb.String() + " " + map[lang.Verb]string{lang.Add: "to", lang.Remove: "from"}[verb])
+}
+
+func (d *decision) ruleTexts() []string {
+	var texts []string
+	var last *lang.Rule
+	for _, clause := range slices.Concat(d.action.Denies, d.action.Allows) {
+		if clause.Rule != last {
+			texts, last = append(texts, clause.Rule.Text), clause.Rule
+		}
+	}
+	return texts
+}
+
+// keysTested returns how many of an action's keys it takes to answer all its conditions.
+func keysTested(a *lang.Action) int {
+	count := 0
+	for _, clause := range slices.Concat(a.Denies, a.Allows) {
+		for _, x := range lang.Operands(clause.Cond) {
+			if key, ok := x.(*lang.Key); ok {
+				count = max(count, key.Index+1)
+			}
+		}
+	}
+	return count
+}
+
+// decisions returns the method that picks the decision for an effect, followed by those decisions.
+// An action that no rule allows gets none.
+func (o *object) decisions() []jen.Code {
+	var methods []jen.Code
+	cases := map[lang.Verb][]jen.Code{}
+	for _, a := range o.Actions {
+		if len(a.Allows) == 0 {
+			continue
+		}
+		target, keys := "", 0
+		if a.Role != nil {
+			target = a.Role.Name
+		} else if a.Node != nil {
+			target, keys = a.Node.Path(), a.Node.KeyCount()
+		}
+		var body []jen.Code
+		if a.Verb == lang.Read {
+			for given := range keysTested(a) {
+				method, call := o.newDecision(a, given).write()
+				methods = append(methods, method)
+				body = append(body, jen.If(jen.Len(jen.Id("e").Dot("Keys")).Op("==").Lit(given)).Block(jen.Return(call)))
+			}
+		}
+		method, call := o.newDecision(a, keys).write()
+		methods = append(methods, method)
+		cases[a.Verb] = append(cases[a.Verb], jen.Case(jen.Lit(target)).Block(append(body, jen.Return(call))...))
+	}
+	var verbs []jen.Code
+	for _, verb := range slices.Sorted(maps.Keys(cases)) {
+		verbs = append(verbs, jen.Case(rt(verbName(verb))).Block(jen.Switch(jen.Id("e").Dot("Target")).Block(cases[verb]...)))
+	}
+	return append([]jen.Code{jen.Line().Add(o.method("decide"), dispatch(jen.Id("e").Dot("Verb"), verbs))}, methods...)
+}
+
+// dispatch is the signature and body of a method that picks a case for an effect, and otherwise refuses.
+func dispatch(on jen.Code, cases []jen.Code) jen.Code {
+	pick := jen.Null()
+	if len(cases) > 0 {
+		pick = jen.Switch(on).Block(cases...)
+	}
+	return jen.Params(jen.Id("e").Op("*").Add(rt("Effect"))).Add(rt("Decision")).Block(pick, jen.Return(rt("Refuse").Call(jen.Nil())))
+}

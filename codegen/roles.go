@@ -1,0 +1,46 @@
+package codegen
+
+import (
+	"fmt"
+
+	"github.com/dave/jennifer/jen"
+)
+
+// roleDeclarations returns the type of an object's roles, and the methods of its root that deal in them.
+func (p *part) roleDeclarations() []jen.Code {
+	if len(p.Roles) == 0 {
+		return nil
+	}
+	roleType := p.g.exported.claim(goName(p.Name)+"Role", p.Decl)
+	var constants, cases []jen.Code
+	inspectArgs := []jen.Code{p.unwrap(), jen.Id("user")}
+	for i, role := range p.Roles {
+		name := p.g.exported.claim(roleType+goName(role.Name), role.Decl)
+		constant := jen.Id(name)
+		if i == 0 {
+			constant.Id(roleType).Op("=").Iota().Op("+").Lit(1)
+		}
+		constants = append(constants, comment(role.Doc), constant)
+		cases = append(cases, jen.Case(jen.Id(name)).Block(jen.Return(jen.Lit(role.Name))))
+		inspectArgs = append(inspectArgs, jen.Id(name))
+	}
+	role, user := jen.Id("role").Id(roleType), jen.Id("user").String()
+	change := func(name, doc string) jen.Code {
+		return p.refMethod(name, name+" "+doc).Params(role, user).Error().Block(jen.Return(typed(name).Call(p.unwrap(), jen.Id("role"), jen.Id("user"))))
+	}
+	params, object := p.typedIDs()
+	return []jen.Code{
+		documented(fmt.Sprintf("%s is a role on one %s. Its name is what is stored; its number can change.", roleType, p.Name)).Type().Id(roleType).Int(),
+		documented(fmt.Sprintf("The roles of %s.", p.Name)).Const().Defs(constants...),
+		documented("String returns the role's name in the spec, or \"\" if it has none.").Func().Params(role).Id("String").Params().String().Block(
+			jen.Switch(jen.Id("role")).Block(cases...), jen.Return(jen.Lit(""))),
+		documented("On names the role on one object, for Client.TrustedGrant.").Func().Params(role).Id("On").Params(params...).Add(rt("RoleOn")).Block(
+			jen.Return(rt("RoleOn").Values(keyed("Role", jen.Id("role").Dot("String").Call()), keyed("Object", object)))),
+		change("Grant", "gives user a role."),
+		change("Revoke", "takes a role from user."),
+		p.refMethod("SetRoles", "SetRoles leaves user with exactly these roles. It is judged as the grants and revokes that this takes.").
+			Params(user, jen.Id("roles").Op("...").Id(roleType)).Error().Block(jen.Return(typed("SetRoles").Call(p.unwrap(), jen.Id("user"), jen.Id("roles")))),
+		p.refMethod("Inspect", "Inspect returns the roles that user has on this very object.").
+			Params(user).Params(typed("Roles").Types(jen.Id(roleType)), jen.Error()).Block(jen.Return(typed("Inspect").Call(inspectArgs...))),
+	}
+}
