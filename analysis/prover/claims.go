@@ -1,7 +1,6 @@
 package prover
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -54,39 +53,27 @@ func Claims(ctx context.Context, p *lang.Policy) []Claim {
 }
 
 func (c *Claim) decide(ctx context.Context, p *lang.Policy, sites []site) {
-	var doubt error
-	open := slices.DeleteFunc(sites, func(s site) bool {
-		broken, err := s.Satisfiable(ctx, s.breach(), symbolic.All)
-		doubt = cmp.Or(doubt, err)
-		return !broken && err == nil
-	})
+	var open []symbolic.Case
+	for _, s := range sites {
+		if broken, err := s.Satisfiable(ctx, s.breach()); broken || err != nil {
+			confirm := func(x *symbolic.Example) bool { return s.breaks(p, x) }
+			open = append(open, symbolic.Case{Encoder: s.Encoder, Action: s.action, Goal: s.breach(), Confirm: confirm})
+		}
+	}
 	if len(open) == 0 {
 		c.Verdict = Proved
 		return
 	}
-	// A delete breaks claims about other verbs too, but those verbs make the plainer example.
-	slices.SortStableFunc(open, func(x, y site) int { return cmp.Compare(x.indirection(), y.indirection()) })
-	for among := symbolic.Calm; among <= symbolic.All; among++ {
-		for _, s := range open {
-			example, err := s.Example(ctx, s.action, s.breach(), among, true)
-			if doubt = cmp.Or(doubt, err); example != nil && s.breaks(p, example) {
-				c.refute(p, s, example.Shrink(func(x *symbolic.Example) bool { return s.breaks(p, x) }))
-				return
-			}
-		}
+	example, action, err := symbolic.Plainest(ctx, open)
+	if err == nil {
+		c.refute(p, action, example)
+		return
 	}
 	c.Problem = &lang.Diagnostic{
 		File: p.File, Pos: c.Rule.Pos, Code: "claim-unknown",
-		Message:    "whether this claim holds is unknown: " + symbolic.Reason(cmp.Or(doubt, symbolic.ErrUnconfirmed)),
-		Suggestion: "split the claim, or simplify the conditions that it depends on",
+		Message:    "whether this claim holds is unknown: " + symbolic.Reason(err),
+		Suggestion: "allow more time with --timeout, split the claim, or simplify the conditions that it depends on",
 	}
-}
-
-func (s site) indirection() int {
-	if s.action.Verb == lang.Delete {
-		return 1
-	}
-	return 0
 }
 
 // breach says when the claim is broken here.
@@ -107,13 +94,13 @@ func (s site) breaks(p *lang.Policy, x *symbolic.Example) bool {
 	return decision.Cannot() && decision.Outcome != eval.Malformed && truth == eval.True
 }
 
-func (c *Claim) refute(p *lang.Policy, s site, x *symbolic.Example) {
-	lines := x.Lines(p, s.action, c.Rule.Kind == lang.Always)
+func (c *Claim) refute(p *lang.Policy, a *lang.Action, x *symbolic.Example) {
+	lines := x.Lines(p, a, c.Rule.Kind == lang.Always)
 	c.Verdict = Refuted
 	c.Counterexample = "test " + strconv.Quote(testName(p, c.Rule)) + " {\n\t" + strings.Join(lines, "\n\t") + "\n}\n"
 	c.Problem = &lang.Diagnostic{
 		File: p.File, Pos: c.Rule.Pos, Code: "claim-refuted",
-		Message:    "this claim does not hold: " + cause(x.State(p).Decide(x.Request(s.action))),
+		Message:    "this claim does not hold: " + cause(x.State(p).Decide(x.Request(a))),
 		Suggestion: "paste the counterexample into the spec: it fails until the rules keep the claim",
 	}
 }

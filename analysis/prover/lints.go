@@ -97,7 +97,7 @@ func (l linter) othersIn(clausesOf func(*lang.Action) []*lang.Clause) map[*lang.
 func (l linter) idleGiven(others map[*lang.Rule]bool) bool {
 	return !slices.ContainsFunc(l.sites, func(s site) bool {
 		clauses := slices.DeleteFunc(allowsAndDenies(s.action), func(c *lang.Clause) bool { return !others[c.Rule] })
-		matters, err := s.Satisfiable(l.ctx, s.appliesWithout(clauses), symbolic.All)
+		matters, err := s.Satisfiable(l.ctx, s.appliesWithout(clauses))
 		return matters || err != nil
 	})
 }

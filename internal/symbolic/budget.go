@@ -6,18 +6,15 @@ import (
 	"time"
 )
 
-// Budget is how long an analysis may take if its context has no deadline.
-const Budget = 20 * time.Second
+// budget is how long an analysis may take if its context has no deadline.
+const budget = 20 * time.Second
 
-// ErrUnconfirmed means that the evaluator did not bear out an example.
-var ErrUnconfirmed = errors.New("the prover found a case that the evaluator does not confirm")
-
-// InTurn calls work for each of n jobs, within ctx's deadline or else within Budget.
+// InTurn calls work for each of n jobs, within ctx's deadline or else within budget.
 // Each but the last gets half of the time that is left, so that one hard job does not starve the others.
 func InTurn(ctx context.Context, n int, work func(ctx context.Context, job int)) {
 	deadline, ok := ctx.Deadline()
 	if !ok {
-		deadline = time.Now().Add(Budget)
+		deadline = time.Now().Add(budget)
 	}
 	for job := range n {
 		share := time.Until(deadline)

@@ -26,29 +26,28 @@ func (x *Example) Request(a *lang.Action) lang.Request {
 	return r
 }
 
-// Givens returns the state, as far as p has a place for it.
-func (x *Example) Givens(p *lang.Policy) []lang.Step {
-	var steps []lang.Step
-	for _, step := range x.givens {
-		switch step := step.(type) {
-		case *lang.GivenData:
-			given := *step
-			if given.Node = own(step.Node, slices.Contains(p.Objects, step.Object), x.twins.Nodes); given.Node != nil {
-				given.Object, steps = given.Node.Object, append(steps, &given)
-			}
-		case *lang.GivenRole:
-			given := *step
-			if given.Role = own(step.Role, slices.Contains(p.Objects, step.Object), x.twins.Roles); given.Role != nil {
-				given.Object, steps = given.Role.Object, append(steps, &given)
-			}
-		case *lang.GivenContext:
-			given := *step
-			if given.Field = own(step.Field, slices.Contains(p.Context, step.Field), x.twins.Context); given.Field != nil {
-				steps = append(steps, &given)
-			}
+// in returns a given in the terms of p, or nil if p has no place for it.
+func (x *Example) in(p *lang.Policy, step lang.Step) lang.Step {
+	switch step := step.(type) {
+	case *lang.GivenData:
+		given := *step
+		if given.Node = own(step.Node, slices.Contains(p.Objects, step.Object), x.twins.Nodes); given.Node != nil {
+			given.Object = given.Node.Object
+			return &given
+		}
+	case *lang.GivenRole:
+		given := *step
+		if given.Role = own(step.Role, slices.Contains(p.Objects, step.Object), x.twins.Roles); given.Role != nil {
+			given.Object = given.Role.Object
+			return &given
+		}
+	case *lang.GivenContext:
+		given := *step
+		if given.Field = own(step.Field, slices.Contains(p.Context, step.Field), x.twins.Context); given.Field != nil {
+			return &given
 		}
 	}
-	return steps
+	return nil
 }
 
 func own[T any](thing *T, isOwn bool, twins map[*T]*T) *T {
@@ -58,15 +57,19 @@ func own[T any](thing *T, isOwn bool, twins map[*T]*T) *T {
 	return twins[thing]
 }
 
-// State returns the state for the evaluator.
+// State returns the state for the evaluator, as far as p has a place for it.
 func (x *Example) State(p *lang.Policy) *eval.State {
 	var state eval.State
-	state.Apply(x.Givens(p)...)
+	for _, step := range x.givens {
+		if given := x.in(p, step); given != nil {
+			state.Apply(given)
+		}
+	}
 	return &state
 }
 
-// Shrink returns an example from which no given, value or dispute can be dropped without losing its point.
-func (x *Example) Shrink(makesPoint func(*Example) bool) *Example {
+// shrink returns an example from which no given, value or dispute can be dropped without losing its point.
+func (x *Example) shrink(makesPoint func(*Example) bool) *Example {
 	for i := 0; i < len(x.givens); i++ {
 		for _, simpler := range simplifications(x.givens[i]) {
 			smaller := &Example{x.request, slices.Concat(x.givens[:i], simpler, x.givens[i+1:]), x.twins}
@@ -100,22 +103,29 @@ func simplifications(step lang.Step) [][]lang.Step {
 }
 
 // Lines spells the state in the terms of p, and then the request for a, as the lines of a test.
-// What no test can give, which is text in an `of int` register, is a comment.
+// What no test of p can give is a comment.
 func (x *Example) Lines(p *lang.Policy, a *lang.Action, can bool) []string {
 	var lines []string
-	for _, step := range x.Givens(p) {
-		if given, ok := step.(*lang.GivenData); ok && given.Node.OfInt && slices.ContainsFunc(given.Strings, isNoNumber) {
-			values := make([]string, len(given.Strings))
-			for i, value := range given.Strings {
-				values[i] = strconv.Quote(value)
-			}
-			lines = append(lines, "// This needs text that is no number, which a test cannot give: "+
-				spell.Place(given.Place)+" holds "+strings.Join(values, " | "))
-		} else {
-			lines = append(lines, spell.Step(step))
+	for _, step := range x.givens {
+		given := x.in(p, step)
+		switch data, isData := given.(*lang.GivenData); {
+		case given == nil:
+			lines = append(lines, "// before the change: "+spell.Step(step))
+		case isData && data.Node.OfInt && slices.ContainsFunc(data.Strings, isNoNumber):
+			lines = append(lines, "// A test cannot give text that is no number, but this needs "+spell.Place(data.Place)+" = "+quoted(data.Strings))
+		default:
+			lines = append(lines, spell.Step(given))
 		}
 	}
 	return append(lines, spell.Step(&lang.Expect{Request: x.Request(a), Can: can}))
+}
+
+func quoted(values []string) string {
+	all := make([]string, len(values))
+	for i, value := range values {
+		all[i] = strconv.Quote(value)
+	}
+	return strings.Join(all, " | ")
 }
 
 func isNoNumber(text string) bool {

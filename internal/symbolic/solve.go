@@ -7,27 +7,27 @@ import (
 	"github.com/acgregate/acgen/internal/sat"
 )
 
-// States is a range of states to search. Each holds the one before it.
-type States uint8
+// states is a range of states to search. Each holds the one before it.
+type states uint8
 
 const (
-	// Calm states have nothing contested, and can be written as a test's givens.
-	Calm States = iota
-	// Writable states can be written as a test's givens: every `of int` register that is set holds numbers.
-	Writable
-	// All states are needed for a proof.
-	All
+	// calm states have nothing contested, and can be written as a test's givens.
+	calm states = iota
+	// writable states can be written as a test's givens: every `of int` register that is set holds numbers.
+	writable
+	// anyState is what a proof must cover.
+	anyState
 )
 
 type question struct {
 	goal  sat.Formula
-	among States
+	among states
 }
 
 // Satisfiable reports whether some request in some state makes goal true. With an error, that is not known.
-// Only "no" is final: a "yes" needs an Example that the evaluator confirms.
-func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula, among States) (bool, error) {
-	solution, err := e.solve(ctx, question{goal, among})
+// Only "no" is final: a "yes" needs an example that the evaluator confirms.
+func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula) (bool, error) {
+	solution, err := e.solve(ctx, question{goal, anyState})
 	return solution != nil, err
 }
 
@@ -42,10 +42,10 @@ func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, erro
 	e.defineOverlaps(q)
 	e.nestData(q)
 	e.defineElsewhere(q)
-	if asked.among <= Writable {
+	if asked.among <= writable {
 		e.keepNumeric(q)
 	}
-	if asked.among == Calm {
+	if asked.among == calm {
 		e.keepUncontested(q)
 	}
 	found, err := q.Solve()

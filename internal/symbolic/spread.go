@@ -84,12 +84,12 @@ func (e *Encoder) spreadsOf(f sat.Formula) []*spread {
 	return all
 }
 
-// defineSpreads defines the spreads of a goal. In Calm states every register has one slot.
-func (e *Encoder) defineSpreads(q *logic.Query, goal sat.Formula, among States) {
+// defineSpreads defines the spreads of a goal. In calm states every register has one slot.
+func (e *Encoder) defineSpreads(q *logic.Query, goal sat.Formula, among states) {
 	spreads, extraSlots := e.spreadsOf(goal), map[*leaf]int{}
 	for _, s := range spreads {
 		for _, x := range s.operands {
-			if x.cell != nil && among != Calm {
+			if x.cell != nil && among != calm {
 				extraSlots[x.cell.leaf]++
 			}
 		}

@@ -2,24 +2,14 @@ package symbolic
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"github.com/acgregate/acgen/internal/logic"
-	"github.com/acgregate/acgen/internal/sat"
 	"github.com/acgregate/acgen/lang"
 )
 
-// Example returns a request for a and a state that make goal true, or nil if there are none among those states.
-// A tidy one takes longer to find, and has texts coincide only where they must.
-func (e *Encoder) Example(ctx context.Context, a *lang.Action, goal sat.Formula, among States, tidy bool) (*Example, error) {
-	q, err := e.solve(ctx, question{goal, among})
-	if q == nil {
-		return nil, err
-	}
-	if tidy {
-		q.Tidy(ctx)
-	}
+// example spells out a solved query as a request for a and a state.
+func (e *Encoder) example(q *logic.Query, a *lang.Action) *Example {
 	w := witness{Encoder: e, model: q.Model()}
 	example := &Example{request: w.request(a), twins: e.twins}
 	// The deepest come first, so that a map or set gets a made-up entry only if it has no other.
@@ -33,7 +23,7 @@ func (e *Encoder) Example(ctx context.Context, a *lang.Action, goal sat.Formula,
 		}
 	}
 	example.givens = append(w.contextGivens(q), w.givens...)
-	return example, nil
+	return example
 }
 
 // witness reads a state from a solution.

@@ -1,0 +1,80 @@
+package diff
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/acgregate/acgen/lang"
+)
+
+// The model keeps no text for declarations, so these spell them again.
+
+func numbered(name string, n int) string { return name + " " + strconv.Itoa(n) }
+
+func spellContext(f *lang.ContextField) string {
+	return "context." + f.Name + ": " + [...]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[f.Type]
+}
+
+func contextExcerpt(f *lang.ContextField) lang.Source {
+	return lang.Source{Pos: f.Pos, Text: spellContext(f)}
+}
+
+func objectExcerpt(o *lang.Object) lang.Source {
+	text := fmt.Sprintf("object %s at %q", o.Name, o.Key)
+	if o.Bare {
+		text += ": " + spellType(o.Root)
+	}
+	return lang.Source{Pos: o.Pos, Text: text}
+}
+
+func layerExcerpt(r *lang.Ref) lang.Source {
+	return lang.Source{Pos: r.Pos, Text: "layer " + strings.TrimPrefix(r.Text, "layer ")}
+}
+
+func roleExcerpt(r *lang.Role) lang.Source {
+	if r.Exclusive {
+		return lang.Source{Pos: r.Pos, Text: "exclusive role " + r.Name}
+	}
+	return lang.Source{Pos: r.Pos, Text: "role " + r.Name}
+}
+
+// nodeExcerpt spells the field or object whose declaration has n.
+func nodeExcerpt(n *lang.Node) lang.Source {
+	for n.IsEntry() {
+		n = n.Parent
+	}
+	if n.Parent == nil {
+		return objectExcerpt(n.Object)
+	}
+	text := n.Name + ": " + spellType(n)
+	if n.Key != n.Name {
+		text += " at " + strconv.Quote(n.Key)
+	}
+	return lang.Source{Pos: n.Pos, Text: text}
+}
+
+func spellType(n *lang.Node) string {
+	switch {
+	case n.Entry != nil:
+		return n.Type.String() + " of " + spellType(n.Entry)
+	case n.Type.IsMap():
+		return n.Type.String() + " { ... }"
+	case n.OfInt:
+		return n.Type.String() + " of int"
+	}
+	return n.Type.String()
+}
+
+// nameOf spells a node with its object, such as Exercise.sheets[*].due.
+func nameOf(n *lang.Node) string {
+	path := n.Path()
+	if path == "" || path[0] == '[' {
+		return n.Object.Name + path
+	}
+	return n.Object.Name + "." + strings.TrimPrefix(path, ".")
+}
+
+func letExcerpt(l *lang.Let) lang.Source {
+	return lang.Source{Pos: l.Pos, Text: "let " + l.Name + " = " + l.Cond.Src().Text}
+}
