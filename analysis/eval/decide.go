@@ -62,7 +62,7 @@ func (e *evaluation) decide() Decision {
 	var d Decision
 	d.Outcome, d.Rule = e.judge(action, Unknown)
 	d.credit(d.Outcome, d.Rule)
-	e.trace(action, d.Outcome, d.Rule)
+	e.trace(action, Check{Outcome: d.Outcome, Rule: d.Rule})
 	if d.Outcome == Allowed && r.Verb == lang.Grant && e.state.hasElsewhere(r.Value, r.Role, e.self.at) {
 		return Decision{Outcome: HeldElsewhere}
 	}

@@ -15,11 +15,11 @@ func (e *evaluation) read() Decision {
 		action := asked.Object.Action(lang.Read, leaf, nil)
 		e.request.Node = leaf
 		outcome, rule := e.judge(action, True)
-		e.trace(action, outcome, rule)
 		if i == 0 || d.Outcome != Allowed && outcome == Allowed {
 			d.Outcome, d.Rule = outcome, rule
 		}
 		worst, worstRule := e.judge(action, False)
+		e.trace(action, Check{Outcome: outcome, Rule: rule, ByKey: outcome == Allowed && worst != Allowed})
 		if worst == outcome {
 			d.credit(worst, worstRule)
 		}
@@ -66,7 +66,7 @@ func (e *evaluation) show(d *Decision, place lang.Place, named int) {
 		outcome, rule := e.judge(action, Unknown)
 		d.credit(outcome, rule)
 		if free {
-			e.trace(action, outcome, rule)
+			e.trace(action, Check{Outcome: outcome, Rule: rule, Stored: true})
 		}
 		if outcome == Allowed {
 			d.Shown = append(d.Shown, Fact{Place: place, Value: clone(*stored)})

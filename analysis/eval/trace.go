@@ -22,6 +22,8 @@ type Check struct {
 	lang.Place
 	Outcome Outcome
 	Rule    *lang.Rule
+	// ByKey marks a field that a read may show under some free keys only. Stored marks the check of a stored entry.
+	ByKey, Stored bool
 	// Clauses holds the allows and then the denies.
 	Clauses []TracedClause
 }
@@ -76,11 +78,11 @@ func (e *evaluation) note(fact Fact) {
 	}
 }
 
-func (e *evaluation) trace(a *lang.Action, outcome Outcome, rule *lang.Rule) {
+func (e *evaluation) trace(a *lang.Action, check Check) {
 	if e.tracer == nil {
 		return
 	}
-	check := Check{Place: e.request.Place, Outcome: outcome, Rule: rule}
+	check.Place = e.request.Place
 	for _, clause := range slices.Concat(a.Allows, a.Denies) {
 		e.tracer.spelled = map[letIn]bool{}
 		check.Clauses = append(check.Clauses, TracedClause{clause, e.traceCond(e.self, clause.Cond)})

@@ -1,0 +1,81 @@
+package lint
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/acgregate/acgen/lang"
+)
+
+var acceptPattern = regexp.MustCompile(`^\s*accept\s+([a-z]+(?:-[a-z]+)+)\s*(:?)(.*)$`)
+
+// parseAccept reads a comment. Prose such as "accept read-only guests" is not a directive.
+func parseAccept(comment string) (code, reason string, ok bool) {
+	match := acceptPattern.FindStringSubmatch(comment)
+	if match == nil {
+		return "", "", false
+	}
+	code, reason = match[1], strings.TrimSpace(match[3])
+	return code, reason, match[2] == ":" || slices.Contains(acceptable, code)
+}
+
+// WithoutAccepts returns a doc comment without the lines that accept warnings.
+func WithoutAccepts(doc string) string {
+	lines := slices.DeleteFunc(strings.Split(doc, "\n"), func(line string) bool {
+		_, _, ok := parseAccept(line)
+		return ok
+	})
+	return strings.TrimSpace(strings.Join(lines, "\n"))
+}
+
+// applyAccepts takes the accepted warnings out of l.warnings, and warns of faulty comments.
+// One that accepts nothing is faulty only if the lints are complete.
+func (l *linter) applyAccepts(complete bool) []Accepted {
+	var accepted []Accepted
+	for i, comment := range l.policy.Comments {
+		code, reason, ok := parseAccept(comment.Text)
+		switch {
+		case !ok:
+		case !slices.Contains(acceptable, code):
+			l.warn(badAccept, comment.Pos, "copy the code from the warning", "no warning that can be accepted has the code %s", code)
+		case reason == "":
+			l.warn(badAccept, comment.Pos, "write `// accept "+code+": why it is safe here`", "accepting %s takes a reason", code)
+		default:
+			taken := l.take(code, lineMeant(l.policy.Comments[i:]))
+			for _, warning := range taken {
+				accepted = append(accepted, Accepted{warning, reason})
+			}
+			if len(taken) == 0 && complete {
+				l.warn(badAccept, comment.Pos, "remove the comment, or put it directly above the line that is warned of",
+					"there is no %s warning here to accept", code)
+			}
+		}
+	}
+	return accepted
+}
+
+// lineMeant returns the line that the first of the comments is about: its own, or the one after its block.
+func lineMeant(comments []lang.Comment) int {
+	line := comments[0].Pos.Line
+	for _, c := range comments {
+		if c.Trailing || c.Pos.Line != line {
+			break
+		}
+		line++
+	}
+	return line
+}
+
+func (l *linter) take(code string, line int) []lang.Diagnostic {
+	var taken, left []lang.Diagnostic
+	for _, d := range l.warnings {
+		if d.Code == code && d.Pos.Line == line {
+			taken = append(taken, d)
+		} else {
+			left = append(left, d)
+		}
+	}
+	l.warnings = left
+	return taken
+}

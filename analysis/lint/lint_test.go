@@ -1,0 +1,109 @@
+package lint
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/acgregate/acgen/internal/specgen"
+	"github.com/acgregate/acgen/lang"
+)
+
+func load(t *testing.T, src string) *lang.Policy {
+	t.Helper()
+	policy, err := lang.Load("test.acp", []byte(src))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, src)
+	}
+	return policy
+}
+
+func read(t *testing.T, file string) string {
+	t.Helper()
+	src, err := os.ReadFile(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(src)
+}
+
+var wantPattern = regexp.MustCompile(`want ([a-z -]+)$`)
+
+// A line of testdata that ends in "want CODE..." must get those warnings, and no other line may get any.
+func TestWarnings(t *testing.T) {
+	files, _ := filepath.Glob("testdata/*.acp")
+	seen := map[string]bool{}
+	for _, file := range files {
+		src := read(t, file)
+		got := map[int][]string{}
+		for _, d := range Check(load(t, src)) {
+			got[d.Pos.Line], seen[d.Code] = append(got[d.Pos.Line], d.Code), true
+		}
+		for i, line := range strings.Split(src, "\n") {
+			var want []string
+			if match := wantPattern.FindStringSubmatch(line); match != nil {
+				want = strings.Fields(match[1])
+			}
+			if slices.Sort(got[i+1]); !slices.Equal(got[i+1], want) {
+				t.Errorf("%s:%d: got %v, want %v", file, i+1, got[i+1], want)
+			}
+		}
+	}
+	docs := read(t, "../../docs/reviewing.md")
+	for _, code := range append([]string{badAccept}, acceptable...) {
+		if !seen[code] || !strings.Contains(docs, "| `"+code+"` |") {
+			t.Errorf("%s lacks a case in testdata or a line in the docs", code)
+		}
+	}
+}
+
+func TestAcceptingTakesAReason(t *testing.T) {
+	for comment, want := range map[string]string{
+		"accept unused-let: kept for later": "accepted: kept for later",
+		"accept unused-let":                 "bad-accept unused-let",
+		"accept unused-let:  ":              "bad-accept unused-let",
+		"accept unused-lets: a slip":        "bad-accept unused-let",
+		"accept read-only guests":           "unused-let",
+	} {
+		open, accepted := Review(t.Context(), load(t, "policy p\n// "+comment+"\nlet spare = true\n"))
+		var got []string
+		for _, d := range open {
+			got = append(got, d.Code)
+		}
+		for _, a := range accepted {
+			got = append(got, "accepted: "+a.Reason)
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%q: got %q, want %q", comment, got, want)
+		}
+	}
+}
+
+func TestLetsStayLinear(t *testing.T) {
+	src := "policy p\nobject O at \"o\" {\ns: set\nf: flag\nallow read, update if l40\nallow add s\nlet l0 = user in s\n"
+	for i := 1; i <= 40; i++ {
+		src += fmt.Sprintf("let l%d = l%d and (l%[2]d or f)\n", i, i-1)
+	}
+	if !slices.ContainsFunc(Check(load(t, src+"}\n")), func(d lang.Diagnostic) bool { return d.Code == addWinsOpens }) {
+		t.Error("the set at the bottom of the lets was not found")
+	}
+}
+
+func TestEveryWarningOfARandomSpecCanBeAccepted(t *testing.T) {
+	for seed := range uint64(15) {
+		src := specgen.Spec(seed, specgen.Large)
+		lines := strings.Split(src, "\n")
+		for _, d := range Check(load(t, src)) {
+			if comment := "// accept " + d.Code + ": meant\n"; !strings.Contains(lines[d.Pos.Line-1], comment) {
+				lines[d.Pos.Line-1] = comment + lines[d.Pos.Line-1]
+			}
+		}
+		if left := Check(load(t, strings.Join(lines, "\n"))); len(left) > 0 {
+			t.Errorf("seed %d: %v", seed, lang.Diagnostics(left))
+		}
+	}
+}
