@@ -96,7 +96,7 @@ type Field struct {
 type Type struct {
 	Span
 	Braced bool     `parser:"( (?= ('map' | 'gmap') '{') Name @'{' Break?"`
-	Fields []*Field `parser:"  (@@ (Break | (?= '}')))* '}'"`
+	Fields []*Field `parser:"  (@@ (Break @@?)*)? '}'"`
 	Of     *Type    `parser:"| Name ('of' @@)? )"`
 }
 
