@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"fmt"
+	"go/token"
 	"strings"
 
 	"github.com/dave/jennifer/jen"
@@ -17,6 +18,7 @@ type object struct {
 	// definition, rules and at name the LayerDefinition, the type, and the method of request that looks one up.
 	definition, rules, at string
 
+	// lookedUp is whether anything calls the method at.
 	lookedUp bool
 
 	methods *scope
@@ -41,12 +43,17 @@ func (o *object) method(name string) *jen.Statement {
 }
 
 // helper returns the name of the method that does what id says, and has write make it the first time.
+// The first word of id is the kind of method.
 func (o *object) helper(id, wish string, write func(name string) jen.Code) string {
 	name, made := o.helperNames[id]
 	if !made {
-		if o.g.private.reserved[wish] {
-			// It could hide a method of request.
-			wish += "Here"
+		// A private name could be that of a method of request, which this one would hide.
+		if o.methods.reserved[wish] || o.g.private.reserved[wish] || token.IsKeyword(wish) {
+			kind, _, _ := strings.Cut(id, " ")
+			wish += goName(kind)
+		}
+		for o.g.private.reserved[wish] {
+			wish += "_"
 		}
 		name = o.methods.fresh(wish)
 		o.helperNames[id] = name

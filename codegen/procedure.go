@@ -34,7 +34,7 @@ func (g *generator) policyFile() *jen.File {
 	for i, declared := range g.policy.Objects {
 		o := g.objects[declared]
 		f.Add(definitions[i])
-		f.Add(documented(fmt.Sprintf("%s is a request whose self is a %s.", o.rules, o.Name)).Type().Id(o.rules).Struct(jen.Id("request")))
+		f.Add(documented(fmt.Sprintf("%s is a request whose self is one %s.", o.rules, o.Name)).Type().Id(o.rules).Struct(jen.Id("request")))
 		if o.lookedUp {
 			f.Add(o.atMethod())
 		}

@@ -1,0 +1,3 @@
+package stats
+
+//go:generate go tool acgen generate -o . --tests ../../specs/stats.acp
