@@ -1,0 +1,142 @@
+// Package enumerate tries every request in every state of a small world, through the evaluator.
+// It shares nothing with the prover, whose tests use it as their reference.
+package enumerate
+
+import (
+	"slices"
+
+	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/lang"
+)
+
+// The world: specgen's literals, and something beyond them on every side.
+var (
+	names   = []string{"a", "b", "c"}
+	texts   = []string{"a", "b", "c", ""}
+	numbers = []string{"-2", "-1", "0", "1", "2"}
+)
+
+// Outcomes lists each pair of outcomes that one request in one state has under two policies.
+type Outcomes map[[2]eval.Outcome]bool
+
+// Compare tries an action of a policy and the same action of another, which has the same declarations in
+// the same order. It gives up after limit decisions, and reports whether it tried everything.
+//
+// It varies only the data and roles that the evaluator looks at, since no other can change an outcome.
+func Compare(policies [2]*lang.Policy, actions [2]*lang.Action, limit int) (seen Outcomes, complete bool) {
+	s := &search{policies: policies, actions: actions, left: limit, seen: Outcomes{}, fixed: map[string]bool{}}
+	for _, s.request = range requests(actions[0]) {
+		s.varyContext(0)
+	}
+	return s.seen, s.left >= 0
+}
+
+type search struct {
+	policies [2]*lang.Policy
+	actions  [2]*lang.Action
+	states   [2]eval.State
+	request  lang.Request
+	// fixed names the cells whose content is being varied further up.
+	fixed map[string]bool
+	left  int
+	seen  Outcomes
+}
+
+func requests(a *lang.Action) []lang.Request {
+	values := []string{""}
+	switch {
+	case a.Verb >= lang.Grant:
+		values = names
+	case a.Verb == lang.Increment || a.Verb == lang.Assign && a.Node.OfInt:
+		values = numbers
+	case a.Verb == lang.Assign || a.Verb == lang.Add || a.Verb == lang.Remove:
+		values = texts
+	}
+	var all []lang.Request
+	for _, who := range tuples(names, 1+len(a.Object.IDs)) {
+		for _, keys := range tuples(texts, a.Node.KeyCount()) {
+			for _, value := range values {
+				all = append(all, lang.Request{User: who[0], Verb: a.Verb, Place: lang.Place{IDs: who[1:], Keys: keys}, Value: value})
+			}
+		}
+	}
+	return all
+}
+
+func tuples(of []string, n int) [][]string {
+	if n == 0 {
+		return [][]string{nil}
+	}
+	var all [][]string
+	for _, start := range tuples(of, n-1) {
+		for _, item := range of {
+			all = append(all, append(slices.Clip(start), item))
+		}
+	}
+	return all
+}
+
+func (s *search) varyContext(field int) {
+	if field == len(s.policies[0].Context) {
+		s.explore()
+		return
+	}
+	for _, given := range contextValues(s.policies[0].Context[field].Type) {
+		for i, p := range s.policies {
+			s.states[i].Apply(&lang.GivenContext{Field: p.Context[field], String: given.String, Int: given.Int, Bool: given.Bool})
+		}
+		s.varyContext(field + 1)
+	}
+}
+
+func contextValues(t lang.Scalar) []lang.GivenContext {
+	switch t {
+	case lang.Bool:
+		return []lang.GivenContext{{}, {Bool: true}}
+	case lang.Int:
+		return []lang.GivenContext{{Int: -2}, {Int: -1}, {}, {Int: 1}, {Int: 2}}
+	default:
+		return []lang.GivenContext{{}, {String: "a"}, {String: "b"}, {String: "c"}}
+	}
+}
+
+// explore decides the request, and then varies the first cell that the decision looked at and that is not fixed.
+func (s *search) explore() {
+	if s.left--; s.left < 0 {
+		return
+	}
+	var outcomes [2]eval.Outcome
+	var cells []cell
+	for i, a := range s.actions {
+		r := s.request
+		r.Object, r.Node, r.Role = a.Object, a.Node, a.Role
+		explained := s.states[i].Explain(r)
+		outcomes[i] = explained.Outcome
+		for _, fact := range explained.Facts {
+			cells = append(cells, cellsOf(s.policies[i], fact.Place, fact.Role)...)
+		}
+		if a.Verb == lang.Grant && a.Role.Exclusive {
+			cells = append(cells, cellsOf(s.policies[i], r.Place, a.Role)...)
+		}
+	}
+	s.seen[outcomes] = true
+	if i := slices.IndexFunc(cells, func(c cell) bool { return !s.fixed[c.name] }); i >= 0 {
+		s.vary(cells[i])
+	}
+}
+
+func (s *search) vary(c cell) {
+	users := []string{s.request.User}
+	if s.request.Verb == lang.Grant {
+		users = slices.Compact(append(users, s.request.Value))
+	}
+	contents := [2][]lang.Step{c.contents(s.policies[0], users), c.contents(s.policies[1], users)}
+	s.fixed[c.name] = true
+	// Going backwards ends on the empty content, which is how the cell was found.
+	for i := range slices.Backward(contents[0]) {
+		s.states[0].Apply(contents[0][i])
+		s.states[1].Apply(contents[1][i])
+		s.explore()
+	}
+	delete(s.fixed, c.name)
+}
