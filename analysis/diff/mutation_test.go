@@ -31,6 +31,14 @@ func mutants(rule string) []string {
 	return all
 }
 
+// replaced returns a spec with other text in the place of a rule, which may run over several lines.
+func replaced(spec string, rule *lang.Rule, text string) string {
+	lines := strings.SplitAfterN(spec, "\n", rule.Pos.Line)
+	rest := lines[len(lines)-1]
+	at := regexp.MustCompile(strings.ReplaceAll(regexp.QuoteMeta(rule.Text), " ", `\s+`)).FindStringIndex(rest)
+	return strings.TrimSuffix(spec, rest) + rest[:at[0]] + text + rest[at[1]:]
+}
+
 // No part of a rule of stats.acp is idle, so each mutant must be a finding, and just one.
 func TestEveryMutantOfStatsIsReported(t *testing.T) {
 	spec, tally, count := stats(t), map[string]int{}, 0
@@ -39,12 +47,7 @@ func TestEveryMutantOfStatsIsReported(t *testing.T) {
 			continue
 		}
 		for _, mutant := range mutants(rule.Text) {
-			lines := strings.Split(spec, "\n")
-			if strings.TrimSpace(lines[rule.Pos.Line-1]) != rule.Text {
-				t.Fatalf("this test needs the rule on line %d to be on one line", rule.Pos.Line)
-			}
-			lines[rule.Pos.Line-1] = mutant
-			report := checkAgainstEnumeration(t, spec, strings.Join(lines, "\n"), tally)
+			report := checkAgainstEnumeration(t, spec, replaced(spec, rule, mutant), tally)
 			if len(report.Findings) != 1 || report.Findings[0].Edit[0].Source != rule.Source {
 				t.Errorf("%q for %q: got %q, want one finding about that rule", mutant, rule.Text, summary(report))
 			}

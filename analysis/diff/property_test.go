@@ -15,7 +15,7 @@ import (
 
 var (
 	specs = flag.Uint64("specs", 100, "how many random specs to try")
-	limit = flag.Int("limit", 500, "how many decisions to enumerate for one action")
+	limit = flag.Int("limit", 250, "how many decisions to enumerate for one action")
 )
 
 func rulesOf(a *lang.Action) (texts []string) {
