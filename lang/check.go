@@ -140,7 +140,7 @@ func (c *checker) spec() {
 	c.rules()
 	c.checkLets()
 	c.tests()
-	if len(c.faults) == 0 && len(c.file.Errors) == 0 {
+	if len(c.faults) == 0 && c.uses == nil {
 		for _, o := range c.objects {
 			o.Actions = actionsOf(o.Object, c.spend)
 		}

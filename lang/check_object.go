@@ -94,7 +94,9 @@ func (c *checker) declareFields(parent *Node, fields []*syntax.Field, depth int)
 		if f.Key != nil {
 			n.Key, keyPos = f.Key.Value(), start(f.Key.Span)
 		}
-		if first := byKey[n.Key]; first != nil {
+		if n.Key == "" {
+			c.errorf(keyPos, "bad-key", "a key cannot be empty")
+		} else if first := byKey[n.Key]; first != nil {
 			c.errorf(keyPos, "bad-key", "%s is stored under the same key as %s, on line %d", quote(n.Name), quote(first.Name), first.Pos.Line)
 		}
 		byKey[n.Key] = n

@@ -185,6 +185,8 @@ func (c *checker) targets(r *rule, written *syntax.Target) []target {
 		t, f := c.targetIn(o, written)
 		if f == nil && !t.faulty {
 			found = append(found, t)
+		} else if o.Bare && t.node != nil && f != nil {
+			c.report(f) // to pass over this object would let a deny miss a field that it names
 		} else if first == nil {
 			first = f
 		}

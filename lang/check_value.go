@@ -46,7 +46,7 @@ func (v value) set() *Field {
 	return nil
 }
 
-var scalarKinds = [...]string{0: "a list", Text: "text", Int: "an integer", Bool: "true or false"}
+var scalarKinds = [...]string{0: "a list", Text: "text", Int: "an integer", Bool: "a condition"}
 
 // kind says what a value is, for messages.
 func (v value) kind() string {

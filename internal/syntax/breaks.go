@@ -120,6 +120,6 @@ func startsItem(tokens []lexer.Token) bool {
 // startsBlock reports whether two tokens start an object, a test or the context.
 func startsBlock(first, second lexer.Token) bool {
 	return first.Value == "object" && second.Type == nameToken ||
-		first.Value == "test" && second.Type == stringToken ||
+		first.Value == "test" && (second.Type == stringToken || second.Type == nameToken) ||
 		first.Value == "context" && second.Value == "{"
 }

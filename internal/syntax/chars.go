@@ -58,7 +58,11 @@ func stray(r rune) (code, message, suggestion string) {
 	case strings.ContainsRune(curlyQuotes, r):
 		return "curly-quote", fmt.Sprintf("a curly quote (%c) cannot start or end a string", r), `use straight double quotes: "`
 	}
-	return "bad-character", fmt.Sprintf("the character %#U has no meaning here", r), habits[r]
+	shown := fmt.Sprintf("%c (%U)", r, r)
+	if !unicode.IsGraphic(r) || unicode.IsMark(r) {
+		shown = fmt.Sprintf("%U", r)
+	}
+	return "bad-character", "the character " + shown + " has no meaning here", habits[r]
 }
 
 // habits answers the signs that other languages, and word processors, have taught people.

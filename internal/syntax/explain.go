@@ -9,46 +9,49 @@ import (
 )
 
 // unexpected reports that the item that starts here cannot go on with the token at a position.
-func (p *parser) unexpected(at lexer.Position, form string) {
+func (p *parser) unexpected(at lexer.Position, prod wording) {
 	lex := *p.lex
 	start := lex.RawCursor()
 	for t := lex.Peek(); !t.EOF() && t.Pos != at; t = lex.Peek() {
 		lex.Next()
 	}
 	before, found := lex.Range(start, lex.RawCursor()), *lex.Peek()
-	if len(before) == 0 && found.Type == stringToken { // the look-ahead for `can` has failed
+	if len(before) == 0 && found.Type == stringToken && prod == testLineForm.wording { // the look-ahead for `can` has failed
 		before, found = []lexer.Token{found}, p.peek(1)
 	}
 	if found.Type == faultyToken {
 		return
 	}
-	want := expectation(before, found)
-	if found.Type == reservedToken && (want == aName || p.peek(1).Value == ":" && len(before) == 0) {
+	want := prod.opening
+	if len(before) > 0 {
+		want = prod.expectation(before, found)
+	}
+	if found.Type == reservedToken && want == aName {
 		p.report(Error{PosOf(found), "reserved-word", Quote(found.Value) + " is a reserved word, and cannot be a name", "choose another name"})
 		return
 	}
 	message := fmt.Sprintf("expected %s, found %s", want, describe(found))
-	if want == "" {
-		message = "did not expect " + describe(found) + " here"
-	}
-	p.report(Error{PosOf(found), "syntax", message, cmp.Or(advice(before, found), form)})
+	p.report(Error{PosOf(found), "syntax", message, cmp.Or(advice(before, found), prod.form)})
 }
 
-const aName = "a name"
+const (
+	aName  = "a name"
+	aPlace = "an object or `context`"
+)
 
-// expectation says what could follow the first tokens of an item, or "" if that is many things.
-func expectation(before []lexer.Token, found lexer.Token) string {
-	if len(before) == 0 {
-		return ""
-	}
+// expectation says what could follow the first tokens of an item.
+func (prod wording) expectation(before []lexer.Token, found lexer.Token) string {
 	first, last := before[0], before[len(before)-1]
-	if want := afterOpening(first, len(before)); want != "" {
+	if first.Type == stringToken && last.Type == nameToken && len(before) == 2 && last.Value != "can" && last.Value != "cannot" {
+		return "an object"
+	}
+	if want := afterOpening(first, len(before)); want != "" && (len(before) == 1 || before[1].Value != ":") {
 		return want
 	}
 	switch open := innermost(before); {
 	case last.Value == "," && open == "" && startsRule(first):
 		return "a verb or a target"
-	case last.Value == "," && open == "", last.Value == ".", last.Value == "role" && first.Value == "exclusive":
+	case last.Value == "," && open == "", last.Value == ".", last.Value == "*" && found.Type == reservedToken, last.Value == "role" && first.Value == "exclusive":
 		return aName
 	case last.Value == "not" && len(before) > 1 && before[len(before)-2].Value == "is", last.Value == "is":
 		return "`empty`"
@@ -66,7 +69,7 @@ func expectation(before []lexer.Token, found lexer.Token) string {
 		return "`)`"
 	case open == "[":
 		return "`]`"
-	case open == "{" && last.Type == nameToken && len(before) > 1 && startsField(before[len(before)-2]):
+	case last.Type == nameToken && (len(before) == 1 || startsField(before[len(before)-2])):
 		return "`:`"
 	case open == "{" && startsField(last) && found.Type == reservedToken && !startsRule(found) && found.Value != "let":
 		return aName
@@ -74,7 +77,7 @@ func expectation(before []lexer.Token, found lexer.Token) string {
 		return "a field or `}`"
 	case open == "" && first.Value == "object" && before[1].Value != ":":
 		return "`{`"
-	case first.Value == "given" && !slices.ContainsFunc(before, func(t lexer.Token) bool { return t.Value == "=" }):
+	case (first.Value == "given" || prod.opening == aPlace) && !slices.ContainsFunc(before, func(t lexer.Token) bool { return t.Value == "=" }):
 		return "`=`"
 	case found.Type == breakToken || found.EOF():
 		return "more"
@@ -99,7 +102,7 @@ func afterOpening(first lexer.Token, count int) string {
 	case "exclusive":
 		wants = []string{"`role`"}
 	case "given":
-		wants = []string{"an object or `context`"}
+		wants = []string{aPlace}
 	case "allow", "deny", "never", "always":
 		wants = []string{"a verb, such as `read` or `update`"}
 	default:
@@ -153,10 +156,14 @@ func advice(before []lexer.Token, found lexer.Token) string {
 		return ""
 	case first.Type == stringToken && len(before) == 1:
 		return DidYouMean(found.Value, slices.Values([]string{"can", "cannot"}))
-	case inCondition:
-		return DidYouMean(found.Value, slices.Values([]string{"if", "only", "and", "or", "in", "overlaps", "empty"}))
+	case !inCondition:
+		return ""
 	}
-	return ""
+	guess := DidYouMean(found.Value, slices.Values([]string{"if", "only", "and", "or", "in", "overlaps", "empty"}))
+	if guess == "" && startsRule(first) && last.Type == nameToken && !slices.ContainsFunc(before, joins) {
+		return "put commas between verbs and between targets, and `if` before a condition"
+	}
+	return guess
 }
 
 // misplaced reports and skips a line that starts no item. Starters are the words, besides those

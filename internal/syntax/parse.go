@@ -9,33 +9,36 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 )
 
-// production is the grammar of one kind of item, and an example that shows a reviewer its form.
+// production is the grammar of one kind of item.
 type production[T any] struct {
 	grammar func() *participle.Parser[T]
-	form    string
+	wording
 }
 
+// wording tells a reviewer what an item opens with, and shows its form by an example.
+type wording struct{ opening, form string }
+
 // produce builds the grammar on first use. With no look-ahead, an error is at the first token that does not fit.
-func produce[T any](form string) production[T] {
+func produce[T any](opening, form string) production[T] {
 	return production[T]{sync.OnceValue(func() *participle.Parser[T] {
 		return participle.MustBuild[T](participle.Lexer(symbols{}), participle.UseLookahead(0))
-	}), form}
+	}), wording{opening, form}}
 }
 
 var (
-	headerForm       = produce[Header]("a spec starts like `policy course` or `policy course bucket \"courses\"`")
-	contextForm      = produce[Context]("the context is written like `context { mfa: bool }`")
-	contextFieldForm = produce[ContextField]("a context field is written like `mfa: bool`, one on each line")
-	objectForm       = produce[Object]("an object starts like `object Exam at \"exam/{exam}\" {`")
-	layerForm        = produce[Layer]("a layer is written like `layer Exercise` or `layer Group(exercise, group)`")
-	rolesForm        = produce[Roles]("roles are written like `role tutor, assistant` or `exclusive role consultant`")
-	fieldForm        = produce[Field]("a field is written like `title: register`, one on each line")
-	letForm          = produce[Let]("a let is written like `let staff = assistant or tutor`")
-	ruleForm         = produce[Rule]("a rule is written like `allow add, remove members only user if open`")
-	testForm         = produce[Test]("a test starts like `test \"what it shows\" {`")
-	testLineForm     = produce[TestLine]("a line of a test is written like `given Exam(\"e\").open = true` or `\"sam\" can read Exam(\"e\")`")
-	givenForm        = produce[Given]("a given is written like `Exam(\"e\").open = true`")
-	requestForm      = produce[Request]("a request is written like `\"sam\" add Group(\"g\").members \"sam\"`")
+	headerForm       = produce[Header]("`policy`", "a spec starts like `policy course` or `policy course bucket \"courses\"`")
+	contextForm      = produce[Context]("`context`", "the context is written like `context { mfa: bool }`")
+	contextFieldForm = produce[ContextField](aName, "a context field is written like `mfa: bool`, one on each line")
+	objectForm       = produce[Object]("`object`", "an object starts like `object Exam at \"exam/{exam}\" {`")
+	layerForm        = produce[Layer]("`layer`", "a layer is written like `layer Exercise` or `layer Group(exercise, group)`")
+	rolesForm        = produce[Roles]("`role`", "roles are written like `role tutor, assistant` or `exclusive role consultant`")
+	fieldForm        = produce[Field](aName, "a field is written like `title: register`, one on each line")
+	letForm          = produce[Let]("`let`", "a let is written like `let staff = assistant or tutor`")
+	ruleForm         = produce[Rule]("a rule", "a rule is written like `allow add, remove members only user if open`")
+	testForm         = produce[Test]("`test`", "a test starts like `test \"what it shows\" {`")
+	testLineForm     = produce[TestLine]("`given`, or a user in double quotes", "a line of a test is written like `given Exam(\"e\").open = true` or `\"sam\" can read Exam(\"e\")`")
+	givenForm        = produce[Given](aPlace, "a given is written like `Exam(\"e\").open = true`")
+	requestForm      = produce[Request]("a user in double quotes", "a request is written like `\"sam\" add Group(\"g\").members \"sam\"`")
 )
 
 type parser struct {
@@ -177,7 +180,7 @@ func attempt[T any](p *parser, prod production[T], whole bool) *T {
 		at = failure.Position()
 	}
 	p.lex.LoadCheckpoint(start)
-	p.unexpected(at, prod.form)
+	p.unexpected(at, prod.wording)
 	return nil
 }
 
