@@ -1,0 +1,3 @@
+package archive
+
+//go:generate go tool acgen generate -o . --tests ../../specs/archive.acp

@@ -1,0 +1,3 @@
+package consulting
+
+//go:generate go tool acgen generate -o . --tests ../../specs/consulting.acp

@@ -1,0 +1,3 @@
+package forum
+
+//go:generate go tool acgen generate -o . --tests ../../specs/forum.acp

@@ -1,0 +1,3 @@
+package photos
+
+//go:generate go tool acgen generate -o . --tests ../../specs/photos.acp
