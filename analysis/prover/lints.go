@@ -19,6 +19,9 @@ func Lints(ctx context.Context, p *lang.Policy) []lang.Diagnostic {
 	sites, redundant := sitesOf(p), map[*lang.Rule]bool{}
 	// Going backwards blames the later of two rules that say the same.
 	symbolic.InTurn(ctx, len(p.Rules), func(ctx context.Context, i int) {
+		if ctx.Err() != nil {
+			return
+		}
 		rule := p.Rules[len(p.Rules)-1-i]
 		if warning := (linter{ctx, rule, sites[rule], redundant}).lint(); warning.Code != "" {
 			warning.File, warning.Pos, warning.Warning = p.File, rule.Pos, true

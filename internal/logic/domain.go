@@ -61,27 +61,38 @@ func (q *Query) interpret() {
 	if q.GaveUp() {
 		return
 	}
-	t := q.theory
+	t, compared := q.theory, map[Term]bool{}
 	q.chooseDomains()
-	for _, x := range q.terms {
-		term, zero := t.terms[x], t.Text("")
-		if term.isInt && !term.isConst() {
-			zero = t.Int(0)
-			q.required = append(q.required, t.below(q.ints.binary(len(q.ints.numbers)-1), q.digits(x)).Not())
-		}
-		if term.isNonZero() {
-			q.required = append(q.required, t.alike(q.digits(x), q.digits(zero)).Not())
-		}
-	}
 	for _, atom := range q.atoms {
 		compare := t.alike
 		if atom.Symbol == less {
 			compare = t.below
 		}
 		if (atom.Symbol == equal || atom.Symbol == less) && !q.GaveUp() {
-			q.required = append(q.required, t.Iff(atom.Formula, compare(q.digits(atom.Args[0]), q.digits(atom.Args[1]))))
+			x, y := atom.Args[0], atom.Args[1]
+			compared[x], compared[y] = true, true
+			q.required = append(q.required, t.Iff(atom.Formula, compare(q.digits(x), q.digits(y))))
 		}
 	}
+	for _, x := range q.terms {
+		// A text that is compared with nothing needs no digits: a Model makes it a fresh one.
+		if term := t.terms[x]; !term.isConst() && (term.isInt || compared[x]) {
+			q.required = append(q.required, q.inRange(x))
+		}
+	}
+}
+
+// inRange says that the digits of x stand for a value that it may have.
+func (q *Query) inRange(x Term) sat.Formula {
+	t := q.theory
+	exists, zero := sat.True, t.Text("")
+	if t.terms[x].isInt {
+		exists, zero = t.below(q.ints.binary(len(q.ints.numbers)-1), q.digits(x)).Not(), t.Int(0)
+	}
+	if t.terms[x].isNonZero() {
+		return t.And(exists, t.alike(q.digits(x), q.digits(zero)).Not())
+	}
+	return exists
 }
 
 func (q *Query) chooseDomains() {

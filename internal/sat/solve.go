@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/crillab/gophersat/solver"
 )
@@ -129,13 +130,20 @@ func search(ctx context.Context, clauses [][]int) (values []bool, found bool, er
 	}
 }
 
+// grace lets a search that is nearly over finish by itself. The race detector reports
+// the closing of a channel in use, although the language defines it, so it is kept for long searches.
+const grace = 100 * time.Millisecond
+
 func drainUntilDone(ctx context.Context, learned chan string, finished <-chan struct{}) {
-	for {
+	var overdue <-chan time.Time
+	for done := ctx.Done(); ; {
 		select {
 		case <-learned:
 		case <-finished:
 			return
-		case <-ctx.Done():
+		case <-done:
+			done, overdue = nil, time.After(grace)
+		case <-overdue:
 			close(learned)
 			return
 		}
