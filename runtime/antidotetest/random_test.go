@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -75,6 +76,13 @@ func (g generator) op(kind crdt.Type, history, depth int) crdt.Op {
 	var update crdt.MapUpdate
 	for range g.IntN(max(1, 4-depth)) {
 		key := g.key(history, depth)
+		if !key.Type.Resettable() || key.Type == crdt.Map {
+			// Antidote settles two assignments to one register in one operation by the microsecond
+			// that each falls in, so either may win.
+			if slices.ContainsFunc(update.Updates, func(u crdt.EntryUpdate) bool { return u.Key == key }) {
+				continue
+			}
+		}
 		update.Updates = append(update.Updates, crdt.EntryUpdate{Key: key, Op: g.op(key.Type, history, depth+1)})
 	}
 	for kind == crdt.Map && g.IntN(3) == 0 {
