@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 )
 
 var errUnreachable = errors.New("cannot connect")
@@ -26,14 +27,13 @@ func (p *pool) connect(ctx context.Context) (*conn, error) {
 	limited, cancel := context.WithTimeout(ctx, p.connectTimeout)
 	defer cancel()
 	socket, err := p.dial(limited, "tcp", p.addr)
-	switch {
-	case err == nil:
+	if err == nil {
 		return newConn(p, socket), nil
-	case ctx.Err() != nil:
-		return nil, fmt.Errorf("%w: %w", errUnreachable, ctx.Err())
-	default:
-		return nil, fmt.Errorf("%w: %w", errUnreachable, err)
 	}
+	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
+		<-ctx.Done() // a dialer's own timer can beat the context's
+	}
+	return nil, fmt.Errorf("%w: %w", errUnreachable, blame(ctx, err))
 }
 
 // takeIdle returns the most recently used connection, or nil.

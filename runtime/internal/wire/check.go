@@ -8,7 +8,7 @@ import (
 )
 
 // MaxDepth is how many maps an operation or a value may nest, the top-level one included.
-const MaxDepth = 64
+const MaxDepth = 128
 
 var errTooDeep = fmt.Errorf("maps are nested more than %d deep", MaxDepth)
 

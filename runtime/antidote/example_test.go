@@ -1,0 +1,38 @@
+package antidote_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/acgregate/acgen/runtime/antidote"
+	"github.com/acgregate/acgen/runtime/antidotetest"
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+func ExampleDial() {
+	server, err := antidotetest.New().Listen("127.0.0.1:0") // stands in for Antidote
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer server.Close()
+	addr := server.Addr()
+
+	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
+	defer cancel()
+	store, err := antidote.Dial(ctx, addr, antidote.WithMaxIdle(32))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer store.Close()
+
+	// An application gives the store to its generated client. Used directly, it checks nothing.
+	tx, err := store.Begin(ctx, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	values, err := tx.Read(ctx, []crdt.Object{{Bucket: "site", Key: "visits", Type: crdt.Counter}})
+	fmt.Println(values[0].Count, err, tx.Abort(ctx))
+	// Output: 0 <nil> <nil>
+}
