@@ -36,6 +36,24 @@ func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, erro
 	if q, ok := e.answers[asked]; ok || asked.goal == sat.False {
 		return q, nil
 	}
+	q, err := e.search(ctx, asked)
+	if err == nil {
+		e.answers[asked] = q
+	}
+	return q, err
+}
+
+// search tries two cheap ways out before it spells out concurrent values, which is most of the cost where there are any.
+func (e *Encoder) search(ctx context.Context, asked question) (*logic.Query, error) {
+	if asked.among != calm && len(e.spreadsOf(asked.goal)) > 0 {
+		// What cannot be true even if its atoms are independent cannot be true at all.
+		if loose, err := e.Solve(ctx, asked.goal); loose == nil {
+			return nil, err
+		}
+		if q, err := e.solve(ctx, question{asked.goal, calm}); q != nil || err != nil {
+			return q, err
+		}
+	}
 	q := e.NewQuery(ctx)
 	q.Require(asked.goal)
 	e.defineSpreads(q, asked.goal, asked.among)
@@ -48,14 +66,9 @@ func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, erro
 	if asked.among == calm {
 		e.keepUncontested(q)
 	}
-	found, err := q.Solve()
-	if err != nil {
+	if found, err := q.Solve(); !found {
 		return nil, err
 	}
-	if !found {
-		q = nil
-	}
-	e.answers[asked] = q
 	return q, nil
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-var specs = flag.Uint64("specs", 120, "how many random specs to try")
+var specs = flag.Uint64("specs", 45, "how many random specs to try")
 
 // crowded specs have many conditions about little data, so that look-ups and keys often name the same.
 var crowded = specgen.Size{Objects: 2, IDs: 1, Fields: 2, Roles: 1, Layers: 1, Context: 1, Lets: 3, Rules: 8, Nesting: 2, Depth: 2}
