@@ -1,0 +1,3 @@
+package documents
+
+//go:generate go tool acgen generate -o . --tests ../../specs/documents.acp

@@ -1,0 +1,3 @@
+package tracker
+
+//go:generate go tool acgen generate -o . --tests ../../specs/tracker.acp
