@@ -27,7 +27,7 @@ const (
 // Decision is the answer to a request.
 type Decision struct {
 	Outcome Outcome
-	// Rule is the allow or deny that decided. For NotAllowed it is the nearest allow, or nil if there is none.
+	// Rule is the allow that was true or the deny that fired. For NotAllowed it is the nearest allow, if any.
 	// A read of several fields has that of the first one that may show, or else that of the first.
 	Rule *lang.Rule
 	// Withheld marks an allowed read whose rules could hide part of what is at its path.
@@ -64,7 +64,7 @@ func (e *evaluation) decide() Decision {
 	d.credit(d.Outcome, d.Rule)
 	e.trace(action, Check{Outcome: d.Outcome, Rule: d.Rule})
 	if d.Outcome == Allowed && r.Verb == lang.Grant && e.state.hasElsewhere(r.Value, r.Role, e.self.at) {
-		return Decision{Outcome: HeldElsewhere}
+		return Decision{Outcome: HeldElsewhere, Rule: d.Rule}
 	}
 	return d
 }

@@ -14,16 +14,20 @@ func (e *evaluation) read() Decision {
 	for i, leaf := range leaves(asked.Node) {
 		action := asked.Object.Action(lang.Read, leaf, nil)
 		e.request.Node = leaf
-		outcome, rule := e.judge(action, True)
+		outcome, rule := e.judge(action, False)
+		showsAll := outcome == Allowed
+		if !showsAll {
+			outcome, rule = e.judge(action, True)
+		}
+		byKey := outcome == Allowed && !showsAll
+		e.trace(action, Check{Outcome: outcome, Rule: rule, ByKey: byKey})
+		if !byKey {
+			d.credit(outcome, rule)
+		}
 		if i == 0 || d.Outcome != Allowed && outcome == Allowed {
 			d.Outcome, d.Rule = outcome, rule
 		}
-		worst, worstRule := e.judge(action, False)
-		e.trace(action, Check{Outcome: outcome, Rule: rule, ByKey: outcome == Allowed && worst != Allowed})
-		if worst == outcome {
-			d.credit(worst, worstRule)
-		}
-		d.Withheld = d.Withheld || worst != Allowed
+		d.Withheld = d.Withheld || !showsAll
 	}
 	if d.Outcome != Allowed {
 		d.Withheld = false

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -49,8 +50,8 @@ func (l *linter) checkWriters(known standings, g guard, write *lang.Action) {
 			if gained := gain(writer, write, g); gained != nil {
 				l.warn(selfService, allow.Rule.Pos,
 					"narrow this rule, or guard that access with a role; if it is meant, accept this warning",
-					"whoever this lets %s %s can open other access to themselves: it gets them past %s, to %s",
-					write.Verb, nameOf(write.Node), g.rule(), describe(gained))
+					"users whom this rule lets %s can open other access to themselves: %s then lets them %s",
+					describe(write), g.rule(), describe(gained))
 			}
 		}
 	}
@@ -149,9 +150,9 @@ func candidates(atom lang.Cond, tested func(lang.Operand) bool) []string {
 func describe(a *lang.Action) string {
 	switch {
 	case a.Node != nil:
-		return a.Verb.String() + " " + nameOf(a.Node)
+		return spell.Doing(a.Verb) + " " + nameOf(a.Node)
 	case a.Role != nil:
-		return a.Verb.String() + " " + a.Object.Name + "." + a.Role.Name
+		return spell.Doing(a.Verb) + " " + a.Object.Name + "." + a.Role.Name
 	}
-	return a.Verb.String() + " " + a.Object.Name
+	return spell.Doing(a.Verb) + " " + a.Object.Name
 }

@@ -123,3 +123,17 @@ func quoted(texts []string, separator string) string {
 	}
 	return strings.Join(all, separator)
 }
+
+// Doing spells a verb as a sentence has it before the verb's target, such as "add to".
+func Doing(verb lang.Verb) string {
+	switch verb {
+	case lang.Add:
+		return "add to"
+	case lang.Remove:
+		return "remove from"
+	case lang.Inspect:
+		return "inspect roles on"
+	default:
+		return verb.String()
+	}
+}

@@ -1,0 +1,151 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/acgregate/acgen/analysis/lint"
+	"github.com/acgregate/acgen/analysis/prover"
+	"github.com/acgregate/acgen/lang"
+)
+
+var _ = register(20, "check", "Check specs, prove their claims and warn of hazards.", func() command { return &checkCommand{} })
+
+type checkCommand struct {
+	Strict  bool          `help:"Fail on warnings too."`
+	Format  string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`
+	Timeout time.Duration `default:"20s" help:"Time for proving each spec's claims, and again for its lints."`
+	Files   []string      `arg:"" name:"file" help:"The specs."`
+}
+
+func (*checkCommand) Help() string {
+	return `Reports errors, claims that do not hold, and warnings, such as a guard that concurrent updates can turn towards more access. To accept a warning, put a comment above its line:
+
+    // accept CODE: why it is safe here
+
+Example:
+
+    acgen check --strict specs/*.acp`
+}
+
+// checked is what there is to say about one spec.
+type checked struct {
+	findings         []finding
+	proved, accepted int
+}
+
+type finding struct {
+	lang.Diagnostic
+	counterexample string
+}
+
+func (c *checkCommand) Run(e *env) error {
+	var all []finding
+	err := eachFile(c.Files, func(name string) error {
+		s, err := e.read(name)
+		if err != nil {
+			return err
+		}
+		result, err := c.check(e.ctx, s)
+		if err != nil {
+			return err
+		}
+		if all = append(all, result.findings...); c.Format == "text" {
+			e.reportChecked(s, result)
+		}
+		if slices.ContainsFunc(result.findings, func(f finding) bool { return c.Strict || !f.Warning }) {
+			return errFinding
+		}
+		return nil
+	})
+	if c.Format == "json" {
+		if err := e.printFindings(all); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+func (c *checkCommand) check(ctx context.Context, s *spec) (checked, error) {
+	var result checked
+	policy, err := lang.Load(s.name, s.source)
+	var diagnostics lang.Diagnostics
+	if err != nil && !errors.As(err, &diagnostics) {
+		return result, err
+	}
+	if err == nil {
+		forClaims, cancel := context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+		for _, claim := range prover.Claims(forClaims, policy) {
+			if claim.Problem == nil {
+				result.proved++
+			} else {
+				result.findings = append(result.findings, finding{*claim.Problem, claim.Counterexample})
+			}
+		}
+		forLints, cancel := context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+		open, accepted := lint.Review(forLints, policy)
+		diagnostics, result.accepted = open, len(accepted)
+	}
+	for _, d := range diagnostics {
+		result.findings = append(result.findings, finding{Diagnostic: d})
+	}
+	slices.SortStableFunc(result.findings, func(a, b finding) int { return a.Pos.Line - b.Pos.Line })
+	return result, nil
+}
+
+func (e *env) reportChecked(s *spec, result checked) {
+	warnings := 0
+	for _, f := range result.findings {
+		e.report(s, f.Diagnostic)
+		fmt.Fprint(e.stderr, f.counterexample)
+		if f.Warning {
+			warnings++
+		}
+	}
+	paint := painterFor(e.stdout)
+	summary := paint(green, "ok")
+	switch errs := len(result.findings) - warnings; {
+	case errs > 0 && warnings > 0:
+		summary = paint(red, count(errs, "error")) + ", " + paint(yellow, count(warnings, "warning"))
+	case errs > 0:
+		summary = paint(red, count(errs, "error"))
+	case warnings > 0:
+		summary = paint(yellow, count(warnings, "warning"))
+	}
+	if result.proved > 0 {
+		summary += ", " + count(result.proved, "claim") + " proved"
+	}
+	if result.accepted > 0 {
+		summary += ", " + count(result.accepted, "warning") + " accepted"
+	}
+	fmt.Fprintf(e.stdout, "%s: %s\n", visible(s.name), summary)
+}
+
+func (e *env) printFindings(findings []finding) error {
+	type record struct {
+		File           string `json:"file"`
+		Line           int    `json:"line"`
+		Column         int    `json:"column"`
+		Severity       string `json:"severity"`
+		Code           string `json:"code"`
+		Message        string `json:"message"`
+		Suggestion     string `json:"suggestion,omitempty"`
+		Counterexample string `json:"counterexample,omitempty"`
+	}
+	records := make([]record, len(findings))
+	for i, f := range findings {
+		records[i] = record{f.File, f.Pos.Line, f.Pos.Col, "error", f.Code, f.Message, f.Suggestion, f.counterexample}
+		if f.Warning {
+			records[i].Severity = "warning"
+		}
+	}
+	encoder := json.NewEncoder(e.stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(records)
+}
