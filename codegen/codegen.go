@@ -97,6 +97,8 @@ type generator struct {
 	idTypes  map[string]string
 	context  map[*lang.ContextField]string
 	letSizes map[*lang.Let]int
+
+	restrictive map[*lang.Role]bool
 }
 
 func newGenerator(policy *lang.Policy, pkg string) *generator {
@@ -104,6 +106,7 @@ func newGenerator(policy *lang.Policy, pkg string) *generator {
 		policy: policy, pkg: pkg, spec: path.Base(strings.ReplaceAll(policy.File, `\`, "/")),
 		clashed: map[lang.Pos]bool{}, objects: map[*lang.Object]*object{}, rules: map[*lang.Rule]string{},
 		idTypes: map[string]string{}, context: map[*lang.ContextField]string{}, letSizes: map[*lang.Let]int{},
+		restrictive: restrictiveRoles(policy),
 	}
 	g.exported = g.newScope("Client", "NewClient", "Tx", "Context", "DecisionProcedure", "TestSpec")
 	g.private = g.newScope("request", "schema", "bucket")

@@ -105,3 +105,18 @@ func TestDefaultPackageCanBeImported(t *testing.T) {
 		}
 	}
 }
+
+func TestRolesThatCloseAccessAreDeclaredSo(t *testing.T) {
+	content := generate(t, "spec.acp", `policy p
+object Box at "box" {
+	role owner, banned, muted, exempt, claimed
+	items: set
+	let quiet = muted and not exempt
+	allow add if owner and not quiet
+	deny read if banned and not exempt
+	never remove if claimed
+}`)[0].Content
+	if want := `Restrictive: []string{"banned", "muted"},`; !strings.Contains(string(content), want) {
+		t.Errorf("no %s in\n%s", want, content)
+	}
+}

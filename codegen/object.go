@@ -157,18 +157,20 @@ func (o *object) definitionVar() jen.Code {
 		keyed("Name", jen.Lit(o.Name)), keyed("Bucket", jen.Id("bucket")), keyed("Key", jen.Lit(o.Key)),
 		keyed("Data", rt("Shape").Add(shape(o.Root))),
 	}
-	var roles, exclusive []string
-	for _, role := range o.Roles {
-		if roles = append(roles, role.Name); role.Exclusive {
-			exclusive = append(exclusive, role.Name)
+	listRoles := func(field string, belongs func(*lang.Role) bool) {
+		var names []string
+		for _, role := range o.Roles {
+			if belongs(role) {
+				names = append(names, role.Name)
+			}
+		}
+		if len(names) > 0 {
+			fields = append(fields, keyed(field, stringSlice(names)))
 		}
 	}
-	if len(roles) > 0 {
-		fields = append(fields, keyed("Roles", stringSlice(roles)))
-	}
-	if len(exclusive) > 0 {
-		fields = append(fields, keyed("Exclusive", stringSlice(exclusive)))
-	}
+	listRoles("Roles", func(*lang.Role) bool { return true })
+	listRoles("Exclusive", func(role *lang.Role) bool { return role.Exclusive })
+	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.restrictive[role] })
 	if len(o.Layers) > 0 {
 		fields = append(fields, keyed("Layers", o.layersFunc()))
 	}

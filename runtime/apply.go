@@ -14,7 +14,7 @@ func apply(v *crdt.Value, op crdt.Op) bool {
 	case crdt.Increment:
 		before := v.Count
 		v.Count += int64(op)
-		return (v.Count > before) == (op > 0)
+		return !v.Inexact && (v.Count > before) == (op > 0)
 	case crdt.Add:
 		v.Strings = union(v.Strings, op)
 	case crdt.Remove:

@@ -66,6 +66,9 @@ func (d Data) Int() Int {
 		if d.value == nil {
 			return IntOf(0)
 		}
+		if d.value.Inexact {
+			return Int{}
+		}
 		return IntOf(d.value.Count)
 	}
 	text := d.Text()
@@ -92,8 +95,10 @@ func (d Data) HasKey(key Text) Truth {
 		if d.value == nil {
 			return False
 		}
-		i, found := searchEntries(d.value, key)
-		return truth(found && !d.value.Entries[i].Value.Empty())
+		if i, found := searchEntries(d.value, key); found {
+			return isEmpty(&d.value.Entries[i].Value).not()
+		}
+		return False
 	})
 }
 
@@ -112,9 +117,22 @@ func (d Data) Overlaps(other Data) Truth {
 // Empty reports whether a set or map holds nothing, or whether a register is unset or "".
 func (d Data) Empty() Truth {
 	if d.of.IsSet() || d.of.IsMap() {
-		return truth(d.value == nil || d.value.Empty())
+		return isEmpty(d.value)
 	}
 	return d.Text().Empty()
+}
+
+// isEmpty reports whether a stored value, which is nil if there is none, holds nothing.
+func isEmpty(v *crdt.Value) Truth {
+	switch {
+	case v == nil:
+		return True
+	case !v.Empty():
+		return False
+	case v.Inexact:
+		return Unknown
+	}
+	return True
 }
 
 func (d Data) elements() []string {

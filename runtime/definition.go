@@ -20,6 +20,9 @@ type Declaration struct {
 	Roles []string
 	// Exclusive are those of the Roles that a user may hold on only one object of this type.
 	Exclusive []string
+	// Restrictive are those of the Roles that can take access away, such as a ban. Granting one writes
+	// even if the user has it already, so that a concurrent revoke does not lift it.
+	Restrictive []string
 	// Layers, if set, returns all the layers above an object, indirect ones included.
 	Layers func(self *Layer) []*Layer
 }
@@ -62,9 +65,9 @@ func define(d Declaration) (*LayerDefinition, error) {
 			return nil, fmt.Errorf("role %q is empty or has a space or a ?", role)
 		}
 	}
-	for _, role := range d.Exclusive {
+	for _, role := range slices.Concat(d.Exclusive, d.Restrictive) {
 		if !contains(roles, role) {
-			return nil, fmt.Errorf("exclusive role %q is not among the roles", role)
+			return nil, fmt.Errorf("%q is not among the roles", role)
 		}
 	}
 	return &LayerDefinition{

@@ -108,8 +108,10 @@ func (p Permissions) after(effects Effects) Permissions {
 // writeStanding carries out allowed grants and revokes. Roles that they do not name stay as they are,
 // contested ones included: settling those is a change that someone must have the right to make.
 func (l *Layer) writeStanding(subject string, old *standing, effects Effects) {
-	// A write that changes nothing could still cancel a concurrent grant. A revoke is meant to.
-	if !slices.ContainsFunc(effects, func(e Effect) bool { return e.Verb == Revoke || old.effective.Role(e.Target) != True }) {
+	// A write that changes nothing could still cancel a concurrent change. A revoke or a ban is meant to.
+	if !slices.ContainsFunc(effects, func(e Effect) bool {
+		return e.Verb == Revoke || old.effective.Role(e.Target) != True || slices.Contains(l.def.declaration.Restrictive, e.Target)
+	}) {
 		return
 	}
 	verbs := map[string]Verb{}

@@ -119,9 +119,11 @@ func TestUndeclaredDataIsNeitherShownNorLost(t *testing.T) {
 
 func TestStoredNonNumberIsAnError(t *testing.T) {
 	f := newFixture(t)
-	storetest.Write(t, f.raw, layout.Data(docObject), at(crdt.Assign("ten"), key("pages", crdt.Register)).Op)
-	if err := f.as("root", func(tx *office.Tx) error { _, err := doc(tx).Pages().Read(); return err }); err == nil {
-		t.Error("it reads as a number")
+	for _, text := range []string{"ten", "+5", "007", "9223372036854775808"} {
+		storetest.Write(t, f.raw, layout.Data(docObject), at(crdt.Assign(text), key("pages", crdt.Register)).Op)
+		if err := f.as("root", func(tx *office.Tx) error { _, err := doc(tx).Pages().Read(); return err }); err == nil {
+			t.Errorf("%q reads as a number", text)
+		}
 	}
 }
 

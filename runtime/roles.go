@@ -9,6 +9,7 @@ import (
 )
 
 // Grant gives subject a role on an object, and settles it if it was contested.
+// If subject holds it already nothing is written, unless the role is one that takes access away.
 func (t *Tx[C]) Grant(object crdt.Object, role, subject string) error {
 	return t.writing(func() error { return t.changeRole(object, Effect{Verb: Grant, Target: role, Value: subject}) })
 }

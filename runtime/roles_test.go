@@ -65,6 +65,13 @@ func TestOnlyAChangeOrARevokeWrites(t *testing.T) {
 	f.refused(runtime.NotAllowed, "eve", func(tx *office.Tx) error { return tx.Folder("f").Grant(reader, "bob") })
 }
 
+func TestBanIsWrittenEvenIfItStands(t *testing.T) {
+	f := newFixture(t)
+	f.trust(banned.On("f"), "bob")
+	f.must("root", func(tx *office.Tx) error { return tx.Folder("f").Grant(banned, "bob") })
+	equal(t, "updates", f.spy.updates, "perm 8:folder/f,bob")
+}
+
 func TestSetRolesTellsNothingToThoseWhoMayNotInspect(t *testing.T) {
 	f := newFixture(t)
 	f.trust(banned.On("f"), "bob")

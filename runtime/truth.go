@@ -29,6 +29,13 @@ func truth(b bool) Truth {
 	return False
 }
 
+func (t Truth) not() Truth {
+	if t == Unknown {
+		return Unknown
+	}
+	return truth(t == False)
+}
+
 func (t Truth) or(u Truth) Truth {
 	switch {
 	case t == True || u == True:

@@ -35,6 +35,9 @@ func (t *Tx[C]) User() string { return t.user }
 // May reports whether all that try does with this transaction would be allowed, and writes none of it.
 // Each request is judged on the state as it is now. A refusal dooms nothing.
 func (t *Tx[C]) May(try func() error) (bool, error) {
+	if t.ended != nil {
+		return false, t.ended
+	}
 	outer, asked := t.question, &question{}
 	t.question = asked
 	defer func() { t.question = outer }()

@@ -66,6 +66,9 @@ func TestRefusedWriteDoomsTheTransaction(t *testing.T) {
 		if _, err := tx.Motto("ann").Read(); !errors.Is(err, refusal) {
 			t.Errorf("a later call gives %v", err)
 		}
+		if _, err := tx.May(func() error { return nil }); !errors.Is(err, refusal) {
+			t.Errorf("a later question gives %v", err)
+		}
 		return nil
 	})
 	if motto := read(f, "ann", func(tx *office.Tx) (string, error) { return tx.Motto("ann").Read() }); motto != "" {

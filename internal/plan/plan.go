@@ -56,20 +56,23 @@ func alternatives(c lang.Cond) []lang.Cond {
 }
 
 // Nearest returns the rule that a refused user most likely hoped for: the allow with the narrowest
-// target, the object's own before a top-level one, and the last of equals. It is nil if there is none.
+// target, then the object's own, then one that mentions the user, and the last of equals. It is nil if there is none.
 func Nearest(a *lang.Action) *lang.Rule {
 	var nearest *lang.Rule
 	best := -1
 	for _, c := range a.Allows {
 		score := 0
-		if c.Rule.Object != nil {
+		if slices.ContainsFunc(lang.Operands(c.Cond), isUser) {
 			score++
 		}
-		if c.Role != nil {
+		if c.Rule.Object != nil {
 			score += 2
 		}
+		if c.Role != nil {
+			score += 4
+		}
 		for n := c.Node; n != nil; n = n.Parent {
-			score += 2
+			score += 4
 		}
 		if score >= best {
 			nearest, best = c.Rule, score
@@ -166,10 +169,10 @@ func dataCost(c lang.Cond) int {
 
 func singlesOutUser(c lang.Cond) bool {
 	compare, ok := c.(*lang.Compare)
-	if !ok || dataCost(c) != free {
-		return false
-	}
-	_, left := compare.X.(*lang.User)
-	_, right := compare.Y.(*lang.User)
-	return left || right
+	return ok && dataCost(c) == free && (isUser(compare.X) || isUser(compare.Y))
+}
+
+func isUser(x lang.Operand) bool {
+	_, ok := x.(*lang.User)
+	return ok
 }

@@ -14,6 +14,9 @@ type Value struct {
 	// Withheld marks what the user may not see. On a map it says that entries or parts of them may be
 	// missing; it follows from the rules alone, so it does not tell whether any are. Stores never set it.
 	Withheld bool
+	// Inexact is set by a store that cannot read counters whole, on each counter and each map that holds one.
+	// No decision rests on such a count, nor on its being zero.
+	Inexact bool
 	// Count is the state of a counter.
 	Count int64
 	// Strings holds, sorted, the elements of a set or the concurrent values of an MVRegister, duplicates

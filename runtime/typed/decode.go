@@ -81,8 +81,8 @@ func parse[T Scalar](d *Decoder, text string) (value T) {
 	case *string:
 		*target = text
 	case *int64:
-		var err error
-		if *target, err = strconv.ParseInt(text, 10, 64); err != nil {
+		// As in a guard, a number has one spelling.
+		if *target, _ = strconv.ParseInt(text, 10, 64); strconv.FormatInt(*target, 10) != text {
 			d.err = errNotANumber
 		}
 	}
