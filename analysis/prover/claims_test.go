@@ -72,7 +72,7 @@ func mustFail(t *testing.T, spec, counterexample string) {
 	}
 }
 
-// Each claim says that x is enabled only if something is so, or whenever it is. They come in pairs that differ little.
+// verdicts sets claims that hold beside ones that just fail to.
 var verdicts = map[string]prover.Verdict{
 	// Contested roles.
 	`allow enable x if not banned; never enable x if banned`:                 prover.Proved,
@@ -94,6 +94,8 @@ var verdicts = map[string]prover.Verdict{
 	`allow enable x if Team.anything; always enable x`:                                 prover.Refuted,
 	`allow enable x if Team.mine; never enable x if team is empty`:                     prover.Refuted,
 	`allow enable x if member; never enable x if team is empty`:                        prover.Proved,
+
+	`let up = not Doc(tag).banned; allow enable x if Doc(owner).up; always enable x if owner is empty`: prover.Proved,
 	// Registers.
 	`allow enable x if owner == owner; always enable x`:                                   prover.Refuted,
 	`allow enable x if owner == owner; always enable x if owner is not empty`:             prover.Proved,
