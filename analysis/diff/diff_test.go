@@ -153,6 +153,14 @@ func TestLooseningADeclarationIsAGain(t *testing.T) {
 	}
 }
 
+func TestAFieldThatCannotBeDeletedIsOneFinding(t *testing.T) {
+	spec := base + "allow read, delete"
+	report := diff.Compare(t.Context(), load(t, spec), load(t, strings.Replace(spec, "branch:", "label: register\n\tbranch:", 1)))
+	if got := summary(report); got != "+read Till.label -delete Till." {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestAFindingNamesItsEditAndItsRules(t *testing.T) {
 	finding := diff.Compare(t.Context(), load(t, base), load(t, strings.Replace(base, "clerk or owner", "clerk", 1))).Findings[0]
 	var got []string

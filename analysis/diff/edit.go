@@ -29,10 +29,8 @@ type named struct {
 }
 
 func newEdits(m *matching) *edits {
-	e := &edits{
-		matching: m, ofRule: map[*lang.Rule]*edit{}, lets: map[named]pair[lang.Let]{},
-		known: map[string]*edit{}, declarations: &edit{m.redeclared},
-	}
+	e := &edits{matching: m, ofRule: map[*lang.Rule]*edit{}, lets: map[named]pair[lang.Let]{}, known: map[string]*edit{}}
+	e.declarations = e.intern(m.redeclared)
 	e.pairRules()
 	for _, o := range m.pairs {
 		if o.both() {

@@ -28,7 +28,12 @@ func (m *matching) checkKeys() {
 		if p.before == nil {
 			continue
 		}
-		switch old, now := p.before, named[p.before.Name]; {
+		old, now := p.before, named[p.before.Name]
+		if now != nil && now != p.after {
+			// Rules that name it now mean something else.
+			redeclare(m, pair[lang.Object]{old, now}, objectExcerpt)
+		}
+		switch {
 		case now != nil && keyPattern(old) != keyPattern(now):
 			m.warn("key-changed", Excerpt{false, objectExcerpt(now)},
 				fmt.Sprintf("the key of %s changes from %q to %q: its stored data and roles are left behind", old.Name, old.Key, now.Key))

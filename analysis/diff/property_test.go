@@ -121,7 +121,8 @@ func TestDiffAgreesWithEnumeration(t *testing.T) {
 func TestUnrelatedSpecsLeaveNoDoubt(t *testing.T) {
 	for seed := range *specs {
 		before, after := specgen.Spec(seed, specgen.Small), specgen.Spec(^seed, specgen.Small)
-		if report := diff.Compare(t.Context(), load(t, before), load(t, after)); report.Doubts != nil {
+		report := diff.Compare(t.Context(), load(t, before), load(t, after))
+		if report.Doubts != nil || slices.ContainsFunc(report.Findings, func(f diff.Finding) bool { return f.Edit == nil }) {
 			t.Fatalf("%s\n%s\n%s", summary(report), before, after)
 		}
 	}
