@@ -1,0 +1,89 @@
+// Command bench measures acgen. Each subcommand prints one table of docs/performance.md, in Markdown.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/antidote"
+	"github.com/acgregate/acgen/runtime/antidotetest"
+)
+
+type commands struct {
+	Mix       mixCommand       `cmd:"" help:"List the actions of the STATS workload."`
+	Stats     statsCommand     `cmd:"" help:"Run the STATS workload guarded and unguarded."`
+	Central   centralCommand   `cmd:"" help:"Run the STATS workload against a central access control server."`
+	Decisions decisionsCommand `cmd:"" help:"Time decisions alone, beside hand-written Go and other engines."`
+	Guards    guardsCommand    `cmd:"" help:"Time a guard on a small set and on a large one."`
+	Objects   objectsCommand   `cmd:"" help:"Time a decision in a small spec and in a large one."`
+	Compiler  compilerCommand  `cmd:"" help:"Time the compiler."`
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(&session{ctx, os.Stdout, os.Stderr}, os.Args[1:])
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(s *session, args []string) error {
+	command, err := kong.Must(&commands{}, kong.Name("bench"), kong.Writers(s.out, s.log)).Parse(args)
+	if err != nil {
+		return err
+	}
+	return command.Run(s)
+}
+
+// session is where a command's tables and its progress go.
+type session struct {
+	ctx      context.Context
+	out, log io.Writer
+}
+
+func (s *session) header(titles ...string) {
+	s.row(titles...)
+	fmt.Fprintln(s.out, strings.Repeat("|---", len(titles))+"|")
+}
+
+func (s *session) row(cells ...string) { fmt.Fprintln(s.out, "|", strings.Join(cells, " | "), "|") }
+
+// progress returns a function that logs a line every few seconds.
+func (s *session) progress() func(done, all int) {
+	last := time.Now()
+	return func(done, all int) {
+		if time.Since(last) > 5*time.Second {
+			last = time.Now()
+			fmt.Fprintf(s.log, "%d of %d actions (%d%%)\n", done, all, 100*done/all)
+		}
+	}
+}
+
+type storeFlags struct {
+	Antidote string `placeholder:"ADDR" help:"The Antidote server to fill with benchmark data. Without it, the in-memory store is used."`
+}
+
+// with runs a measurement on the store, and says which store that is.
+func (f storeFlags) with(s *session, measure func(runtime.Store) error) error {
+	if f.Antidote == "" {
+		fmt.Fprint(s.out, "On the in-memory store: the counts hold for Antidote, the times do not.\n\n")
+		return measure(antidotetest.New())
+	}
+	store, err := antidote.Dial(s.ctx, f.Antidote)
+	if err != nil {
+		return err
+	}
+	defer store.Close()
+	fmt.Fprintf(s.out, "On Antidote at %s.\n\n", f.Antidote)
+	return measure(store)
+}
