@@ -9,9 +9,10 @@ import (
 
 // guard is an atom, or a use of a let, that a clause depends on.
 type guard struct {
-	object *lang.Object
 	clause *lang.Clause
-	atom   lang.Cond
+	// actions are those that the clause allows or denies.
+	actions []*lang.Action
+	atom    lang.Cond
 	// opens is set if the atom's being true means more access, and clear if it means less.
 	opens bool
 	// foreign is set inside a let of another object.
@@ -22,9 +23,15 @@ type guard struct {
 func guardsOf(policy *lang.Policy) []guard {
 	var w guardWalk
 	for _, o := range policy.Objects {
+		actions := map[*lang.Clause][]*lang.Action{}
+		for _, a := range o.Actions {
+			for _, c := range slices.Concat(a.Allows, a.Denies) {
+				actions[c] = append(actions[c], a)
+			}
+		}
 		for _, c := range o.Clauses {
 			w.seen = map[letUse]bool{}
-			w.walk(guard{object: o, clause: c, opens: c.Rule.Kind == lang.Allow}, c.Cond)
+			w.walk(guard{clause: c, actions: actions[c], opens: c.Rule.Kind == lang.Allow}, c.Cond)
 		}
 	}
 	return w.guards
@@ -78,13 +85,6 @@ func (g guard) rule() string {
 func (g guard) fullOpens() bool {
 	_, asksEmpty := g.atom.(*lang.IsEmpty)
 	return g.opens != asksEmpty
-}
-
-// actions lists the actions that the guard's clause allows or denies.
-func (g guard) actions() []*lang.Action {
-	return slices.DeleteFunc(slices.Clone(g.object.Actions), func(a *lang.Action) bool {
-		return !slices.Contains(a.Allows, g.clause) && !slices.Contains(a.Denies, g.clause)
-	})
 }
 
 // dataOf lists the stored data that an atom reads, the references of every layer on its way included.

@@ -57,7 +57,7 @@ func Check(policy *lang.Policy) []lang.Diagnostic {
 
 // Review returns what Check does, and also the accepted warnings. The context bounds the lints that take a proof.
 func Review(ctx context.Context, policy *lang.Policy) (open []lang.Diagnostic, accepted []Accepted) {
-	l := &linter{policy: policy, guards: guardsOf(policy)}
+	l := &linter{policy: policy, guards: guardsOf(policy), standings: standings{}}
 	l.checkReplication()
 	l.checkSelfService()
 	l.checkRoles()
@@ -75,9 +75,10 @@ func inSourceOrder(a, b lang.Diagnostic) int {
 }
 
 type linter struct {
-	policy   *lang.Policy
-	guards   []guard
-	warnings []lang.Diagnostic
+	policy    *lang.Policy
+	guards    []guard
+	standings standings
+	warnings  []lang.Diagnostic
 }
 
 // warn keeps the first warning of each code at a place.

@@ -103,10 +103,10 @@ func (l *linter) checkClaimIfEmpty(g guard) {
 			vacant = c.Of
 		}
 	}
-	if vacant == nil || g.fullOpens() || g.foreign || vacant.Of != nil {
+	if vacant == nil || g.fullOpens() || g.foreign || vacant.Of != nil || l.hasOneClaimant(g) {
 		return
 	}
-	for _, a := range g.actions() {
+	for _, a := range g.actions {
 		if (a.Verb == lang.Assign || a.Verb == lang.Add) && vacant.Node.Contains(a.Node) && permitted(a) {
 			l.warn(claimIfEmpty, g.clause.Rule.Pos,
 				"let a role hand it out, or send these claims to one data centre, where they conflict, and accept this warning",
@@ -114,6 +114,18 @@ func (l *linter) checkClaimIfEmpty(g guard) {
 				nameOf(a.Node), claimEnding(a.Node.Type))
 		}
 	}
+}
+
+// hasOneClaimant reports whether an allow lets only the user whom an id or key names use its guard, so that nobody races them.
+func (l *linter) hasOneClaimant(g guard) bool {
+	namesUser := func(atom lang.Cond) bool {
+		c, ok := atom.(*lang.Compare)
+		return ok && len(dataOf(c)) == 0 && aboutUser(c) &&
+			slices.ContainsFunc([]lang.Operand{c.X, c.Y}, func(x lang.Operand) bool { return is[*lang.ID](x) || is[*lang.Key](x) })
+	}
+	return g.clause.Rule.Kind == lang.Allow && !slices.ContainsFunc(l.standings.of(g.clause.Cond, true), func(s standing) bool {
+		return slices.Contains(s, literal{g.atom, g.opens}) && !s.has(namesUser)
+	})
 }
 
 func claimEnding(t crdt.Type) string {

@@ -10,14 +10,13 @@ import (
 
 // checkSelfService looks for a user whom one rule lets write data, and who then passes a guard that stopped them.
 func (l *linter) checkSelfService() {
-	known := standings{}
 	for _, g := range l.guards {
 		if _, isLet := g.atom.(*lang.UseLet); isLet || !g.decides() {
 			continue
 		}
 		for _, n := range dataOf(g.atom) {
 			for _, write := range openingWrites(g, n) {
-				l.checkWriters(known, g, write)
+				l.checkWriters(g, write)
 			}
 		}
 	}
@@ -38,7 +37,7 @@ func openingWrites(g guard, n *lang.Node) []*lang.Action {
 	})
 }
 
-func (l *linter) checkWriters(known standings, g guard, write *lang.Action) {
+func (l *linter) checkWriters(g guard, write *lang.Action) {
 	if slices.ContainsFunc(write.Denies, func(c *lang.Clause) bool { return c.Rule == g.clause.Rule }) {
 		return // The deny protects its own guard.
 	}
@@ -46,7 +45,7 @@ func (l *linter) checkWriters(known standings, g guard, write *lang.Action) {
 		if allow.Node == nil && slices.Contains(allow.Verbs, lang.Grant) && allow.Rule.Object == nil {
 			continue // Whoever may do all everywhere is trusted with everything.
 		}
-		for _, writer := range known.of(allow.Cond, true) {
+		for _, writer := range l.standings.of(allow.Cond, true) {
 			if gained := gain(writer, write, g); gained != nil {
 				l.warn(selfService, allow.Rule.Pos,
 					"narrow this rule, or guard that access with a role; if it is meant, accept this warning",
@@ -75,7 +74,7 @@ func gain(writer standing, write *lang.Action, g guard) *lang.Action {
 	if before.of(g.clause.Cond) == after.of(g.clause.Cond) {
 		return nil
 	}
-	for _, a := range g.actions() {
+	for _, a := range g.actions {
 		sameData := a.Node != nil && (a.Node.Contains(write.Node) || write.Node.Contains(a.Node))
 		had := before.best(a.Allows) == eval.True && g.clause.Rule.Kind == lang.Allow
 		if !sameData && !had && after.best(a.Allows) != eval.False && after.best(a.Denies) != eval.True {

@@ -146,17 +146,26 @@ func truthOf(b bool) eval.Truth {
 	return eval.False
 }
 
-// estimate evaluates conditions from what is assumed of their atoms, each let once.
+// estimate evaluates conditions from what is assumed of their atoms, each condition once.
 type estimate struct {
 	assume func(atom lang.Cond) eval.Truth
-	lets   map[*lang.Let]eval.Truth
+	known  map[lang.Cond]eval.Truth
 }
 
 func newEstimate(assume func(lang.Cond) eval.Truth) estimate {
-	return estimate{assume, map[*lang.Let]eval.Truth{}}
+	return estimate{assume, map[lang.Cond]eval.Truth{}}
 }
 
 func (e estimate) of(c lang.Cond) eval.Truth {
+	truth, done := e.known[c]
+	if !done {
+		truth = e.compute(c)
+		e.known[c] = truth
+	}
+	return truth
+}
+
+func (e estimate) compute(c lang.Cond) eval.Truth {
 	each := func(parts []lang.Cond) []eval.Truth {
 		truths := make([]eval.Truth, len(parts))
 		for i, part := range parts {
@@ -174,10 +183,7 @@ func (e estimate) of(c lang.Cond) eval.Truth {
 	case *lang.Or:
 		return slices.Max(each(c.Parts))
 	case *lang.UseLet:
-		if _, done := e.lets[c.Let]; !done {
-			e.lets[c.Let] = e.of(c.Let.Cond)
-		}
-		return e.lets[c.Let]
+		return e.of(c.Let.Cond)
 	}
 	return e.assume(c)
 }
@@ -185,8 +191,8 @@ func (e estimate) of(c lang.Cond) eval.Truth {
 // best returns the highest value among the clauses' conditions.
 func (e estimate) best(clauses []*lang.Clause) eval.Truth {
 	best := eval.False
-	for _, c := range clauses {
-		best = max(best, e.of(c.Cond))
+	for i := 0; i < len(clauses) && best != eval.True; i++ {
+		best = max(best, e.of(clauses[i].Cond))
 	}
 	return best
 }
