@@ -86,7 +86,8 @@ var boardDefinition = runtime.Define(runtime.Declaration{
 	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
 		{Name: "posts", Type: crdt.Set},
 	}},
-	Roles: []string{"moderator", "reader", "writer", "banned"},
+	Roles:       []string{"moderator", "reader", "writer", "banned"},
+	Restrictive: []string{"banned"},
 })
 
 // boardRules is a request whose self is one Board.

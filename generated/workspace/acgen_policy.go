@@ -216,8 +216,9 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 		{Name: "guests", Type: crdt.RWSet},
 		{Name: "kudos", Type: crdt.Counter},
 	}},
-	Roles:     []string{"lead", "member", "banned", "auditor"},
-	Exclusive: []string{"auditor"},
+	Roles:       []string{"lead", "member", "banned", "auditor"},
+	Exclusive:   []string{"auditor"},
+	Restrictive: []string{"banned"},
 })
 
 // teamRules is a request whose self is one Team.
@@ -1119,7 +1120,7 @@ func (r docRules) surveyNotesEntry() runtime.Decision {
 	if r.team().member() == runtime.True {
 		return runtime.Partly(line60)
 	}
-	return runtime.Refuse(line60)
+	return runtime.Refuse(line59)
 }
 
 // readNotesEntry decides who may read Doc.notes[*]:
@@ -1150,7 +1151,7 @@ func (r docRules) readNotesEntry(key string) runtime.Decision {
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line60)
+	return runtime.Refuse(line59)
 }
 
 // assignNotesEntry decides who may assign Doc.notes[*]:

@@ -115,8 +115,7 @@ func TestARevokeBeatsAGrantThatItHasNotSeen(t *testing.T) {
 
 func TestRenewingABanBeatsAConcurrentUnban(t *testing.T) {
 	onBoard(t, []forum.BoardRole{reader, banned}, func(b board) []round {
-		renew := b.as("mia", func(r forum.BoardRef) error { return errors.Join(r.Revoke(banned, "bob"), r.Grant(banned, "bob")) })
-		return []round{{{"unban", 0, b.revoke(banned)}, {"renew", 1, renew}}}
+		return []round{{{"unban", 0, b.revoke(banned)}, {"renew", 1, b.grant(banned)}}}
 	}, map[string]string{
 		"":             "[reader banned] []",
 		"unban":        "[reader] [] reads",

@@ -123,10 +123,10 @@ func (a *actor) carryOut(r Request) {
 	}
 }
 
-// changeRoles writes the subject's whole set of roles, unless there is no revoke and nothing new to grant.
+// changeRoles writes the subject's whole set of roles, unless there is no revoke, no ban and nothing new to grant.
 func (a *actor) changeRoles(r Request) {
 	changes := a.changes(r)
-	if len(changes) == 0 || r.Verb == Grant && a.role(r.Object, r.Values[0], r.Subject) == yes {
+	if len(changes) == 0 || r.Verb == Grant && r.Values[0] != "banned" && a.role(r.Object, r.Values[0], r.Subject) == yes {
 		return
 	}
 	for _, role := range Roles[r.Object.Kind] {
