@@ -422,9 +422,9 @@ func (r membershipRules) read() runtime.Decision {
 //	allow add, remove if Team(value).manager
 func (r membershipRules) add(value string) runtime.Decision {
 	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(line45)
 	}
-	return runtime.Refuse(line44)
+	return runtime.Refuse(line45)
 }
 
 // remove decides who may remove from Membership:
@@ -433,12 +433,12 @@ func (r membershipRules) add(value string) runtime.Decision {
 //	allow remove if person == user
 func (r membershipRules) remove(value string) runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(line46)
 	}
 	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(line45)
 	}
-	return runtime.Refuse(line45)
+	return runtime.Refuse(line46)
 }
 
 // inspectRoles decides who may inspect roles on Membership:
@@ -585,9 +585,9 @@ func (r documentRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read owner, editingTeams, viewingTeams, comments, trashed if views
 func (r documentRules) readOwner() runtime.Decision {
 	if r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(line80)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(line80)
 }
 
 // assignOwner decides who may assign Document.owner:
@@ -597,13 +597,13 @@ func (r documentRules) readOwner() runtime.Decision {
 func (r documentRules) assignOwner(value string) runtime.Decision {
 	if value != "" &&
 		r.owns() {
-		return runtime.Allow(line87)
+		return runtime.Allow(line89)
 	}
 	if value != r.user &&
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line88)
+		return runtime.Allow(line90)
 	}
-	return runtime.Refuse(line88)
+	return runtime.Refuse(line90)
 }
 
 // readTitle decides who may read Document.title:
@@ -613,13 +613,13 @@ func (r documentRules) assignOwner(value string) runtime.Decision {
 func (r documentRules) readTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.hasLink() ||
 		r.views() {
-		return runtime.Allow(line78)
+		return runtime.Allow(line79)
 	}
-	return runtime.Refuse(line78)
+	return runtime.Refuse(line79)
 }
 
 // assignTitle decides who may assign Document.title:
@@ -629,12 +629,12 @@ func (r documentRules) readTitle() runtime.Decision {
 func (r documentRules) assignTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.edits() {
-		return runtime.Allow(line80)
+		return runtime.Allow(line81)
 	}
-	return runtime.Refuse(line80)
+	return runtime.Refuse(line81)
 }
 
 // readBody decides who may read Document.body:
@@ -644,13 +644,13 @@ func (r documentRules) assignTitle() runtime.Decision {
 func (r documentRules) readBody() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.hasLink() ||
 		r.views() {
-		return runtime.Allow(line78)
+		return runtime.Allow(line79)
 	}
-	return runtime.Refuse(line78)
+	return runtime.Refuse(line79)
 }
 
 // assignBody decides who may assign Document.body:
@@ -660,12 +660,12 @@ func (r documentRules) readBody() runtime.Decision {
 func (r documentRules) assignBody() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.edits() {
-		return runtime.Allow(line80)
+		return runtime.Allow(line81)
 	}
-	return runtime.Refuse(line80)
+	return runtime.Refuse(line81)
 }
 
 // readEditingTeams decides who may read Document.editingTeams:
@@ -673,9 +673,9 @@ func (r documentRules) assignBody() runtime.Decision {
 //	allow read owner, editingTeams, viewingTeams, comments, trashed if views
 func (r documentRules) readEditingTeams() runtime.Decision {
 	if r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(line80)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(line80)
 }
 
 // addEditingTeams decides who may add to Document.editingTeams:
@@ -683,9 +683,9 @@ func (r documentRules) readEditingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) addEditingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // removeEditingTeams decides who may remove from Document.editingTeams:
@@ -693,9 +693,9 @@ func (r documentRules) addEditingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) removeEditingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteEditingTeams decides who may delete Document.editingTeams:
@@ -703,9 +703,9 @@ func (r documentRules) removeEditingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) deleteEditingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // readViewingTeams decides who may read Document.viewingTeams:
@@ -713,9 +713,9 @@ func (r documentRules) deleteEditingTeams() runtime.Decision {
 //	allow read owner, editingTeams, viewingTeams, comments, trashed if views
 func (r documentRules) readViewingTeams() runtime.Decision {
 	if r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(line80)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(line80)
 }
 
 // addViewingTeams decides who may add to Document.viewingTeams:
@@ -723,9 +723,9 @@ func (r documentRules) readViewingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) addViewingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // removeViewingTeams decides who may remove from Document.viewingTeams:
@@ -733,9 +733,9 @@ func (r documentRules) addViewingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) removeViewingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteViewingTeams decides who may delete Document.viewingTeams:
@@ -743,9 +743,9 @@ func (r documentRules) removeViewingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) deleteViewingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteLinks decides who may delete Document.links:
@@ -753,9 +753,9 @@ func (r documentRules) deleteViewingTeams() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) deleteLinks() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // readLinksEntry decides who may read Document.links[*]:
@@ -763,9 +763,9 @@ func (r documentRules) deleteLinks() runtime.Decision {
 //	allow read links if owns
 func (r documentRules) readLinksEntry() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line83)
+		return runtime.Allow(line84)
 	}
-	return runtime.Refuse(line83)
+	return runtime.Refuse(line84)
 }
 
 // assignLinksEntry decides who may assign Document.links[*]:
@@ -773,9 +773,9 @@ func (r documentRules) readLinksEntry() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) assignLinksEntry() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteLinksEntry decides who may delete Document.links[*]:
@@ -783,9 +783,9 @@ func (r documentRules) assignLinksEntry() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) deleteLinksEntry() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteComments decides who may delete Document.comments:
@@ -795,12 +795,12 @@ func (r documentRules) deleteLinksEntry() runtime.Decision {
 func (r documentRules) deleteComments() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.owns() {
-		return runtime.Allow(line85)
+		return runtime.Allow(line86)
 	}
-	return runtime.Refuse(line85)
+	return runtime.Refuse(line86)
 }
 
 // deleteCommentsEntry decides who may delete Document.comments[*]:
@@ -811,16 +811,16 @@ func (r documentRules) deleteComments() runtime.Decision {
 func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if key == r.user &&
 		r.views() {
-		return runtime.Allow(line81)
+		return runtime.Allow(line82)
 	}
 	if r.owns() {
-		return runtime.Allow(line85)
+		return runtime.Allow(line86)
 	}
-	return runtime.Refuse(line81)
+	return runtime.Refuse(line82)
 }
 
 // readCommentsEntryEntry decides who may read Document.comments[*][*]:
@@ -830,12 +830,12 @@ func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
 func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(line80)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(line80)
 }
 
 // assignCommentsEntryEntry decides who may assign Document.comments[*][*]:
@@ -845,13 +845,13 @@ func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 func (r documentRules) assignCommentsEntryEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if key == r.user &&
 		r.views() {
-		return runtime.Allow(line81)
+		return runtime.Allow(line82)
 	}
-	return runtime.Refuse(line81)
+	return runtime.Refuse(line82)
 }
 
 // deleteCommentsEntryEntry decides who may delete Document.comments[*][*]:
@@ -862,16 +862,16 @@ func (r documentRules) assignCommentsEntryEntry(key string) runtime.Decision {
 func (r documentRules) deleteCommentsEntryEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line92)
+		return runtime.Deny(line94)
 	}
 	if key == r.user &&
 		r.views() {
-		return runtime.Allow(line81)
+		return runtime.Allow(line82)
 	}
 	if r.owns() {
-		return runtime.Allow(line85)
+		return runtime.Allow(line86)
 	}
-	return runtime.Refuse(line81)
+	return runtime.Refuse(line82)
 }
 
 // readTrashed decides who may read Document.trashed:
@@ -879,9 +879,9 @@ func (r documentRules) deleteCommentsEntryEntry(key string) runtime.Decision {
 //	allow read owner, editingTeams, viewingTeams, comments, trashed if views
 func (r documentRules) readTrashed() runtime.Decision {
 	if r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(line80)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(line80)
 }
 
 // enableTrashed decides who may enable Document.trashed:
@@ -889,9 +889,9 @@ func (r documentRules) readTrashed() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) enableTrashed() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // disableTrashed decides who may disable Document.trashed:
@@ -899,9 +899,9 @@ func (r documentRules) enableTrashed() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) disableTrashed() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // deleteTrashed decides who may delete Document.trashed:
@@ -909,9 +909,9 @@ func (r documentRules) disableTrashed() runtime.Decision {
 //	allow update editingTeams, viewingTeams, links, trashed if owns
 func (r documentRules) deleteTrashed() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(line85)
 	}
-	return runtime.Refuse(line84)
+	return runtime.Refuse(line85)
 }
 
 // grantEditor decides who may grant Document.editor:
@@ -919,9 +919,9 @@ func (r documentRules) deleteTrashed() runtime.Decision {
 //	allow grant, revoke, inspect if owns
 func (r documentRules) grantEditor() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line86)
+	return runtime.Refuse(line87)
 }
 
 // revokeEditor decides who may revoke Document.editor:
@@ -930,12 +930,12 @@ func (r documentRules) grantEditor() runtime.Decision {
 //	allow revoke only user
 func (r documentRules) revokeEditor(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line90)
+		return runtime.Allow(line92)
 	}
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line90)
+	return runtime.Refuse(line92)
 }
 
 // grantViewer decides who may grant Document.viewer:
@@ -943,9 +943,9 @@ func (r documentRules) revokeEditor(subject string) runtime.Decision {
 //	allow grant, revoke, inspect if owns
 func (r documentRules) grantViewer() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line86)
+	return runtime.Refuse(line87)
 }
 
 // revokeViewer decides who may revoke Document.viewer:
@@ -954,12 +954,12 @@ func (r documentRules) grantViewer() runtime.Decision {
 //	allow revoke only user
 func (r documentRules) revokeViewer(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line90)
+		return runtime.Allow(line92)
 	}
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line90)
+	return runtime.Refuse(line92)
 }
 
 // inspectRoles decides who may inspect roles on Document:
@@ -971,9 +971,9 @@ func (r documentRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(line14)
 	}
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line86)
+	return runtime.Refuse(line87)
 }
 
 func (r documentRules) viewingTeams() runtime.Data {
@@ -1055,18 +1055,18 @@ var (
 	line36 = &runtime.Rule{File: "documents.acp", Line: 36, Col: 2, Text: "allow assign if manager"}
 	line37 = &runtime.Rule{File: "documents.acp", Line: 37, Col: 2, Text: "allow grant, revoke, inspect if manager or Site.admin"}
 	line43 = &runtime.Rule{File: "documents.acp", Line: 43, Col: 2, Text: "allow read if person == user or Site.admin"}
-	line44 = &runtime.Rule{File: "documents.acp", Line: 44, Col: 2, Text: "allow add, remove if Team(value).manager"}
-	line45 = &runtime.Rule{File: "documents.acp", Line: 45, Col: 2, Text: "allow remove if person == user"}
-	line78 = &runtime.Rule{File: "documents.acp", Line: 78, Col: 2, Text: "allow read title, body if views or hasLink"}
-	line79 = &runtime.Rule{File: "documents.acp", Line: 79, Col: 2, Text: "allow read owner, editingTeams, viewingTeams, comments, trashed if views"}
-	line80 = &runtime.Rule{File: "documents.acp", Line: 80, Col: 2, Text: "allow assign title, body if edits"}
-	line81 = &runtime.Rule{File: "documents.acp", Line: 81, Col: 2, Text: "allow assign, delete comments[user] if views"}
-	line83 = &runtime.Rule{File: "documents.acp", Line: 83, Col: 2, Text: "allow read links if owns"}
-	line84 = &runtime.Rule{File: "documents.acp", Line: 84, Col: 2, Text: "allow update editingTeams, viewingTeams, links, trashed if owns"}
-	line85 = &runtime.Rule{File: "documents.acp", Line: 85, Col: 2, Text: "allow delete comments if owns"}
-	line86 = &runtime.Rule{File: "documents.acp", Line: 86, Col: 2, Text: "allow grant, revoke, inspect if owns"}
-	line87 = &runtime.Rule{File: "documents.acp", Line: 87, Col: 2, Text: "allow assign owner if owns and value is not empty"}
-	line88 = &runtime.Rule{File: "documents.acp", Line: 88, Col: 2, Text: "allow assign owner if Site.admin and value != user"}
-	line90 = &runtime.Rule{File: "documents.acp", Line: 90, Col: 2, Text: "allow revoke only user"}
-	line92 = &runtime.Rule{File: "documents.acp", Line: 92, Col: 2, Text: "deny read, update title, body, comments if trashed and not owns"}
+	line45 = &runtime.Rule{File: "documents.acp", Line: 45, Col: 2, Text: "allow add, remove if Team(value).manager"}
+	line46 = &runtime.Rule{File: "documents.acp", Line: 46, Col: 2, Text: "allow remove if person == user"}
+	line79 = &runtime.Rule{File: "documents.acp", Line: 79, Col: 2, Text: "allow read title, body if views or hasLink"}
+	line80 = &runtime.Rule{File: "documents.acp", Line: 80, Col: 2, Text: "allow read owner, editingTeams, viewingTeams, comments, trashed if views"}
+	line81 = &runtime.Rule{File: "documents.acp", Line: 81, Col: 2, Text: "allow assign title, body if edits"}
+	line82 = &runtime.Rule{File: "documents.acp", Line: 82, Col: 2, Text: "allow assign, delete comments[user] if views"}
+	line84 = &runtime.Rule{File: "documents.acp", Line: 84, Col: 2, Text: "allow read links if owns"}
+	line85 = &runtime.Rule{File: "documents.acp", Line: 85, Col: 2, Text: "allow update editingTeams, viewingTeams, links, trashed if owns"}
+	line86 = &runtime.Rule{File: "documents.acp", Line: 86, Col: 2, Text: "allow delete comments if owns"}
+	line87 = &runtime.Rule{File: "documents.acp", Line: 87, Col: 2, Text: "allow grant, revoke, inspect if owns"}
+	line89 = &runtime.Rule{File: "documents.acp", Line: 89, Col: 2, Text: "allow assign owner if owns and value is not empty"}
+	line90 = &runtime.Rule{File: "documents.acp", Line: 90, Col: 2, Text: "allow assign owner if Site.admin and value != user"}
+	line92 = &runtime.Rule{File: "documents.acp", Line: 92, Col: 2, Text: "allow revoke only user"}
+	line94 = &runtime.Rule{File: "documents.acp", Line: 94, Col: 2, Text: "deny read, update title, body, comments if trashed and not owns"}
 )

@@ -92,11 +92,12 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 //
 // The service as a whole.
 var platformDefinition = runtime.Define(runtime.Declaration{
-	Name:   "Platform",
-	Bucket: bucket,
-	Key:    "platform",
-	Data:   runtime.Shape{Type: crdt.Map},
-	Roles:  []string{"operator", "banned"},
+	Name:        "Platform",
+	Bucket:      bucket,
+	Key:         "platform",
+	Data:        runtime.Shape{Type: crdt.Map},
+	Roles:       []string{"operator", "banned"},
+	Restrictive: []string{"banned"},
 })
 
 // platformRules is a request whose self is one Platform.
@@ -245,7 +246,8 @@ var tenantDefinition = runtime.Define(runtime.Declaration{
 		{Name: "members", Type: crdt.RWSet},
 		{Name: "frozen", Type: crdt.EWFlag},
 	}},
-	Roles: []string{"admin", "suspended"},
+	Roles:       []string{"admin", "suspended"},
+	Restrictive: []string{"suspended"},
 })
 
 // tenantRules is a request whose self is one Tenant.
@@ -350,9 +352,9 @@ func (r tenantRules) assignName() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.manages() {
-		return runtime.Allow(line47)
+		return runtime.Allow(line48)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(line48)
 }
 
 // readMembers decides who may read Tenant.members:
@@ -382,12 +384,12 @@ func (r tenantRules) addMembers() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.manages() {
-		return runtime.Allow(line47)
+		return runtime.Allow(line48)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(line48)
 }
 
 // removeMembers decides who may remove from Tenant.members:
@@ -401,12 +403,12 @@ func (r tenantRules) removeMembers() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.manages() {
-		return runtime.Allow(line47)
+		return runtime.Allow(line48)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(line48)
 }
 
 // deleteMembers decides who may delete Tenant.members:
@@ -420,12 +422,12 @@ func (r tenantRules) deleteMembers() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.manages() {
-		return runtime.Allow(line47)
+		return runtime.Allow(line48)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(line48)
 }
 
 // readFrozen decides who may read Tenant.frozen:
@@ -454,9 +456,9 @@ func (r tenantRules) enableFrozen() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line43)
+	return runtime.Refuse(line44)
 }
 
 // disableFrozen decides who may disable Tenant.frozen:
@@ -469,9 +471,9 @@ func (r tenantRules) disableFrozen() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line43)
+	return runtime.Refuse(line44)
 }
 
 // deleteFrozen decides who may delete Tenant.frozen:
@@ -484,9 +486,9 @@ func (r tenantRules) deleteFrozen() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(line44)
 	}
-	return runtime.Refuse(line43)
+	return runtime.Refuse(line44)
 }
 
 // grantAdmin decides who may grant Tenant.admin:
@@ -505,12 +507,12 @@ func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 	}
 	if r.members().Has(runtime.TextOf(subject)) == runtime.True &&
 		r.manages() {
-		return runtime.Allow(line48)
+		return runtime.Allow(line49)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(line45)
 	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(line49)
 }
 
 // revokeAdmin decides who may revoke Tenant.admin:
@@ -528,12 +530,12 @@ func (r tenantRules) revokeAdmin() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.manages() {
-		return runtime.Allow(line49)
+		return runtime.Allow(line50)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(line45)
 	}
-	return runtime.Refuse(line49)
+	return runtime.Refuse(line50)
 }
 
 // grantSuspended decides who may grant Tenant.suspended:
@@ -551,9 +553,9 @@ func (r tenantRules) grantSuspended(subject string) runtime.Decision {
 	}
 	if subject != r.user &&
 		r.manages() {
-		return runtime.Allow(line50)
+		return runtime.Allow(line51)
 	}
-	return runtime.Refuse(line50)
+	return runtime.Refuse(line51)
 }
 
 // revokeSuspended decides who may revoke Tenant.suspended:
@@ -571,9 +573,9 @@ func (r tenantRules) revokeSuspended(subject string) runtime.Decision {
 	}
 	if subject != r.user &&
 		r.manages() {
-		return runtime.Allow(line50)
+		return runtime.Allow(line51)
 	}
-	return runtime.Refuse(line50)
+	return runtime.Refuse(line51)
 }
 
 // inspectRoles decides who may inspect roles on Tenant:
@@ -591,9 +593,9 @@ func (r tenantRules) inspectRoles(subject string) runtime.Decision {
 	}
 	if r.manages() ||
 		r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(line46)
 	}
-	return runtime.Refuse(line45)
+	return runtime.Refuse(line46)
 }
 
 func (r tenantRules) suspended() runtime.Truth {
@@ -719,9 +721,9 @@ func (r projectRules) readName() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.takesPart() {
-		return runtime.Allow(line70)
+		return runtime.Allow(line71)
 	}
-	return runtime.Refuse(line70)
+	return runtime.Refuse(line71)
 }
 
 // assignName decides who may assign Project.name:
@@ -735,12 +737,12 @@ func (r projectRules) assignName() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // readShared decides who may read Project.shared:
@@ -753,9 +755,9 @@ func (r projectRules) readShared() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.takesPart() {
-		return runtime.Allow(line70)
+		return runtime.Allow(line71)
 	}
-	return runtime.Refuse(line70)
+	return runtime.Refuse(line71)
 }
 
 // enableShared decides who may enable Project.shared:
@@ -769,12 +771,12 @@ func (r projectRules) enableShared() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // disableShared decides who may disable Project.shared:
@@ -788,12 +790,12 @@ func (r projectRules) disableShared() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // deleteShared decides who may delete Project.shared:
@@ -807,12 +809,12 @@ func (r projectRules) deleteShared() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // grantMaintainer decides who may grant Project.maintainer:
@@ -830,13 +832,13 @@ func (r projectRules) grantMaintainer(subject string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.tenant().members().Has(runtime.TextOf(subject)) == runtime.True &&
 		r.leads() {
-		return runtime.Allow(line72)
+		return runtime.Allow(line73)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(line73)
 }
 
 // revokeMaintainer decides who may revoke Project.maintainer:
@@ -853,9 +855,9 @@ func (r projectRules) revokeMaintainer() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // grantContributor decides who may grant Project.contributor:
@@ -873,13 +875,13 @@ func (r projectRules) grantContributor(subject string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line73)
+		return runtime.Deny(line74)
 	}
 	if r.tenant().members().Has(runtime.TextOf(subject)) == runtime.True &&
 		r.leads() {
-		return runtime.Allow(line72)
+		return runtime.Allow(line73)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(line73)
 }
 
 // revokeContributor decides who may revoke Project.contributor:
@@ -896,9 +898,9 @@ func (r projectRules) revokeContributor() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 // inspectRoles decides who may inspect roles on Project:
@@ -915,9 +917,9 @@ func (r projectRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(line11)
 	}
 	if r.leads() {
-		return runtime.Allow(line71)
+		return runtime.Allow(line72)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(line72)
 }
 
 func (r projectRules) tenantID() runtime.Text {
@@ -1059,9 +1061,9 @@ func (r issueRules) readTitle() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // assignTitle decides who may assign Issue.title:
@@ -1075,13 +1077,13 @@ func (r issueRules) assignTitle() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.reporterID().Is(r.user) == runtime.True &&
 		r.project().takesPart() {
-		return runtime.Allow(line96)
+		return runtime.Allow(line97)
 	}
-	return runtime.Refuse(line96)
+	return runtime.Refuse(line97)
 }
 
 // readStatus decides who may read Issue.status:
@@ -1094,9 +1096,9 @@ func (r issueRules) readStatus() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // assignStatus decides who may assign Issue.status:
@@ -1110,13 +1112,13 @@ func (r issueRules) assignStatus(value string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if (value == "open" || value == "closed") &&
 		r.involved() {
-		return runtime.Allow(line97)
+		return runtime.Allow(line98)
 	}
-	return runtime.Refuse(line97)
+	return runtime.Refuse(line98)
 }
 
 // readAssignee decides who may read Issue.assignee:
@@ -1129,9 +1131,9 @@ func (r issueRules) readAssignee() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // assignAssignee decides who may assign Issue.assignee:
@@ -1145,13 +1147,13 @@ func (r issueRules) assignAssignee(value string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.project().tenant().members().Has(runtime.TextOf(value)) == runtime.True &&
 		r.project().leads() {
-		return runtime.Allow(line98)
+		return runtime.Allow(line99)
 	}
-	return runtime.Refuse(line98)
+	return runtime.Refuse(line99)
 }
 
 // deleteAssignee decides who may delete Issue.assignee:
@@ -1165,12 +1167,12 @@ func (r issueRules) deleteAssignee() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line99)
+		return runtime.Allow(line100)
 	}
-	return runtime.Refuse(line99)
+	return runtime.Refuse(line100)
 }
 
 // readVotes decides who may read Issue.votes:
@@ -1183,9 +1185,9 @@ func (r issueRules) readVotes() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // addVotes decides who may add to Issue.votes:
@@ -1199,13 +1201,13 @@ func (r issueRules) addVotes(value string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if value == r.user &&
 		r.sees() {
-		return runtime.Allow(line101)
+		return runtime.Allow(line102)
 	}
-	return runtime.Refuse(line101)
+	return runtime.Refuse(line102)
 }
 
 // removeVotes decides who may remove from Issue.votes:
@@ -1219,13 +1221,13 @@ func (r issueRules) removeVotes(value string) runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if value == r.user &&
 		r.sees() {
-		return runtime.Allow(line101)
+		return runtime.Allow(line102)
 	}
-	return runtime.Refuse(line101)
+	return runtime.Refuse(line102)
 }
 
 // readMinutesEntry decides who may read Issue.minutes[*]:
@@ -1238,9 +1240,9 @@ func (r issueRules) readMinutesEntry() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // incrementMinutesEntry decides who may increment Issue.minutes[*]:
@@ -1254,15 +1256,15 @@ func (r issueRules) incrementMinutesEntry(key string, value int64) runtime.Decis
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if key == r.user &&
 		value > 0 &&
 		value <= 1440 &&
 		r.involved() {
-		return runtime.Allow(line102)
+		return runtime.Allow(line103)
 	}
-	return runtime.Refuse(line102)
+	return runtime.Refuse(line103)
 }
 
 // readDisclosed decides who may read Issue.disclosed:
@@ -1275,9 +1277,9 @@ func (r issueRules) readDisclosed() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.sees() {
-		return runtime.Allow(line95)
+		return runtime.Allow(line96)
 	}
-	return runtime.Refuse(line95)
+	return runtime.Refuse(line96)
 }
 
 // enableDisclosed decides who may enable Issue.disclosed:
@@ -1291,12 +1293,12 @@ func (r issueRules) enableDisclosed() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line100)
+		return runtime.Allow(line101)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(line101)
 }
 
 // disableDisclosed decides who may disable Issue.disclosed:
@@ -1310,12 +1312,12 @@ func (r issueRules) disableDisclosed() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line100)
+		return runtime.Allow(line101)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(line101)
 }
 
 // deleteDisclosed decides who may delete Issue.disclosed:
@@ -1329,12 +1331,12 @@ func (r issueRules) deleteDisclosed() runtime.Decision {
 		return runtime.Deny(line15)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line103)
+		return runtime.Deny(line104)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line100)
+		return runtime.Allow(line101)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(line101)
 }
 
 // inspectRoles decides who may inspect roles on Issue:
@@ -1400,24 +1402,24 @@ var (
 	line16  = &runtime.Rule{File: "tracker.acp", Line: 16, Col: 1, Text: "deny inspect if (Platform.banned or suspended) and subject != user"}
 	line24  = &runtime.Rule{File: "tracker.acp", Line: 24, Col: 2, Text: "allow grant, revoke, inspect if operator"}
 	line42  = &runtime.Rule{File: "tracker.acp", Line: 42, Col: 2, Text: "allow read if member or Platform.operator"}
-	line43  = &runtime.Rule{File: "tracker.acp", Line: 43, Col: 2, Text: "allow update members, frozen if Platform.operator"}
-	line44  = &runtime.Rule{File: "tracker.acp", Line: 44, Col: 2, Text: "allow grant, revoke admin if Platform.operator"}
-	line45  = &runtime.Rule{File: "tracker.acp", Line: 45, Col: 2, Text: "allow inspect if manages or Platform.operator"}
-	line47  = &runtime.Rule{File: "tracker.acp", Line: 47, Col: 2, Text: "allow update name, members if manages"}
-	line48  = &runtime.Rule{File: "tracker.acp", Line: 48, Col: 2, Text: "allow grant admin if manages and subject in members"}
-	line49  = &runtime.Rule{File: "tracker.acp", Line: 49, Col: 2, Text: "allow revoke admin if manages"}
-	line50  = &runtime.Rule{File: "tracker.acp", Line: 50, Col: 2, Text: "allow grant, revoke suspended if manages and subject != user"}
-	line70  = &runtime.Rule{File: "tracker.acp", Line: 70, Col: 2, Text: "allow read if takesPart"}
-	line71  = &runtime.Rule{File: "tracker.acp", Line: 71, Col: 2, Text: "allow update, revoke, inspect if leads"}
-	line72  = &runtime.Rule{File: "tracker.acp", Line: 72, Col: 2, Text: "allow grant if leads and subject in Tenant.members"}
-	line73  = &runtime.Rule{File: "tracker.acp", Line: 73, Col: 2, Text: "deny update, grant if Tenant.frozen"}
-	line95  = &runtime.Rule{File: "tracker.acp", Line: 95, Col: 2, Text: "allow read if sees"}
-	line96  = &runtime.Rule{File: "tracker.acp", Line: 96, Col: 2, Text: "allow assign title if Project.takesPart and reporter == user"}
-	line97  = &runtime.Rule{File: "tracker.acp", Line: 97, Col: 2, Text: "allow assign status only [\"open\", \"closed\"] if involved"}
-	line98  = &runtime.Rule{File: "tracker.acp", Line: 98, Col: 2, Text: "allow assign assignee if Project.leads and value in Tenant.members"}
-	line99  = &runtime.Rule{File: "tracker.acp", Line: 99, Col: 2, Text: "allow delete assignee if Project.leads"}
-	line100 = &runtime.Rule{File: "tracker.acp", Line: 100, Col: 2, Text: "allow update disclosed if Project.leads"}
-	line101 = &runtime.Rule{File: "tracker.acp", Line: 101, Col: 2, Text: "allow add, remove votes only user if sees"}
-	line102 = &runtime.Rule{File: "tracker.acp", Line: 102, Col: 2, Text: "allow increment minutes[user] if involved and value > 0 and value <= 1440"}
-	line103 = &runtime.Rule{File: "tracker.acp", Line: 103, Col: 2, Text: "deny update if Tenant.frozen"}
+	line44  = &runtime.Rule{File: "tracker.acp", Line: 44, Col: 2, Text: "allow update members, frozen if Platform.operator"}
+	line45  = &runtime.Rule{File: "tracker.acp", Line: 45, Col: 2, Text: "allow grant, revoke admin if Platform.operator"}
+	line46  = &runtime.Rule{File: "tracker.acp", Line: 46, Col: 2, Text: "allow inspect if manages or Platform.operator"}
+	line48  = &runtime.Rule{File: "tracker.acp", Line: 48, Col: 2, Text: "allow update name, members if manages"}
+	line49  = &runtime.Rule{File: "tracker.acp", Line: 49, Col: 2, Text: "allow grant admin if manages and subject in members"}
+	line50  = &runtime.Rule{File: "tracker.acp", Line: 50, Col: 2, Text: "allow revoke admin if manages"}
+	line51  = &runtime.Rule{File: "tracker.acp", Line: 51, Col: 2, Text: "allow grant, revoke suspended if manages and subject != user"}
+	line71  = &runtime.Rule{File: "tracker.acp", Line: 71, Col: 2, Text: "allow read if takesPart"}
+	line72  = &runtime.Rule{File: "tracker.acp", Line: 72, Col: 2, Text: "allow update, revoke, inspect if leads"}
+	line73  = &runtime.Rule{File: "tracker.acp", Line: 73, Col: 2, Text: "allow grant if leads and subject in Tenant.members"}
+	line74  = &runtime.Rule{File: "tracker.acp", Line: 74, Col: 2, Text: "deny update, grant if Tenant.frozen"}
+	line96  = &runtime.Rule{File: "tracker.acp", Line: 96, Col: 2, Text: "allow read if sees"}
+	line97  = &runtime.Rule{File: "tracker.acp", Line: 97, Col: 2, Text: "allow assign title if Project.takesPart and reporter == user"}
+	line98  = &runtime.Rule{File: "tracker.acp", Line: 98, Col: 2, Text: "allow assign status only [\"open\", \"closed\"] if involved"}
+	line99  = &runtime.Rule{File: "tracker.acp", Line: 99, Col: 2, Text: "allow assign assignee if Project.leads and value in Tenant.members"}
+	line100 = &runtime.Rule{File: "tracker.acp", Line: 100, Col: 2, Text: "allow delete assignee if Project.leads"}
+	line101 = &runtime.Rule{File: "tracker.acp", Line: 101, Col: 2, Text: "allow update disclosed if Project.leads"}
+	line102 = &runtime.Rule{File: "tracker.acp", Line: 102, Col: 2, Text: "allow add, remove votes only user if sees"}
+	line103 = &runtime.Rule{File: "tracker.acp", Line: 103, Col: 2, Text: "allow increment minutes[user] if involved and value > 0 and value <= 1440"}
+	line104 = &runtime.Rule{File: "tracker.acp", Line: 104, Col: 2, Text: "deny update if Tenant.frozen"}
 )
