@@ -18,7 +18,7 @@ const (
 
 	// A short spec can stand for a vast model, since rules multiply with objects, targets, fields and layers.
 	// So all work is counted, in units of about 16 bytes of model.
-	maxWork  = 8_000_000
+	maxWork  = 5_000_000
 	partCost = 10
 
 	// maxGuesses bounds how many letters are compared in search of near names.

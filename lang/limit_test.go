@@ -51,7 +51,9 @@ var limits = []struct {
 	}, 999, 1000},
 	{"lets used before they are declared", func(n int) string {
 		return inObject(numbered(n, "let l@ = l#\n") + fmt.Sprintf("let l%d = f", n))
-	}, 999, 20_000},
+	}, 999, 3000},
+	{"lets", func(n int) string { return inObject(numbered(n, "let l# = f\n")) }, 1000, 20_001},
+	{"objects", func(n int) string { return "policy p\n" + numbered(n, "object O# at \"#\" {}\n") }, 1000, 20_001},
 	{"chain of layers", func(n int) string {
 		return "policy p\nobject O0 at \"0\" {}\n" + numbered(n, "object O# at \"#\" { layer O@ }\n")
 	}, 64, 5000},
@@ -82,6 +84,7 @@ var limits = []struct {
 func TestLimits(t *testing.T) {
 	for _, limit := range limits {
 		t.Run(limit.name, func(t *testing.T) {
+			t.Parallel()
 			if _, err := lang.Load("", []byte(limit.spec(limit.fine))); err != nil {
 				t.Errorf("at %d: %v", limit.fine, err)
 			}

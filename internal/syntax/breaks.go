@@ -3,6 +3,7 @@ package syntax
 import (
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -122,4 +123,25 @@ func startsBlock(first, second lexer.Token) bool {
 	return first.Value == "object" && second.Type == nameToken ||
 		first.Value == "test" && (second.Type == stringToken || second.Type == nameToken) ||
 		first.Value == "context" && second.Value == "{"
+}
+
+// Leading returns the tokens of the item that the text ends in, for an editor whose cursor is there.
+// It leaves out a word that touches the cursor, and reports false inside a string or a comment.
+func Leading(text string) ([]string, bool) {
+	const cursor = "cursor"
+	text = strings.TrimRightFunc(text, InName)
+	s := scan(text + cursor)
+	if n := len(s.tokens); s.stopped || n == 0 || s.tokens[n-1].Value != cursor ||
+		len(s.comments) > 0 && s.comments[len(s.comments)-1].Pos.Line == s.pos.Line {
+		return nil, false
+	}
+	var item []string
+	for b := (breaker{rest: s.tokens}); len(b.rest) > 0; {
+		if t, _ := b.Next(); t.Type == breakToken || t.Value == "{" {
+			item = item[:0]
+		} else {
+			item = append(item, t.Value)
+		}
+	}
+	return item[:len(item)-1], true
 }

@@ -13,11 +13,12 @@ import (
 
 // The limits that keep reading a spec cheap. Each is checked before the grammar sees a token.
 const (
-	MaxSize    = 4 << 20
-	maxTokens  = 500_000
-	maxNesting = 100
-	maxName    = 200
-	maxErrors  = 50
+	MaxSize     = 4 << 20
+	maxTokens   = 500_000
+	maxDeclared = 20_000 // objects, and lets
+	maxNesting  = 100
+	maxName     = 200
+	maxErrors   = 50
 )
 
 // Pos is a place in decoded text. Both numbers start at 1, and Col counts characters.

@@ -43,7 +43,8 @@ var (
 
 type parser struct {
 	*File
-	lex *lexer.PeekingLexer
+	lex   *lexer.PeekingLexer
+	lines int
 }
 
 // Parse reads a whole spec from decoded text.
@@ -96,7 +97,7 @@ func only[T any](p *parser, prod production[T]) (*File, *T) {
 // newParser scans the text. The parser has no lexer if a limit was passed.
 func newParser(text string) *parser {
 	s := scan(text)
-	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, tokens: s.tokens, flat: s.flat.String()}}
+	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, tokens: s.tokens, flat: s.flat.String()}, lines: s.pos.Line}
 	if s.stopped {
 		return p
 	}
@@ -217,7 +218,8 @@ func block[T any](p *parser, prod production[T], list *[]*T) *T {
 	return new(T)
 }
 
-// body reads items up to the closing brace, and returns the position just after them.
+// body reads items up to the closing brace, and returns the position just after it.
+// A block that is not closed runs up to the next one, or to the line after the last.
 func (p *parser) body(head Span, readItem func()) Pos {
 	faults := len(p.Errors)
 	for p.more() && p.peek(0).Value != "}" && !startsBlock(p.peek(0), p.peek(1)) {
@@ -234,6 +236,9 @@ func (p *parser) body(head Span, readItem func()) Pos {
 	// A faulty line may have taken the brace with it.
 	if head.Tokens != nil && !p.faultSince(head.Start()) {
 		p.report(Error{PosOf(head.Tokens[len(head.Tokens)-1]), "syntax", "this `{` is never closed", "end the block with `}`"})
+	}
+	if last.EOF() {
+		return Pos{p.lines + 1, 1}
 	}
 	return PosOf(last)
 }

@@ -52,6 +52,8 @@ type scanner struct {
 	comments []Comment
 	flat     strings.Builder
 	errors   []Error
+	// objects and lets count declarations, so that a vast chain of either is refused before it is parsed.
+	objects, lets int
 	// stopped is set when a limit ends the scan.
 	stopped bool
 }
@@ -60,8 +62,11 @@ func scan(text string) *scanner {
 	s := &scanner{rest: text, pos: Pos{1, 1}}
 	for s.rest != "" && !s.stopped {
 		s.step()
-		if len(s.tokens)+len(s.comments) > maxTokens {
+		switch {
+		case len(s.tokens)+len(s.comments) > maxTokens:
 			s.exceed(s.pos, fmt.Sprintf("the spec has more than the limit of %d words, signs and comments", maxTokens))
+		case max(s.objects, s.lets) > maxDeclared:
+			s.exceed(s.pos, fmt.Sprintf("the spec has more than the limit of %d objects, or of as many lets", maxDeclared))
 		}
 	}
 	return s
@@ -105,8 +110,16 @@ func (s *scanner) line() string {
 
 func (s *scanner) emit(kind lexer.TokenType, value string, size int) {
 	t := lexer.Token{Type: kind, Value: value, Pos: lexer.Position{Line: s.pos.Line, Column: s.pos.Col}}
-	if n := len(s.tokens); n > 0 && spaced(s.tokens[n-1], t) {
-		s.flat.WriteByte(' ')
+	if n := len(s.tokens); n > 0 {
+		before := s.tokens[n-1]
+		if spaced(before, t) {
+			s.flat.WriteByte(' ')
+		}
+		if kind == nameToken && before.Value == "object" && before.Pos.Line == t.Pos.Line {
+			s.objects++
+		} else if before.Value == "let" {
+			s.lets++
+		}
 	}
 	t.Pos.Offset = s.flat.Len()
 	s.flat.WriteString(value)

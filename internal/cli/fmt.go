@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/acgregate/acgen/lang"
+)
+
+var _ = register(50, "fmt", "Lay specs out in the standard way.", func() command { return &fmtCommand{} })
+
+type fmtCommand struct {
+	Write bool     `short:"w" help:"Rewrite the files instead of printing them."`
+	List  bool     `short:"l" help:"Print only the names of the files whose layout differs."`
+	Paths []string `arg:"" optional:"" name:"path" help:"Specs, or folders to search for .acp files. The default is standard input."`
+}
+
+func (*fmtCommand) Help() string {
+	return `Sets indentation and spacing, and keeps comments, parentheses and line breaks. A file with a syntax error is reported and left alone.
+
+Example:
+
+    acgen fmt -w specs`
+}
+
+func (c *fmtCommand) Run(e *env) error {
+	if len(c.Paths) == 0 {
+		c.Paths = []string{"-"}
+	}
+	if c.Write && slices.Contains(c.Paths, "-") {
+		return errors.New("-w needs a file: standard input cannot be rewritten")
+	}
+	return eachFile(c.Paths, func(path string) error {
+		names, err := specsAt(path)
+		if err != nil {
+			return err
+		}
+		return eachFile(names, func(name string) error { return c.format(e, name) })
+	})
+}
+
+func (c *fmtCommand) format(e *env, name string) error {
+	s, err := e.read(name)
+	if err != nil {
+		return err
+	}
+	out, err := lang.Format(s.name, s.source)
+	switch {
+	case err != nil:
+		return e.explain(s, err)
+	case !c.List && !c.Write:
+		_, err = e.stdout.Write(out)
+		return err
+	case bytes.Equal(out, s.source):
+		return nil
+	case c.List:
+		fmt.Fprintln(e.stdout, visible(s.name))
+	}
+	if c.Write {
+		return replaceFiles(output{name, out})
+	}
+	return nil
+}
+
+// specsAt lists the .acp files beneath a folder, hidden ones aside. Any other path stands for itself.
+func specsAt(path string) ([]string, error) {
+	if info, _ := os.Stat(path); path == "-" || info == nil || !info.IsDir() {
+		return []string{path}, nil
+	}
+	var names []string
+	err := fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return fmt.Errorf("in %s: %w", path, err)
+		case name != "." && strings.HasPrefix(entry.Name(), "."):
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+		case !entry.IsDir() && filepath.Ext(name) == ".acp":
+			names = append(names, filepath.Join(path, name))
+		}
+		return nil
+	})
+	return names, err
+}

@@ -1,0 +1,51 @@
+package lsp
+
+// glossary explains the words of the language, in Markdown that also reads well as plain text.
+var glossary = map[string]string{
+	"register":   "One value. Of concurrent assignments the last writer wins, and the others are lost. It cannot be deleted.",
+	"mvregister": "One value. Concurrent assignments are all kept, and a condition on them is unknown unless they agree.",
+	"set":        "A set of text. An add wins over a concurrent remove.",
+	"rwset":      "A set of text. A remove wins over a concurrent add.",
+	"flag":       "On or off. Disabling wins over concurrent enabling.",
+	"ewflag":     "On or off. Enabling wins over concurrent disabling.",
+	"counter":    "An integer. Concurrent increments add up, so together they can pass a bound. It cannot be deleted.",
+	"fatcounter": "An integer that can be deleted. Concurrent increments add up, so together they can pass a bound.",
+	"map":        "Each entry merges by its own type. A delete empties what it has seen; concurrent updates survive it.",
+	"gmap":       "Each entry merges by its own type. Neither the map nor an entry can be deleted.",
+
+	"read":      "Reading a field or a map entry.",
+	"assign":    "Writing a register. `value` is what is written.",
+	"add":       "Adding one element to a set. `value` is the element.",
+	"remove":    "Removing one element from a set. `value` is the element.",
+	"increment": "Changing a counter. `value` is the amount, which may be negative.",
+	"enable":    "Turning a flag on.",
+	"disable":   "Turning a flag off.",
+	"delete":    "Removing a map entry, or emptying a field or the object.",
+	"update":    "Any of assign, add, remove, increment, enable, disable and delete.",
+	"grant":     "Giving one role of this object to a user, who is the `subject`.",
+	"revoke":    "Taking one role of this object from a user, who is the `subject`.",
+	"inspect":   "Reading the roles that a user, the `subject`, holds on this object.",
+	"all":       "Every verb, on the object's data and on its roles.",
+
+	"allow":  "Permits what it covers when its condition is true, unless a `deny` fires.",
+	"deny":   "Refuses what it covers unless its condition is false. It beats every `allow`.",
+	"never":  "A claim that `acgen check` proves: what it covers is refused unless the condition is false.",
+	"always": "A claim that `acgen check` proves: what it covers is allowed whenever the condition is true.",
+	"only":   "Narrows a rule to one `value` or `subject`, or to those in a list.",
+
+	"object":    "Declares a type of stored object, and the form of its keys.",
+	"layer":     "Puts this object under another, whose roles then count here too.",
+	"role":      "If concurrent assignments disagree, a role is contested: it satisfies no `allow`, and still triggers a `deny`.",
+	"exclusive": "A user holds an exclusive role on at most one object of the type.",
+	"let":       "Names a condition.",
+	"context":   "Data that the application passes with each transaction.",
+	"user":      "The acting user.",
+	"subject":   "The user whose roles are granted, revoked or inspected.",
+	"value":     "What is assigned, added, removed or counted.",
+	"overlaps":  "Whether two sets share an element.",
+
+	"test":   "Runs from top to bottom, starting with an empty store.",
+	"given":  "Sets a field, a context value or a role's holders. `|` separates concurrent values.",
+	"can":    "The request is allowed. For a read, nothing is withheld.",
+	"cannot": "The request is refused. For a read, nothing is shown.",
+}

@@ -1,0 +1,195 @@
+package lsp
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+
+	"go.lsp.dev/protocol"
+
+	"github.com/acgregate/acgen/lang"
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// symbol is something that can be offered or explained: a declaration, or a word of the language.
+type symbol struct {
+	lang.Decl
+	kind protocol.CompletionItemKind
+	// form is the declaration in short, and note says how it behaves.
+	form, note string
+}
+
+func objectSymbol(o *lang.Object) symbol {
+	s := symbol{o.Decl, protocol.CompletionItemKindClass, fmt.Sprintf("object %s at %q", o.Name, o.Key), ""}
+	if o.Bare {
+		s.form, s.note = s.form+": "+typeOf(o.Root), behaviourOf(o.Root)+"\n\n"
+	}
+	if len(o.Layers) > 0 {
+		names := make([]string, len(o.Layers))
+		for i, layer := range o.Layers {
+			names[i] = "`" + layer.Object.Name + "`"
+		}
+		s.note += "Roles held on " + strings.Join(names, ", ") + " count here too."
+	}
+	return s
+}
+
+func fieldSymbol(n *lang.Node) symbol {
+	s := symbol{n.Decl, protocol.CompletionItemKindField, n.Name + ": " + typeOf(n), behaviourOf(n)}
+	if n.Key != n.Name {
+		s.form += fmt.Sprintf(" at %q", n.Key)
+	}
+	return s
+}
+
+func roleSymbol(r *lang.Role) symbol {
+	s := symbol{r.Decl, protocol.CompletionItemKindEnumMember, "role " + r.Name, "A role of `" + r.Object.Name + "`. " + glossary["role"]}
+	if r.Exclusive {
+		s.form, s.note = "exclusive "+s.form, s.note+" "+glossary["exclusive"]
+	}
+	return s
+}
+
+func contextSymbol(f *lang.ContextField) symbol {
+	scalar := [...]string{0: "?", lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[f.Type]
+	return symbol{f.Decl, protocol.CompletionItemKindProperty, f.Name + ": " + scalar, glossary["context"]}
+}
+
+func idSymbol(name string) symbol {
+	return symbol{lang.Decl{Name: name}, protocol.CompletionItemKindConstant, "{" + name + "}", "An id of the object: text from its key, never empty."}
+}
+
+func keySymbol(name string) symbol {
+	return symbol{lang.Decl{Name: name}, protocol.CompletionItemKindVariable, "[*" + name + "]", "The key of the map entry that is read or changed."}
+}
+
+func wordSymbol(word string) symbol {
+	return symbol{lang.Decl{Name: word}, protocol.CompletionItemKindKeyword, "", glossary[word]}
+}
+
+func (d *document) letSymbol(decl lang.Decl) symbol {
+	s := symbol{decl, protocol.CompletionItemKindFunction, "let " + decl.Name, ""}
+	tree := d.tree()
+	lets := tree.Lets
+	if o := d.objectAround(decl.Pos); o != nil {
+		lets = o.Lets
+	}
+	for _, l := range lets {
+		if lang.Pos(l.Name.Start()) == decl.Pos {
+			s.form = tree.Text(l.Tokens)
+		}
+	}
+	return s
+}
+
+func typeOf(n *lang.Node) string {
+	switch {
+	case n.Type == 0:
+		return "?"
+	case n.Entry != nil:
+		return n.Type.String() + " of " + typeOf(n.Entry)
+	case n.Type.IsMap():
+		return n.Type.String() + " { ... }"
+	case n.OfInt:
+		return n.Type.String() + " of int"
+	}
+	return n.Type.String()
+}
+
+// behaviourOf says what concurrent updates do to a node, and to the entries of a `map of`.
+func behaviourOf(n *lang.Node) string {
+	var notes []string
+	for before := crdt.Type(0); n != nil && n.Type != 0; before, n = n.Type, n.Entry {
+		if n.Type != before {
+			notes = append(notes, "`"+n.Type.String()+"`: "+glossary[n.Type.String()])
+		}
+	}
+	return strings.Join(notes, "\n\n")
+}
+
+// fieldsBeneath lists the fields under a node, however deep.
+func fieldsBeneath(n *lang.Node) iter.Seq[*lang.Node] {
+	return func(yield func(*lang.Node) bool) {
+		for _, child := range n.Children() {
+			if !child.IsEntry() && !yield(child) {
+				return
+			}
+			for field := range fieldsBeneath(child) {
+				if !yield(field) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// symbolAt returns what is declared at a position, ids and bound keys aside.
+func (d *document) symbolAt(pos lang.Pos) (symbol, bool) {
+	draft := d.draft()
+	for _, f := range draft.Context {
+		if f.Pos == pos {
+			return contextSymbol(f), true
+		}
+	}
+	for _, l := range draft.Lets {
+		if l.Pos == pos {
+			return d.letSymbol(l), true
+		}
+	}
+	o := d.modelAround(pos)
+	if o == nil {
+		return symbol{}, false
+	}
+	for field := range fieldsBeneath(o.Root) {
+		if field.Pos == pos {
+			return fieldSymbol(field), true
+		}
+	}
+	for _, r := range o.Roles {
+		if r.Pos == pos {
+			return roleSymbol(r), true
+		}
+	}
+	for _, l := range o.Lets {
+		if l.Pos == pos {
+			return d.letSymbol(l.Decl), true
+		}
+	}
+	return objectSymbol(o), o.Pos == pos
+}
+
+func (d *document) hover(p protocol.Position) *protocol.Hover {
+	name, declared, isName := d.declarationAt(p)
+	s, found := d.symbolAt(declared)
+	before, _ := d.split(declared)
+	switch word := d.token(name); {
+	case found:
+	case isName && strings.HasSuffix(strings.TrimRight(before, " \t"), "*"):
+		s = keySymbol(word)
+	case isName:
+		s = idSymbol(word)
+	default:
+		if _, inCode := d.leading(name); !inCode || glossary[word] == "" {
+			return nil
+		}
+		s = wordSymbol(word)
+	}
+	return &protocol.Hover{
+		Contents: &protocol.MarkupContent{Kind: protocol.MarkupKindMarkdown, Value: s.markdown()},
+		Range:    new(d.tokenRange(name)),
+	}
+}
+
+// markdown shows the doc as the comment that it is. Inside the code block it stays text, and no line can end the block.
+func (s symbol) markdown() string {
+	if s.form == "" {
+		return s.note
+	}
+	var out strings.Builder
+	out.WriteString("```acp\n")
+	for line := range strings.Lines(s.Doc) {
+		out.WriteString("// " + strings.TrimSuffix(line, "\n") + "\n")
+	}
+	out.WriteString(s.form + "\n```\n" + s.note)
+	return strings.TrimSpace(out.String())
+}
