@@ -123,15 +123,18 @@ func (c *checker) clauses(r *rule, written *syntax.Target, targets []target) {
 
 // wholeObjects lists the objects that a rule without a target applies to.
 func (c *checker) wholeObjects(r *rule) []target {
-	if o := r.home; o != nil {
-		if word := r.promisesDelete(); word != nil && !c.faulty[o.Root] && c.leafTypes(r, o.Root, Delete) == 0 {
-			c.report(undeletable(o.Root, start(word.Span)))
-		}
-		return []target{{object: o}}
+	objects := c.objects
+	if r.home != nil {
+		objects = []*object{r.home}
+	}
+	mayDelete := func(o *object) bool { return c.faulty[o.Root] || c.leafTypes(r, o.Root, Delete) != 0 }
+	if word := r.promisesDelete(); word != nil && len(objects) > 0 && !slices.ContainsFunc(objects, mayDelete) {
+		c.report(undeletable(objects[0].Root, start(word.Span)))
 	}
 	var targets []target
-	for _, o := range c.objects {
-		if t := (target{object: o}); c.fits(r, t, r.verbs) {
+	for _, o := range objects {
+		c.spend(r.Pos, 1)
+		if t := (target{object: o}); r.home != nil || c.fits(r, t, r.verbs) {
 			targets = append(targets, t)
 		}
 	}
@@ -151,13 +154,14 @@ func (r *rule) promisesDelete() *syntax.Word {
 // fits reports whether one of the verbs acts on something that the target covers.
 func (c *checker) fits(r *rule, t target, verbs []Verb) bool {
 	return slices.ContainsFunc(verbs, func(verb Verb) bool {
-		switch {
-		case verb == Inspect:
+		switch verb {
+		case Inspect:
 			return t.syntax == nil
-		case verb == Grant || verb == Revoke:
+		case Grant, Revoke:
 			return t.role != nil || t.syntax == nil && len(t.object.Roles) > 0
+		default:
+			return t.role == nil && c.leafTypes(r, t.data(), verb) != 0
 		}
-		return t.role == nil && c.leafTypes(r, t.data(), verb) != 0
 	})
 }
 
@@ -182,12 +186,12 @@ func (c *checker) targets(r *rule, written *syntax.Target) []target {
 	}
 	for _, o := range objects {
 		c.spend(pos, partCost+len(written.Steps))
-		t, f := c.targetIn(o, written)
-		if f == nil && !t.faulty {
+		switch t, f := c.targetIn(o, written); {
+		case f == nil && !t.faulty:
 			found = append(found, t)
-		} else if o.Bare && t.node != nil && f != nil {
+		case o.Bare && t.node != nil && f != nil:
 			c.report(f) // to pass over this object would let a deny miss a field that it names
-		} else if first == nil {
+		case first == nil:
 			first = f
 		}
 	}

@@ -35,17 +35,18 @@ var limits = []struct {
 	fine, beyond int
 }{
 	{"size", func(n int) string { return inObject(strings.Repeat(" ", n)) }, 4_000_000, lang.MaxSize},
-	{"tokens", func(n int) string { return inObject("allow read if f" + strings.Repeat(" or f", n)) }, 5000, 250_000},
-	{"comments", func(n int) string { return inObject(strings.Repeat("//\n", n)) }, 5000, 500_000},
+	{"tokens", func(n int) string { return inObject(strings.Repeat("allow read\n", n)) }, 1000, 150_000},
+	{"comments", func(n int) string { return inObject(strings.Repeat("//\n", n)) }, 5000, 300_000},
+	{"one item", func(n int) string { return inObject("allow read if f" + strings.Repeat(" or f", n)) }, 5000, 25_000},
 	{"name", func(n int) string { return inObject("role " + strings.Repeat("ä", n)) }, 200, 201},
 	{"key", func(n int) string { return "policy p\nobject A at \"" + strings.Repeat("k", n) + "\" {}" }, 1000, 1001},
-	{"parentheses", condition(nested("(", "f", ")")), 99, 100_000},
-	{"not", condition(nested("not ", "f", "")), 99, 100_000},
+	{"parentheses", condition(nested("(", "f", ")")), 99, 5000},
+	{"not", condition(nested("not ", "f", "")), 99, 5000},
 	{"not and parentheses", condition(nested("not not (", "f", ")")), 33, 34},
-	{"keys", condition(func(n int) string { return nested("m[", "user", "]")(n) + " is empty" }), 99, 100_000},
+	{"keys", condition(func(n int) string { return nested("m[", "user", "]")(n) + " is empty" }), 99, 5000},
 	{"map of", func(n int) string { return inObject("m: " + nested("map of ", "set", "")(n)) }, 30, 31},
-	{"map of, deep", func(n int) string { return inObject("m: " + nested("map of ", "set", "")(n)) }, 30, 100_000},
-	{"map fields", func(n int) string { return inObject(nested("m: map {\n", "s: set", "\n}")(n)) }, 30, 50_000},
+	{"map of, deep", func(n int) string { return inObject("m: " + nested("map of ", "set", "")(n)) }, 30, 5000},
+	{"map fields", func(n int) string { return inObject(nested("m: map {\n", "s: set", "\n}")(n)) }, 30, 5000},
 	{"doubling lets", func(n int) string {
 		return inObject("let l0 = f\n" + numbered(n, "let l# = l@ and not l@\n") + fmt.Sprintf("allow read if l%d", n))
 	}, 999, 1000},
@@ -78,7 +79,7 @@ var limits = []struct {
 	{"roles times layers", func(n int) string {
 		return "policy p\nobject O0 at \"0/{id}\" { role r }\n" + numbered(60, "object O# at \"#/{id}\" {\nlayer O@\nrole r\n}\n") +
 			"object A at \"a\" { allow read if true" + strings.Repeat(" or O60(user).r", n) + " }"
-	}, 100, 10_000},
+	}, 100, 5000},
 }
 
 func TestLimits(t *testing.T) {

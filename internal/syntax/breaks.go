@@ -24,7 +24,7 @@ func (symbols) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
 }
 
 // breaker hands tokens to the grammar, with a breakToken wherever a line break ends an item.
-// It fails at nesting that would take the grammar too deep.
+// It fails at an item that is too deep or too long for the grammar to take cheaply.
 type breaker struct {
 	rest []lexer.Token
 	last lexer.Token
@@ -33,14 +33,17 @@ type breaker struct {
 	depth    int
 	braces   int
 	run      int
+	// length counts the tokens since the last break.
+	length int
 }
 
-// tooDeep is the only error of a breaker.
-type tooDeep struct{ pos Pos }
-
-func (tooDeep) Error() string {
-	return fmt.Sprintf("this is nested deeper than the limit of %d levels", maxNesting)
+// pastLimit is the only error of a breaker.
+type pastLimit struct {
+	pos     Pos
+	message string
 }
+
+func (e pastLimit) Error() string { return e.message }
 
 // Next implements lexer.Lexer.
 func (b *breaker) Next() (lexer.Token, error) {
@@ -50,15 +53,18 @@ func (b *breaker) Next() (lexer.Token, error) {
 	case len(b.rest) == 0:
 		return lexer.EOFToken(end), nil
 	case b.last.Type != 0 && b.last.Type != breakToken && b.rest[0].Pos.Line > b.last.Pos.Line && b.endsItem():
-		b.brackets, b.depth, b.run = b.brackets[:0], 0, 0
+		b.brackets, b.depth, b.run, b.length = b.brackets[:0], 0, 0, 0
 		b.last = lexer.Token{Type: breakToken, Pos: end}
 		return b.last, nil
 	}
 	t := b.rest[0]
 	b.nest(t)
 	b.last, b.rest = t, b.rest[1:]
-	if b.depth+b.run+b.braces > maxNesting {
-		return t, tooDeep{PosOf(t)}
+	switch b.length++; {
+	case b.depth+b.run+b.braces > maxNesting:
+		return t, pastLimit{PosOf(t), fmt.Sprintf("this is nested deeper than the limit of %d levels", maxNesting)}
+	case b.length > maxItem:
+		return t, pastLimit{PosOf(t), fmt.Sprintf("this item has more than the limit of %d words and signs", maxItem)}
 	}
 	return t, nil
 }

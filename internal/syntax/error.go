@@ -14,7 +14,8 @@ import (
 // The limits that keep reading a spec cheap. Each is checked before the grammar sees a token.
 const (
 	MaxSize     = 4 << 20
-	maxTokens   = 500_000
+	maxTokens   = 300_000
+	maxItem     = 50_000 // tokens
 	maxDeclared = 20_000 // objects, and lets
 	maxNesting  = 100
 	maxName     = 200

@@ -20,6 +20,7 @@ type File struct {
 	// Errors are in source order.
 	Errors []Error
 
+	// tokens includes the breaks between items.
 	tokens []lexer.Token
 	flat   string
 }

@@ -11,8 +11,7 @@ import (
 // and breaks lines where the author did, so it can change neither meaning nor documentation.
 func (f *File) Format() string {
 	l := layout{comments: f.Comments, spread: spreadBraces(f.tokens)}
-	tokens := breaker{rest: f.tokens}
-	for t, _ := tokens.Next(); !t.EOF(); t, _ = tokens.Next() {
+	for _, t := range f.tokens {
 		if t.Type == breakToken {
 			l.inItem = false
 		} else {

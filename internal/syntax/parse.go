@@ -97,16 +97,20 @@ func only[T any](p *parser, prod production[T]) (*File, *T) {
 // newParser scans the text. The parser has no lexer if a limit was passed.
 func newParser(text string) *parser {
 	s := scan(text)
-	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, tokens: s.tokens, flat: s.flat.String()}, lines: s.pos.Line}
+	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, flat: s.flat.String()}, lines: s.pos.Line}
 	if s.stopped {
 		return p
 	}
 	lex, err := lexer.Upgrade(&breaker{rest: s.tokens})
-	if deep, ok := errors.AsType[tooDeep](err); ok {
-		p.Errors = []Error{{deep.pos, "limit", deep.Error(), ""}}
+	if past, ok := errors.AsType[pastLimit](err); ok {
+		p.Errors = []Error{{past.pos, "limit", past.message, ""}}
 		return p
 	}
-	p.lex = lex
+	end := *lex
+	for !end.Peek().EOF() {
+		end.Next()
+	}
+	p.lex, p.tokens = lex, lex.Range(0, end.RawCursor())
 	return p
 }
 
