@@ -74,10 +74,13 @@ func Dial(t testing.TB, addr string, options ...antidote.Option) *antidote.Store
 	return store
 }
 
+// FreshName returns a name that no other test or run uses.
+func FreshName() string { return rand.Text() }
+
 // Isolate returns views of the stores that put one fresh prefix before every bucket,
 // so that they share data with each other and with no other test or run.
 func Isolate(stores ...runtime.Store) []runtime.Store {
-	prefix := rand.Text() + "/"
+	prefix := FreshName() + "/"
 	views := make([]runtime.Store, len(stores))
 	for i, store := range stores {
 		views[i] = isolatedStore{store, prefix}
