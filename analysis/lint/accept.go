@@ -20,6 +20,8 @@ func parseAccept(comment string) (code, reason string, ok bool) {
 	return code, reason, match[2] == ":" || slices.Contains(acceptable, code)
 }
 
+func howToAccept(code string) string { return "write `// accept " + code + ": why it is safe` above the line" }
+
 // WithoutAccepts returns a doc comment without the lines that accept warnings.
 func WithoutAccepts(doc string) string {
 	lines := slices.DeleteFunc(strings.Split(doc, "\n"), func(line string) bool {
@@ -40,7 +42,7 @@ func (l *linter) applyAccepts(complete bool) []Accepted {
 		case !slices.Contains(acceptable, code):
 			l.warn(badAccept, comment.Pos, "copy the code from the warning", "no warning that can be accepted has the code %s", code)
 		case reason == "":
-			l.warn(badAccept, comment.Pos, "write `// accept "+code+": why it is safe here`", "accepting %s takes a reason", code)
+			l.warn(badAccept, comment.Pos, howToAccept(code), "accepting %s takes a reason", code)
 		default:
 			taken := l.take(code, lineMeant(l.policy.Comments[i:]))
 			for _, warning := range taken {

@@ -87,7 +87,7 @@ func (l *linter) checkLastWriter(g guard, n *lang.Node) {
 func (l *linter) checkCounter(g guard, n *lang.Node) {
 	if anyoneMay(n, lang.Increment) {
 		l.warn(counterBound, declaredAt(n),
-			"no type can hold a bound across replicas: send the transactions that check and count it to one data centre, where they conflict, and accept this warning",
+			"no type can hold a bound across replicas: send the transactions that check and count it to one data centre, where they conflict, and "+howToAccept(counterBound),
 			"%s is a bound in %s: two replicas can each see room for one more and allow it, and together they pass the bound",
 			nameOf(n), g.rule())
 	}
@@ -109,7 +109,7 @@ func (l *linter) checkClaimIfEmpty(g guard) {
 	for _, a := range g.actions {
 		if (a.Verb == lang.Assign || a.Verb == lang.Add) && vacant.Node.Contains(a.Node) && permitted(a) {
 			l.warn(claimIfEmpty, g.clause.Rule.Pos,
-				"let a role hand it out, or send these claims to one data centre, where they conflict, and accept this warning",
+				"let a role hand it out, or send these claims to one data centre, where they conflict, and "+howToAccept(claimIfEmpty),
 				"%s goes to whoever finds it empty: two users on two replicas can both find it so and both be allowed, and then %s",
 				nameOf(a.Node), claimEnding(a.Node.Type))
 		}

@@ -48,7 +48,7 @@ func (l *linter) checkWriters(g guard, write *lang.Action) {
 		for _, writer := range l.standings.of(allow.Cond, true) {
 			if gained := gain(writer, write, g); gained != nil {
 				l.warn(selfService, allow.Rule.Pos,
-					"narrow this rule, or guard that access with a role; if it is meant, accept this warning",
+					"narrow this rule, or guard that access with a role; if it is meant, "+howToAccept(selfService),
 					"users whom this rule lets %s can open other access to themselves: %s then lets them %s",
 					describe(write), g.rule(), describe(gained))
 			}

@@ -22,7 +22,7 @@ func (l *linter) checkRoles() {
 			}
 			if !permitted(o.Action(lang.Grant, nil, role)) {
 				l.warn(ungrantableRole, role.Pos,
-					"add `allow grant, revoke "+role.Name+" if ...`, or accept this warning if only trusted code grants it",
+					"add `allow grant, revoke "+role.Name+" if ...`, or, if only trusted code grants it, "+howToAccept(ungrantableRole),
 					"nobody can grant the role %s of %s", role.Name, o.Name)
 			}
 		}

@@ -68,6 +68,10 @@ func reason(r lang.Request, x eval.Explanation) string {
 		return "The rules show no part of it."
 	case x.Outcome == eval.Allowed:
 		return fmt.Sprintf("The allow on line %d is true, and no deny fires.", x.Rule.Pos.Line)
+	case x.Outcome == eval.Denied && slices.ContainsFunc(x.Checks[0].Clauses, func(c eval.TracedClause) bool {
+		return c.Rule == x.Rule && c.Trace.Truth == eval.True
+	}):
+		return fmt.Sprintf("The deny on line %d is true.", x.Rule.Pos.Line)
 	case x.Outcome == eval.Denied:
 		return fmt.Sprintf("The deny on line %d fires: its condition is not false.", x.Rule.Pos.Line)
 	case x.Rule == nil:
