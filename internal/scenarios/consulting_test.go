@@ -122,3 +122,19 @@ func TestEachSideOfAPartitionHonoursItsOwnGrant(t *testing.T) {
 	storetest.Must(t, crossing.revoke("b")())
 	expect("after one revoke", "reads a", "reads a")
 }
+
+func TestOverlappingGrantsInOneDataCentreLeaveOneWinner(t *testing.T) {
+	t.Parallel()
+	store := storetest.Open(t)
+	f := firm{t.Context(), consulting.NewClient(store)}
+	storetest.Must(t, f.setup())
+
+	// The first attempt at b is allowed and then conflicts; the second sees the grant at a.
+	loser := f.partner(func(tx *consulting.Tx) error {
+		return errors.Join(tx.Company("b").Grant(consultant, "charly"), f.grant("a")())
+	})
+	storetest.Must(t, refusedAs(runtime.HeldElsewhere, loser()))
+	if shown, err := f.look(store); err != nil || shown != "reads a" {
+		t.Errorf("Charly is shown %q, %v; want only company a", shown, err)
+	}
+}

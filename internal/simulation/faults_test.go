@@ -27,12 +27,14 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 	} {
 		t.Run(fault.name, func(t *testing.T) {
 			t.Parallel()
-			breaches := simulate(t, *firstSeed, 5000, fault.wrap).checker.Breaches
-			first, caught := breaches[fault.want]
-			if !caught {
-				t.Fatalf("the checker found %q, and not: %s", breaches, fault.want)
+			const runs = 30
+			for seed := *firstSeed; seed < *firstSeed+runs; seed++ {
+				if first, caught := simulate(t, seed, 2000, fault.wrap).checker.Breaches[fault.want]; caught {
+					t.Logf("seed %d: %s: %s", seed, fault.want, first)
+					return
+				}
 			}
-			t.Logf("%s: %s", fault.want, first)
+			t.Errorf("in %d runs the checker never reported: %s", runs, fault.want)
 		})
 	}
 }

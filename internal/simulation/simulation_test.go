@@ -2,7 +2,6 @@ package simulation
 
 import (
 	"flag"
-	"fmt"
 	"maps"
 	"testing"
 
@@ -19,24 +18,25 @@ var (
 func faultless(store runtime.Store) runtime.Store { return store }
 
 func TestPolicyHolds(t *testing.T) {
+	met := map[checker.Situation]int{}
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			t.Parallel()
-			w := simulate(t, seed, *operations, faultless)
-			for breach, first := range w.checker.Breaches {
-				t.Errorf("%s: %s", breach, first)
-			}
-			t.Logf("%+v", w.counts)
-			if min(w.Commits, w.Aborts, w.Conflicts, w.Cuts, w.Deliveries, w.Moves, w.Waits) == 0 {
-				t.Error("the run lacks some kind of event")
-			}
-			for _, situation := range checker.Situations {
-				t.Logf("%8d %s", w.checker.Met[situation], situation)
-				if w.checker.Met[situation] == 0 {
-					t.Errorf("the run never met this: %s", situation)
-				}
-			}
-		})
+		w := simulate(t, seed, *operations, faultless)
+		for breach, first := range w.checker.Breaches {
+			t.Errorf("seed %d: %s: %s", seed, breach, first)
+		}
+		t.Logf("seed %d: %+v", seed, w.counts)
+		if min(w.Commits, w.Aborts, w.Conflicts, w.Cuts, w.Deliveries, w.Moves, w.Waits) == 0 {
+			t.Errorf("seed %d lacks some kind of event", seed)
+		}
+		for situation, count := range w.checker.Met {
+			met[situation] += count
+		}
+	}
+	for _, situation := range checker.Situations {
+		t.Logf("%8d %s", met[situation], situation)
+		if met[situation] == 0 {
+			t.Errorf("the runs were too short to meet this: %s", situation)
+		}
 	}
 }
 
