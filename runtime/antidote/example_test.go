@@ -3,7 +3,6 @@ package antidote_test
 import (
 	"context"
 	"fmt"
-	"log"
 	"time"
 
 	"github.com/acgregate/acgen/runtime/antidote"
@@ -14,7 +13,7 @@ import (
 func ExampleDial() {
 	server, err := antidotetest.New().Listen("127.0.0.1:0") // stands in for Antidote
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	defer server.Close()
 	addr := server.Addr()
@@ -23,14 +22,14 @@ func ExampleDial() {
 	defer cancel()
 	store, err := antidote.Dial(ctx, addr, antidote.WithMaxIdle(32))
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	defer store.Close()
 
 	// An application gives the store to its generated client. Used directly, it checks nothing.
 	tx, err := store.Begin(ctx, nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	values, err := tx.Read(ctx, []crdt.Object{{Bucket: "site", Key: "visits", Type: crdt.Counter}})
 	fmt.Println(values[0].Count, err, tx.Abort(ctx))

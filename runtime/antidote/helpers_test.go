@@ -24,8 +24,8 @@ type (
 )
 
 var (
-	tcp     dialer = new(net.Dialer).DialContext
-	counter        = crdt.Object{Bucket: "b", Key: "counter", Type: crdt.Counter}
+	tcp     = new(net.Dialer).DialContext
+	counter = crdt.Object{Bucket: "b", Key: "counter", Type: crdt.Counter}
 )
 
 func newClient(store runtime.Store) *client { return runtime.NewClient(store, storetest.Policy{}) }
