@@ -19,17 +19,17 @@ type checkCommand struct {
 	Strict  bool          `help:"Fail on warnings too."`
 	Format  string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`
 	Timeout time.Duration `default:"20s" help:"Time for proving each spec's claims, and again for its lints."`
-	Files   []string      `arg:"" name:"file" help:"The specs."`
+	Files   []string      `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*checkCommand) Help() string {
-	return `Reports errors, claims that do not hold, and warnings, such as a guard that concurrent updates can turn towards more access. To accept a warning, put a comment above its line:
+	return `Reports errors, claims that do not hold, and warnings, such as a guard that concurrent updates can turn towards more access. It does not run the specs' tests. To accept a warning, put a comment above its line:
 
     // accept CODE: why it is safe here
 
 Example:
 
-    acgen check --strict specs/*.acp`
+    acgen check --strict specs`
 }
 
 // checked is what there is to say about one spec.
@@ -45,7 +45,7 @@ type finding struct {
 
 func (c *checkCommand) Run(e *env) error {
 	var all []finding
-	err := eachFile(c.Files, func(name string) error {
+	err := eachSpec(c.Files, func(name string) error {
 		s, err := e.read(name)
 		if err != nil {
 			return err

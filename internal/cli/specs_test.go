@@ -1,16 +1,14 @@
 package cli
 
 import (
-	"path/filepath"
 	"strings"
 	"testing"
 )
 
 func TestEverySpecPassesReview(t *testing.T) {
-	specs, _ := filepath.Glob("../../specs/*.acp")
 	for _, args := range [][]string{
-		append([]string{"check", "--strict"}, specs...),
-		append([]string{"test"}, specs...),
+		{"check", "--strict", "../../specs"},
+		{"test", "../../specs"},
 		{"test", "--min-cover", "100", "../../specs/stats.acp"},
 	} {
 		var out strings.Builder

@@ -15,7 +15,7 @@ var _ = register(30, "test", "Run the tests in specs.", func() command { return 
 type testCommand struct {
 	Cover    bool     `help:"List the rules that never decided anything."`
 	MinCover float64  `placeholder:"PERCENT" help:"Like --cover, and fail if a smaller share of the rules decided something."`
-	Files    []string `arg:"" name:"file" help:"The specs."`
+	Files    []string `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*testCommand) Help() string {
@@ -30,7 +30,7 @@ func (c *testCommand) Run(e *env) error {
 	if !(c.MinCover >= 0 && c.MinCover <= 100) {
 		return errors.New("--min-cover takes a percentage from 0 to 100")
 	}
-	return eachFile(c.Files, func(name string) error {
+	return eachSpec(c.Files, func(name string) error {
 		s, err := e.load(name)
 		if err != nil {
 			return err
@@ -41,6 +41,20 @@ func (c *testCommand) Run(e *env) error {
 			return errors.Join(err, e.reportCover(s, report, c.MinCover))
 		}
 		return err
+	})
+}
+
+// eachSpec is eachFile with folders standing for their specs. A folder with none must not pass for one that is fine.
+func eachSpec(paths []string, run func(name string) error) error {
+	return eachFile(paths, func(path string) error {
+		names, err := specsAt(path)
+		if err != nil {
+			return err
+		}
+		if len(names) == 0 {
+			return fmt.Errorf("there is no .acp file in %s", visible(path))
+		}
+		return eachFile(names, run)
 	})
 }
 
