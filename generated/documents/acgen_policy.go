@@ -597,13 +597,13 @@ func (r documentRules) readOwner() runtime.Decision {
 func (r documentRules) assignOwner(value string) runtime.Decision {
 	if value != "" &&
 		r.owns() {
-		return runtime.Allow(line89)
+		return runtime.Allow(line88)
 	}
 	if value != r.user &&
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line90)
+		return runtime.Allow(line89)
 	}
-	return runtime.Refuse(line90)
+	return runtime.Refuse(line89)
 }
 
 // readTitle decides who may read Document.title:
@@ -613,7 +613,7 @@ func (r documentRules) assignOwner(value string) runtime.Decision {
 func (r documentRules) readTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.hasLink() ||
 		r.views() {
@@ -629,7 +629,7 @@ func (r documentRules) readTitle() runtime.Decision {
 func (r documentRules) assignTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.edits() {
 		return runtime.Allow(line81)
@@ -644,7 +644,7 @@ func (r documentRules) assignTitle() runtime.Decision {
 func (r documentRules) readBody() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.hasLink() ||
 		r.views() {
@@ -660,7 +660,7 @@ func (r documentRules) readBody() runtime.Decision {
 func (r documentRules) assignBody() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.edits() {
 		return runtime.Allow(line81)
@@ -795,7 +795,7 @@ func (r documentRules) deleteLinksEntry() runtime.Decision {
 func (r documentRules) deleteComments() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.owns() {
 		return runtime.Allow(line86)
@@ -811,7 +811,7 @@ func (r documentRules) deleteComments() runtime.Decision {
 func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if key == r.user &&
 		r.views() {
@@ -830,7 +830,7 @@ func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
 func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if r.views() {
 		return runtime.Allow(line80)
@@ -845,7 +845,7 @@ func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 func (r documentRules) assignCommentsEntryEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if key == r.user &&
 		r.views() {
@@ -862,7 +862,7 @@ func (r documentRules) assignCommentsEntryEntry(key string) runtime.Decision {
 func (r documentRules) deleteCommentsEntryEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line94)
+		return runtime.Deny(line93)
 	}
 	if key == r.user &&
 		r.views() {
@@ -930,12 +930,12 @@ func (r documentRules) grantEditor() runtime.Decision {
 //	allow revoke only user
 func (r documentRules) revokeEditor(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line92)
+		return runtime.Allow(line91)
 	}
 	if r.owns() {
 		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line92)
+	return runtime.Refuse(line91)
 }
 
 // grantViewer decides who may grant Document.viewer:
@@ -954,12 +954,12 @@ func (r documentRules) grantViewer() runtime.Decision {
 //	allow revoke only user
 func (r documentRules) revokeViewer(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line92)
+		return runtime.Allow(line91)
 	}
 	if r.owns() {
 		return runtime.Allow(line87)
 	}
-	return runtime.Refuse(line92)
+	return runtime.Refuse(line91)
 }
 
 // inspectRoles decides who may inspect roles on Document:
@@ -1065,8 +1065,8 @@ var (
 	line85 = &runtime.Rule{File: "documents.acp", Line: 85, Col: 2, Text: "allow update editingTeams, viewingTeams, links, trashed if owns"}
 	line86 = &runtime.Rule{File: "documents.acp", Line: 86, Col: 2, Text: "allow delete comments if owns"}
 	line87 = &runtime.Rule{File: "documents.acp", Line: 87, Col: 2, Text: "allow grant, revoke, inspect if owns"}
-	line89 = &runtime.Rule{File: "documents.acp", Line: 89, Col: 2, Text: "allow assign owner if owns and value is not empty"}
-	line90 = &runtime.Rule{File: "documents.acp", Line: 90, Col: 2, Text: "allow assign owner if Site.admin and value != user"}
-	line92 = &runtime.Rule{File: "documents.acp", Line: 92, Col: 2, Text: "allow revoke only user"}
-	line94 = &runtime.Rule{File: "documents.acp", Line: 94, Col: 2, Text: "deny read, update title, body, comments if trashed and not owns"}
+	line88 = &runtime.Rule{File: "documents.acp", Line: 88, Col: 2, Text: "allow assign owner if owns and value is not empty"}
+	line89 = &runtime.Rule{File: "documents.acp", Line: 89, Col: 2, Text: "allow assign owner if Site.admin and value != user"}
+	line91 = &runtime.Rule{File: "documents.acp", Line: 91, Col: 2, Text: "allow revoke only user"}
+	line93 = &runtime.Rule{File: "documents.acp", Line: 93, Col: 2, Text: "deny read, update title, body, comments if trashed and not owns"}
 )
