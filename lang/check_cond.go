@@ -128,10 +128,15 @@ func (s *scope) condition(v value) Cond {
 		return v.cond
 	}
 	f := v.misfit("a condition is needed here")
-	if v.scalar() == 0 {
-		return s.mismatch(v.Source, f.suggest("ask what it holds, with `in` or `is empty`"))
+	switch _, isUser := v.operand.(*User); {
+	case v.scalar() == 0:
+		f.suggest("ask what it holds, as in %s", quote("user in "+v.Text))
+	case v.scalar() == Text && !isUser:
+		f.suggest("compare it, as in %s", quote(v.Text+" == user"))
+	default:
+		f.suggest("compare it with something")
 	}
-	return s.mismatch(v.Source, f.suggest("compare it with something"))
+	return s.mismatch(v.Source, f)
 }
 
 // standIn takes the place of a faulty condition. A model that holds one must never be returned,
@@ -186,7 +191,7 @@ func incomparable(x, y value) *fault {
 	f := faultAt(y.Pos, "type-mismatch", "%s is %s, and cannot be compared with %s, which is %s", quote(y.Text), y.kind(), quote(x.Text), x.kind())
 	for _, v := range []value{x, y} {
 		if _, isRole := v.cond.(*HasRole); isRole {
-			f.suggest("%s alone asks whether the acting user holds the role", quote(v.Text))
+			f.suggest(roleAdvice, quote(v.Text))
 		}
 	}
 	return f
@@ -201,7 +206,7 @@ func (s *scope) in(src Source, x, of value) Cond {
 	case field == nil || !field.Node.Type.IsSet() && field.Node.Entry == nil:
 		f := of.misfit("`in` needs a set, a list or a `map of`")
 		if _, isRole := of.cond.(*HasRole); isRole {
-			f.suggest("%s alone asks whether the acting user holds the role", quote(of.Text))
+			f.suggest(roleAdvice, quote(of.Text))
 		}
 		return s.mismatch(src, f)
 	case x.scalar() != Text:

@@ -283,6 +283,7 @@ func TestParseRequestAndGiven(t *testing.T) {
 		`Site.admin = ["a", "a"] | []`:       `Site[] admin = [["a"] []]`,
 		`Result("a", "s").group = "x" | "y"`: `Result["a" "s"] /group[] = ["x" "y"] false 0`,
 		`Exam("e").published = 1`:            "given:1:23: the value of `published` must be `true` or `false`, not `1`",
+		`Site`:                               "given:1:5: expected `=`, found the end of the text",
 		`Exam("e").published`:                "given:1:20: expected `=`, found the end of the text",
 	} {
 		got := ""

@@ -179,8 +179,7 @@ func (s *scope) builtIn(src Source, p *syntax.Path) value {
 			return valueOf(&ContextValue{src, field})
 		}
 	case p.Args != nil || p.Steps != nil:
-		s.report(faultAt(src.Pos, "bad-path", "`%s` is a single value, and has no parts", p.Head).
-			suggest("to reach data about it, look an object up, as in `Account(%s).name`", p.Head))
+		s.report(s.partless(src, p))
 	case p.Head == "user":
 		return valueOf(&User{src})
 	case s.clause == nil:
@@ -193,6 +192,17 @@ func (s *scope) builtIn(src Source, p *syntax.Path) value {
 	}
 	return value{}
 }
+
+// partless is the fault of a step after `user`, `subject` or `value`.
+func (s *scope) partless(src Source, p *syntax.Path) *fault {
+	f := faultAt(src.Pos, "bad-path", "`%s` is a single value, and has no parts", p.Head)
+	if p.Head == "user" && len(p.Steps) == 1 && p.Steps[0].Name != nil && s.roleOwners[p.Steps[0].Name.Text] != nil {
+		return f.suggest(roleAdvice, quote(p.Steps[0].Name.Text))
+	}
+	return f.suggest("to reach data about it, look an object up, as in `Account(%s).name`", p.Head)
+}
+
+const roleAdvice = "%s alone asks whether the acting user holds the role"
 
 func notForLayer(src Source) *fault {
 	return faultAt(src.Pos, "bad-layer", "%s cannot name a layer: only the object's own ids, its own registers and strings can", quote(src.Text)).

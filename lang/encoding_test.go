@@ -63,7 +63,7 @@ func TestUnreadableTextIsRefusedWithItsCause(t *testing.T) {
 		{"\xff\xfe\x00\x00p\x00\x00\x00", "encoding", "UTF-32", 1, 1},
 		{inUTF16("\uFEFF"+head, binary.BigEndian) + "\x00", "encoding", "half a character", 2, 1},
 		{inUTF16("\uFEFF"+head, binary.BigEndian) + "\xd8\x00\x00a", "encoding", "half a character", 2, 1},
-		{head + "// \u202e ynеd", "invisible-character", "bidirectional", 2, 4},
+		{head + "// \u202e yned", "invisible-character", "bidirectional", 2, 4},
 		{head + "let a = user == \"\u2066x\"", "invisible-character", "bidirectional", 2, 18},
 		{head + "// note\u2028deny all", "invisible-character", "U+2028", 2, 8},
 		{head + "// note\u0085deny all", "invisible-character", "U+0085", 2, 8},
@@ -76,6 +76,8 @@ func TestUnreadableTextIsRefusedWithItsCause(t *testing.T) {
 		{head + "\ufefflet a = true", "invisible-character", "U+FEFF", 2, 1},
 		{head + "let a = true\x00", "invisible-character", "U+0000", 2, 13},
 		{head + "let\u2003a = true", "odd-space", "U+2003", 2, 4},
+		{head + "let e\u0301", "syntax", "expected `=`", 2, 7}, // composing makes this name shorter,
+		{head + "let \u0958", "syntax", "expected `=`", 2, 6},  // and this one longer
 		{"", "syntax", "starts with `policy`", 1, 1},
 	} {
 		_, err := lang.Load("", []byte(c.src))

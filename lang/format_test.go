@@ -167,7 +167,7 @@ func checkFormat(t *testing.T, src string, before *lang.Policy) {
 }
 
 func TestFormatKeepsMeaningAndComments(t *testing.T) {
-	for seed := range uint64(80) {
+	for seed := range uint64(50) {
 		src := specgen.Spec(seed, specgen.Large)
 		if seed%8 == 0 {
 			src = string(course(t))

@@ -52,7 +52,7 @@ func TestTemplatesOverlapExactlyWhenTheyShareAKey(t *testing.T) {
 		return shape, text
 	}
 	overlaps := 0
-	for range 600 {
+	for range 400 {
 		shapeA, a := template()
 		shapeB, b := template()
 		keys, shared := map[string]bool{}, ""

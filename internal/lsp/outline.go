@@ -93,12 +93,7 @@ func (d *document) block(e protocol.DocumentSymbol, end syntax.Pos, children ent
 }
 
 func (d *document) spanRange(s syntax.Span) protocol.Range {
-	last := lang.Pos(syntax.PosOf(s.Tokens[len(s.Tokens)-1]))
-	end := d.position(lang.Pos(s.Stop()))
-	if word := d.tokenRange(last).End; word.Character > end.Character { // A name is shorter once its accents are composed.
-		end = word
-	}
-	return protocol.Range{Start: d.position(lang.Pos(s.Start())), End: end}
+	return protocol.Range{Start: d.position(lang.Pos(s.Start())), End: d.position(lang.Pos(d.tree().Stop(s)))}
 }
 
 func inOrder(all entries) entries {

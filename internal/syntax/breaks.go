@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
 )
@@ -20,14 +19,15 @@ func (symbols) Symbols() map[string]lexer.TokenType {
 
 func (symbols) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
 	text, err := io.ReadAll(r)
-	return &breaker{rest: scan(string(text)).tokens}, err
+	return scan(string(text)).breaker(), err
 }
 
 // breaker hands tokens to the grammar, with a breakToken wherever a line break ends an item.
 // It fails at an item that is too deep or too long for the grammar to take cheaply.
 type breaker struct {
-	rest []lexer.Token
-	last lexer.Token
+	rest   []lexer.Token
+	last   lexer.Token
+	widths widths
 	// brackets holds, for each open ( or [, the depth outside it. Depth also counts `not`, `of` and braces.
 	brackets []int
 	depth    int
@@ -47,8 +47,11 @@ func (e pastLimit) Error() string { return e.message }
 
 // Next implements lexer.Lexer.
 func (b *breaker) Next() (lexer.Token, error) {
-	end := b.last.Pos
-	end.Line, end.Column = max(end.Line, 1), max(end.Column, 1)+utf8.RuneCountInString(b.last.Value)
+	end := lexer.Position{Line: 1, Column: 1}
+	if b.last.Type != 0 {
+		end = b.last.Pos
+		end.Column = b.widths.after(b.last).Col
+	}
 	switch {
 	case len(b.rest) == 0:
 		return lexer.EOFToken(end), nil
@@ -142,7 +145,7 @@ func Leading(text string) ([]string, bool) {
 		return nil, false
 	}
 	var item []string
-	for b := (breaker{rest: s.tokens}); len(b.rest) > 0; {
+	for b := s.breaker(); len(b.rest) > 0; {
 		if t, _ := b.Next(); t.Type == breakToken || t.Value == "{" {
 			item = item[:0]
 		} else {

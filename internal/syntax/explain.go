@@ -69,7 +69,7 @@ func (prod wording) expectation(before []lexer.Token, found lexer.Token) string 
 		return "`)`"
 	case open == "[":
 		return "`]`"
-	case last.Type == nameToken && (len(before) == 1 || startsField(before[len(before)-2])):
+	case prod.opening == aName && len(before) == 1, last.Type == nameToken && len(before) > 1 && startsField(before[len(before)-2]):
 		return "`:`"
 	case open == "{" && startsField(last) && found.Type == reservedToken && !startsRule(found) && found.Value != "let":
 		return aName
@@ -158,6 +158,10 @@ func advice(before []lexer.Token, found lexer.Token) string {
 		return DidYouMean(found.Value, slices.Values([]string{"can", "cannot"}))
 	case !inCondition:
 		return ""
+	case found.Value == "contains" || found.Value == "includes" || found.Value == "has":
+		return "put the element first, as in `user in members`; for a role, write its name alone"
+	case last.Value == "is" && before[len(before)-2].Value == "user" && distance(found.Value, "empty") > 1:
+		return Quote(found.Value) + " alone asks whether the acting user holds that role; to compare, write `==`"
 	}
 	guess := DidYouMean(found.Value, slices.Values([]string{"if", "only", "and", "or", "in", "overlaps", "empty"}))
 	if guess == "" && startsRule(first) && last.Type == nameToken && !slices.ContainsFunc(before, joins) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
 )
@@ -23,7 +24,19 @@ type File struct {
 	// tokens includes the breaks between items.
 	tokens []lexer.Token
 	flat   string
+	widths widths
 }
+
+// widths holds, by offset, how many characters a token takes in the text, if its value has another number.
+type widths map[int]int
+
+// after returns the position just after a token.
+func (w widths) after(t lexer.Token) Pos {
+	return Pos{t.Pos.Line, t.Pos.Column + cmp.Or(w[t.Pos.Offset], utf8.RuneCountInString(t.Value))}
+}
+
+// Stop returns the position just after a node's tokens.
+func (f *File) Stop(node Span) Pos { return f.widths.after(node.Tokens[len(node.Tokens)-1]) }
 
 // Text returns tokens as they would be formatted on one line. It shares its bytes with the file.
 func (f *File) Text(tokens []lexer.Token) string {

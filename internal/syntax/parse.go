@@ -53,9 +53,14 @@ func Parse(text string) *File {
 	if p.lex == nil {
 		return p.File
 	}
+	spoiled := false // A faulty line may be the header, or come before it.
+	for p.more() && p.peek(0).Type == faultyToken {
+		p.skipItem()
+		spoiled = true
+	}
 	if p.peek(0).Value == "policy" {
 		p.Header = item(p, headerForm)
-	} else if p.peek(0).Type != faultyToken {
+	} else if !spoiled {
 		p.report(Error{PosOf(p.peek(0)), "syntax", "a spec starts with `policy` and its name", headerForm.form})
 		if p.peek(0).Type == nameToken && !startsBlock(p.peek(0), p.peek(1)) {
 			p.skipItem()
@@ -97,11 +102,11 @@ func only[T any](p *parser, prod production[T]) (*File, *T) {
 // newParser scans the text. The parser has no lexer if a limit was passed.
 func newParser(text string) *parser {
 	s := scan(text)
-	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, flat: s.flat.String()}, lines: s.pos.Line}
+	p := &parser{File: &File{Comments: s.comments, Errors: s.errors, flat: s.flat.String(), widths: s.widths}, lines: s.pos.Line}
 	if s.stopped {
 		return p
 	}
-	lex, err := lexer.Upgrade(&breaker{rest: s.tokens})
+	lex, err := lexer.Upgrade(s.breaker())
 	if past, ok := errors.AsType[pastLimit](err); ok {
 		p.Errors = []Error{{past.pos, "limit", past.message, ""}}
 		return p

@@ -51,6 +51,7 @@ type scanner struct {
 	tokens   []lexer.Token
 	comments []Comment
 	flat     strings.Builder
+	widths   widths
 	errors   []Error
 	// objects and lets count declarations, so that a vast chain of either is refused before it is parsed.
 	objects, lets int
@@ -59,7 +60,7 @@ type scanner struct {
 }
 
 func scan(text string) *scanner {
-	s := &scanner{rest: text, pos: Pos{1, 1}}
+	s := &scanner{rest: text, pos: Pos{1, 1}, widths: widths{}}
 	for s.rest != "" && !s.stopped {
 		s.step()
 		switch {
@@ -71,6 +72,8 @@ func scan(text string) *scanner {
 	}
 	return s
 }
+
+func (s *scanner) breaker() *breaker { return &breaker{rest: s.tokens, widths: s.widths} }
 
 func (s *scanner) step() {
 	switch r, _ := utf8.DecodeRuneInString(s.rest); {
@@ -123,6 +126,9 @@ func (s *scanner) emit(kind lexer.TokenType, value string, size int) {
 	}
 	t.Pos.Offset = s.flat.Len()
 	s.flat.WriteString(value)
+	if value != s.rest[:size] {
+		s.widths[t.Pos.Offset] = utf8.RuneCountInString(s.rest[:size])
+	}
 	if len(s.tokens) == cap(s.tokens) {
 		s.tokens = slices.Grow(s.tokens, len(s.tokens)+16) // append would grow by quarters, and copy five times as much
 	}

@@ -6,7 +6,6 @@ package syntax
 
 import (
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
 )
@@ -16,12 +15,6 @@ type Span struct{ Tokens []lexer.Token }
 
 // Start returns where the node starts.
 func (s Span) Start() Pos { return PosOf(s.Tokens[0]) }
-
-// Stop returns the position just after the node's tokens.
-func (s Span) Stop() Pos {
-	last := s.Tokens[len(s.Tokens)-1]
-	return Pos{last.Pos.Line, last.Pos.Column + utf8.RuneCountInString(last.Value)}
-}
 
 // Word is a name, or a word such as a verb whose meaning the checker knows.
 type Word struct {
