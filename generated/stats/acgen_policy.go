@@ -2128,7 +2128,7 @@ func (r examResultRules) readPointsEntry() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line147)
 }
 
 // assignPointsEntry decides who may assign ExamResult.points[*]:
@@ -2176,7 +2176,7 @@ func (r examResultRules) readGrade() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line147)
 }
 
 // assignGrade decides who may assign ExamResult.grade:

@@ -215,7 +215,8 @@ var exerciseDefinition = runtime.Define(runtime.Declaration{
 			{Name: "maxPoints", Key: "max-points", Type: crdt.MVRegister, OfInt: true},
 		}}},
 	}},
-	Roles: []string{"assistant", "suspended"},
+	Roles:       []string{"assistant", "suspended"},
+	Restrictive: []string{"suspended"},
 })
 
 // exerciseRules is a request whose self is one Exercise.

@@ -86,7 +86,8 @@ var boxDefinition = runtime.Define(runtime.Declaration{
 	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
 		{Name: "items", Type: crdt.Set},
 	}},
-	Roles: []string{"banned"},
+	Roles:       []string{"banned"},
+	Restrictive: []string{"banned"},
 })
 
 // boxRules is a request whose self is one Box.

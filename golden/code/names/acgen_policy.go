@@ -1192,11 +1192,12 @@ func (r clientRules) ref() runtime.Truth {
 
 // txDefinition declares Tx.
 var txDefinition = runtime.Define(runtime.Declaration{
-	Name:   "Tx",
-	Bucket: bucket,
-	Key:    "tx",
-	Data:   runtime.Shape{Type: crdt.Map},
-	Roles:  []string{"select"},
+	Name:        "Tx",
+	Bucket:      bucket,
+	Key:         "tx",
+	Data:        runtime.Shape{Type: crdt.Map},
+	Roles:       []string{"select"},
+	Restrictive: []string{"select"},
 })
 
 // txRules is a request whose self is one Tx.

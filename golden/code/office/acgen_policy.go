@@ -259,7 +259,8 @@ var folderDefinition = runtime.Define(runtime.Declaration{
 		{Name: "open", Type: crdt.Flag},
 		{Name: "guests", Type: crdt.RWSet},
 	}},
-	Roles: []string{"owner", "reader", "banned"},
+	Roles:       []string{"owner", "reader", "banned"},
+	Restrictive: []string{"banned"},
 })
 
 // folderRules is a request whose self is one Folder.
