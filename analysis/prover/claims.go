@@ -100,14 +100,24 @@ func (c *Claim) refute(p *lang.Policy, a *lang.Action, x *symbolic.Example) {
 	c.Counterexample = "test " + strconv.Quote(testName(p, c.Rule)) + " {\n\t" + strings.Join(lines, "\n\t") + "\n}\n"
 	c.Problem = &lang.Diagnostic{
 		File: p.File, Pos: c.Rule.Pos, Code: "claim-refuted",
-		Message:    "this claim does not hold: " + cause(x.State(p).Decide(x.Request(a))),
+		Message:    "this claim does not hold: " + cause(x.State(p).Decide(x.Request(a)), wipes(a, c.Rule)),
 		Suggestion: "paste the counterexample into the spec: it fails until the rules keep the claim",
 	}
 }
 
-func cause(d eval.Decision) string {
+// wipes reports whether a is a delete that the claim covers without naming it.
+func wipes(a *lang.Action, claim *lang.Rule) bool {
+	return a.Verb == lang.Delete && !slices.ContainsFunc(a.Nevers, func(c *lang.Clause) bool {
+		return c.Rule == claim && slices.Contains(c.Verbs, lang.Delete) && (c.Node == nil || c.Node.Contains(a.Node))
+	})
+}
+
+func cause(d eval.Decision, wipes bool) string {
 	switch d.Outcome {
 	case eval.Allowed:
+		if wipes {
+			return fmt.Sprintf("the rule on line %d allows a delete that wipes the claim's target, which a `never` rules out too", d.Rule.Pos.Line)
+		}
 		return fmt.Sprintf("the rule on line %d allows a request that it rules out", d.Rule.Pos.Line)
 	case eval.Denied:
 		return fmt.Sprintf("the rule on line %d denies a request that it promises", d.Rule.Pos.Line)

@@ -179,6 +179,21 @@ func TestCounterexamplesArePlain(t *testing.T) {
 	}
 }
 
+func TestARefutationNamesItsCause(t *testing.T) {
+	// The first rule is on line 34.
+	for rules, want := range map[string]string{
+		`allow delete a; never delete a`:               "line 34 allows a request that it rules out",
+		`allow delete a; never remove a`:               "line 34 allows a delete that wipes the claim's target",
+		`allow delete x; deny update; always delete x`: "line 35 denies a request that it promises",
+		`always enable x`:                              "no rule allows",
+		`allow grant; always grant editor`:             "has that exclusive role elsewhere",
+	} {
+		if got := prover.Claims(t.Context(), load(t, world(rules)))[0].Problem.Message; !strings.Contains(got, want) {
+			t.Errorf("%s: got %q, want %q", rules, got, want)
+		}
+	}
+}
+
 func TestACounterexampleCanBePastedAgain(t *testing.T) {
 	spec := world(`allow enable x; never enable x`)
 	for range 3 {
