@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -80,8 +81,11 @@ func (d Data) Int() Int {
 
 // Has reports whether x is an element of a set.
 func (d Data) Has(x Text) Truth {
-	if !d.of.IsSet() {
+	switch {
+	case !d.of.IsSet():
 		return Unknown
+	case x.is == single:
+		return truth(contains(d.elements(), x.one))
 	}
 	return x.test(False, func(element string) Truth { return truth(contains(d.elements(), element)) })
 }
@@ -143,6 +147,16 @@ func (d Data) elements() []string {
 }
 
 func contains(sorted []string, element string) bool {
-	_, found := slices.BinarySearch(sorted, element)
-	return found
+	for len(sorted) > 0 {
+		middle := len(sorted) / 2
+		switch order := strings.Compare(sorted[middle], element); {
+		case order == 0:
+			return true
+		case order < 0:
+			sorted = sorted[middle+1:]
+		default:
+			sorted = sorted[:middle]
+		}
+	}
+	return false
 }

@@ -72,6 +72,9 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if l.is != single {
 		return l
 	}
+	if found := l.snapshot.layers.scan(def, ids); found != nil {
+		return found
+	}
 	var buffer [4]string
 	plain, filled := buffer[:0], true
 	for i := range ids {
@@ -97,7 +100,7 @@ func (l *Layer) Data(t crdt.Type) Data {
 	switch {
 	case l.is == unset:
 		return Data{of: t}
-	case l.is == unknown, l.object.Type != t, !l.data.loaded && l.snapshot.void(l.snapshot.need(&l.data)):
+	case l.is == unknown, l.object.Type != t, !l.data.loaded && !l.load():
 		return Data{}
 	case t == crdt.Register && slices.Equal(l.data.value.Strings, []string{""}):
 		// At top level Antidote reads an unassigned register as "".
@@ -106,12 +109,24 @@ func (l *Layer) Data(t crdt.Type) Data {
 	return Data{&l.data.value, t}
 }
 
+// load reads the layer's data for a decision. The acting user's roles on it go in the same message: a rule that
+// tests the one mostly tests the other, and a small object more costs far less than a round trip more.
+func (l *Layer) load() bool {
+	s := l.snapshot
+	if s.failure == nil && len(l.def.roles) > 0 {
+		l.wantStanding(s.user)
+	}
+	return !s.void(s.need(&l.data))
+}
+
 // Role reports whether the acting user holds a role on this very layer.
 func (l *Layer) Role(name string) Truth {
 	switch {
+	case l.acting != nil:
+		return l.acting.Role(name)
 	case l.is == unknown:
 		return Unknown
-	case l.is == unset, l.acting == nil && !contains(l.def.roles, name):
+	case l.is == unset, !contains(l.def.roles, name):
 		return False
 	}
 	held, ok := l.Permissions()

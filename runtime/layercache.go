@@ -16,17 +16,18 @@ type layerCache struct {
 
 const scannedLayers = 8
 
-// layer returns the one Layer for an object, none of whose ids is empty.
-func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
-	for _, l := range s.layers.first {
-		if l.def == def && slices.Equal(l.ids, ids) {
+// scan returns the layer with the given ids if it is among the first, and otherwise nil.
+func (c *layerCache) scan(def *LayerDefinition, ids []Text) *Layer {
+	for _, l := range c.first {
+		if l.def == def && slices.EqualFunc(l.ids, ids, func(id string, t Text) bool { return t.is == single && t.one == id }) {
 			return l
 		}
 	}
-	return s.layerByKey(def, ids)
+	return nil
 }
 
-func (s *snapshot) layerByKey(def *LayerDefinition, ids []string) *Layer {
+// layer returns the one Layer for an object, none of whose ids is empty.
+func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
 	if len(ids) != def.key.IDs() {
 		panic(misuse("a look-up of " + def.name + " has the wrong number of ids"))
 	}

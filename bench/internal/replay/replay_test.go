@@ -15,9 +15,9 @@ import (
 func TestWhatEnforcementReads(t *testing.T) {
 	w := workload.Generate(1, 0.1)
 	for style, want := range map[Style][2]Traffic{
-		Batched:   {{Objects: 8367, Trips: 14054}, {Objects: 10906, Trips: 15937}},
-		Unbatched: {{Objects: 8367, Trips: 18824}, {Objects: 10906, Trips: 21353}},
-		Single:    {{Objects: 10304, Trips: 40773}, {Objects: 25257, Trips: 54432}},
+		Batched:   {{Objects: 8367, Trips: 14054}, {Objects: 11316, Trips: 14296}},
+		Unbatched: {{Objects: 8367, Trips: 18824}, {Objects: 11066, Trips: 19172}},
+		Single:    {{Objects: 10304, Trips: 40773}, {Objects: 27544, Trips: 48317}},
 	} {
 		t.Run(string(style), func(t *testing.T) {
 			t.Parallel()
