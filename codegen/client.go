@@ -61,7 +61,7 @@ func txType() []jen.Code {
 	return []jen.Code{
 		documented("Tx is a transaction on behalf of one user, for one goroutine. A refused write dooms it; a refused read does not.").
 			Type().Id("Tx").Struct(jen.Id("untyped").Add(ofContext("Tx"))),
-		documented("May reports whether all that try does with tx would be allowed, and writes none of it.").
+		documented("May reports whether all that try does with tx would be allowed, and writes none of it.\nWithin try, each step sees the earlier ones.").
 			Add(txMethod("May")).Params(jen.Id("try").Func().Params().Error()).Params(jen.Bool(), jen.Error()).Block(
 			jen.Return(untyped().Dot("May").Call(jen.Id("try")))),
 		documented("Preload fetches several objects or fields in one message, ahead of reading them.").

@@ -34,6 +34,8 @@ func (p *part) roleDeclarations() []jen.Code {
 		documented(fmt.Sprintf("The roles of %s.", p.Name)).Const().Defs(constants...),
 		documented("String returns the role's name in the spec, or \"\" if it has none.").Func().Params(role).Id("String").Params().String().Block(
 			jen.Switch(jen.Id("role")).Block(cases...), jen.Return(jen.Lit(""))),
+		documented("MarshalText has JSON and logs show the role's name, not its number.").Func().Params(role).Id("MarshalText").Params().
+			Params(jen.Index().Byte(), jen.Error()).Block(jen.Return(jen.Index().Byte().Call(jen.Id("role").Dot("String").Call()), jen.Nil())),
 		documented("On names the role on one object, for Client.TrustedGrant.").Func().Params(role).Id("On").Params(params...).Add(rt("RoleOn")).Block(
 			jen.Return(rt("RoleOn").Values(keyed("Role", jen.Id("role").Dot("String").Call()), keyed("Object", object)))),
 		change("Grant", "gives user a role."),

@@ -8,13 +8,14 @@ import (
 )
 
 // apply does to a pruned value what a well-formed operation does to the transaction's own view of it.
-// It reports false if it cannot tell, and the value must then be read again.
+// It reports false if it cannot tell a count, which it marks as inexact.
 func apply(v *crdt.Value, op crdt.Op) bool {
 	switch op := op.(type) {
 	case crdt.Increment:
 		before := v.Count
 		v.Count += int64(op)
-		return !v.Inexact && (v.Count > before) == (op > 0)
+		v.Inexact = v.Inexact || (v.Count > before) != (op > 0)
+		return !v.Inexact
 	case crdt.Add:
 		v.Strings = union(v.Strings, op)
 	case crdt.Remove:
@@ -30,11 +31,11 @@ func apply(v *crdt.Value, op crdt.Op) bool {
 		for _, key := range op.Deletes {
 			apply(entryOf(v, key), crdt.Reset{})
 		}
+		exact := true
 		for _, update := range op.Updates {
-			if !apply(entryOf(v, update.Key), update.Op) {
-				return false
-			}
+			exact = apply(entryOf(v, update.Key), update.Op) && exact
 		}
+		return exact
 	}
 	return true
 }

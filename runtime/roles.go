@@ -143,7 +143,7 @@ func (t *Tx[C]) assign(r request, l *Layer, old *standing) error {
 		denial.Rule, denial.Detail = rule, "the role is exclusive, and that user has it on another "+l.def.name
 		err = denial
 	}
-	if t.report(r, rule, err) == nil && t.question == nil {
+	if t.report(r, rule, err) == nil {
 		l.writeStanding(r.effects[0].Value, old, r.effects)
 	}
 	return err

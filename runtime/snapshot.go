@@ -22,6 +22,10 @@ type snapshot struct {
 	unsent   []crdt.Update
 	memos    map[memo]bool
 
+	// question is set during May, and pretence holds the writes that it has tried.
+	question *question
+	pretence pretence
+
 	// failure is why the decision under way is void. A procedure goes on with unknowns, and its answer is dropped.
 	failure error
 	// probing makes the first missing object void the decision, after noting it as wanted.
@@ -116,15 +120,20 @@ func (s *snapshot) fetch() error {
 		if object.shape != nil {
 			object.shape.prune(&object.value)
 		}
+		s.pretence.replay(object)
 	}
 	return nil
 }
 
-// write queues an allowed operation, and lets later decisions see it.
+// write queues an allowed operation, or during May pretends to, and lets later decisions see it.
 func (s *snapshot) write(object *slot, op crdt.Op) {
+	clear(s.memos)
+	if s.question != nil {
+		s.pretence.write(object, op)
+		return
+	}
 	s.unsent = append(s.unsent, crdt.Update{Object: object.object, Op: op})
 	object.loaded = object.loaded && apply(&object.value, op)
-	clear(s.memos)
 }
 
 func (s *snapshot) flush() error {

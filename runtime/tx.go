@@ -18,38 +18,12 @@ type Tx[C any] struct {
 	hook      Hook
 
 	// ended is why nothing more can be done: what doomed the transaction, or ErrTxDone.
-	ended error
-	// question is set during May.
-	question *question
-	trusted  bool
-}
-
-type question struct {
-	refused bool
-	failure error
+	ended   error
+	trusted bool
 }
 
 // User returns the acting user.
 func (t *Tx[C]) User() string { return t.user }
-
-// May reports whether all that try does with this transaction would be allowed, and writes none of it.
-// Each request is judged on the state as it is now. A refusal dooms nothing.
-func (t *Tx[C]) May(try func() error) (bool, error) {
-	if t.ended != nil {
-		return false, t.ended
-	}
-	outer, asked := t.question, &question{}
-	t.question = asked
-	defer func() { t.question = outer }()
-	err := try()
-	if errors.Is(err, ErrDenied) {
-		asked.refused, err = true, nil
-	}
-	if err == nil {
-		err = asked.failure
-	}
-	return err == nil && !asked.refused, err
-}
 
 // Update runs operations in order, if all of them are allowed. Each is judged on what the earlier ones leave.
 func (t *Tx[C]) Update(updates ...crdt.Update) error {
@@ -77,7 +51,7 @@ func (t *Tx[C]) update(u crdt.Update) error {
 	rule, err := t.judge(r, func() Decision {
 		return t.procedure.DecideUpdate(t.user, u.Object, u.Op, effects, t.context, &l.security)
 	})
-	if t.report(r, rule, err) == nil && t.question == nil {
+	if t.report(r, rule, err) == nil {
 		t.write(&l.data, u.Op)
 	}
 	return err

@@ -191,6 +191,38 @@ func TestMayAsksWithoutActing(t *testing.T) {
 	})
 }
 
+func TestMayStepsSeeEachOtherAndLeaveNoTrace(t *testing.T) {
+	f := newFixture(t)
+	f.trust(owner.On("f"), "ann")
+	f.must("ann", func(tx *office.Tx) error {
+		folder, tags := tx.Folder("f"), doc(tx).Tags()
+		may := func(want bool, steps ...func() error) {
+			t.Helper()
+			got, err := tx.May(func() (err error) {
+				for _, step := range steps {
+					err = errors.Join(err, step())
+				}
+				return err
+			})
+			if got != want || err != nil {
+				t.Errorf("got %v, %v; want %v", got, err, want)
+			}
+		}
+		lock, remove := doc(tx).Locked().Enable, func() error { return tags.Remove("x") }
+		// The first question reads the document after the write to it, and the third before.
+		may(false, lock, remove)
+		may(true, remove)
+		may(false, lock, remove)
+		may(false, func() error { return folder.Revoke(owner, "ann") }, remove)
+		may(false, lock, func() error { may(true, doc(tx).Locked().Disable, remove); return nil }, remove)
+		may(true, func() error { return tags.Add("x") })
+		stored, err := tags.Read()
+		equal(t, "tags", stored)
+		return errors.Join(err, remove())
+	})
+	equal(t, "updates", f.spy.updates, "data folder/f/doc/d")
+}
+
 func TestAwkwardIDsAndUsersStayApart(t *testing.T) {
 	f := newFixture(t)
 	names := []string{"a", "a/doc/a", "a%2Fdoc%2Fa", "a,a", "a,", "a\x00", "%", "8:folder/a,a"}

@@ -38,6 +38,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
+// Within try, each step sees the earlier ones.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
@@ -116,6 +117,11 @@ func (role SiteRole) String() string {
 		return "admin"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role SiteRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -357,6 +363,11 @@ func (role ExerciseRole) String() string {
 	return ""
 }
 
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role ExerciseRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ExerciseRole) On(exerciseID ExerciseID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: exerciseDefinition.Object(string(exerciseID))}
@@ -497,6 +508,11 @@ func (role GroupRole) String() string {
 		return "tutor"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role GroupRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -763,6 +779,11 @@ func (role ExamRole) String() string {
 		return "examiner"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role ExamRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -1375,12 +1375,12 @@ func (r resultRules) readGroup() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True ||
 		r.ownTutor() ||
 		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line99)
+		return runtime.Allow(line100)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line99)
+	return runtime.Refuse(line100)
 }
 
 // assignGroup decides who may assign Result.group:
@@ -1392,15 +1392,15 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exercise().open().Enabled() == runtime.True &&
 		r.atGroup(r.exerciseID(), runtime.TextOf(value)).members().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line103)
+		return runtime.Allow(line104)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line100)
+		return runtime.Allow(line101)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line103)
+	return runtime.Refuse(line104)
 }
 
 // deleteGroup decides who may delete Result.group:
@@ -1409,12 +1409,12 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 //	allow update group if assistant
 func (r resultRules) deleteGroup() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line100)
+		return runtime.Allow(line101)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(line101)
 }
 
 // deletePoints decides who may delete Result.points:
@@ -1435,12 +1435,12 @@ func (r resultRules) readPointsEntry() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True ||
 		r.ownTutor() ||
 		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line99)
+		return runtime.Allow(line100)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line99)
+	return runtime.Refuse(line100)
 }
 
 // assignPointsEntry decides who may assign Result.points[*]:
@@ -1451,12 +1451,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 	if value >= 0 &&
 		r.exercise().sheets().HasKey(runtime.TextOf(key)) == runtime.True &&
 		r.ownTutor() {
-		return runtime.Allow(line104)
+		return runtime.Allow(line105)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line104)
+	return runtime.Refuse(line105)
 }
 
 // deletePointsEntry decides who may delete Result.points[*]:
@@ -1465,12 +1465,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 //	allow delete points[*] if ownTutor
 func (r resultRules) deletePointsEntry() runtime.Decision {
 	if r.ownTutor() {
-		return runtime.Allow(line105)
+		return runtime.Allow(line106)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line105)
+	return runtime.Refuse(line106)
 }
 
 // inspectRoles decides who may inspect roles on Result:
@@ -1642,7 +1642,7 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readTitle() runtime.Decision {
-	return runtime.Allow(line130)
+	return runtime.Allow(line132)
 }
 
 // assignTitle decides who may assign Exam.title:
@@ -1651,12 +1651,12 @@ func (r examRules) readTitle() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignTitle() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readDate decides who may read Exam.date:
@@ -1665,7 +1665,7 @@ func (r examRules) assignTitle() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readDate() runtime.Decision {
-	return runtime.Allow(line130)
+	return runtime.Allow(line132)
 }
 
 // assignDate decides who may assign Exam.date:
@@ -1674,12 +1674,12 @@ func (r examRules) readDate() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignDate() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readOpen decides who may read Exam.open:
@@ -1688,7 +1688,7 @@ func (r examRules) assignDate() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readOpen() runtime.Decision {
-	return runtime.Allow(line130)
+	return runtime.Allow(line132)
 }
 
 // enableOpen decides who may enable Exam.open:
@@ -1697,12 +1697,12 @@ func (r examRules) readOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) enableOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // disableOpen decides who may disable Exam.open:
@@ -1711,12 +1711,12 @@ func (r examRules) enableOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) disableOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deleteOpen decides who may delete Exam.open:
@@ -1725,12 +1725,12 @@ func (r examRules) disableOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readPublished decides who may read Exam.published:
@@ -1739,7 +1739,7 @@ func (r examRules) deleteOpen() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readPublished() runtime.Decision {
-	return runtime.Allow(line130)
+	return runtime.Allow(line132)
 }
 
 // enablePublished decides who may enable Exam.published:
@@ -1748,12 +1748,12 @@ func (r examRules) readPublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) enablePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // disablePublished decides who may disable Exam.published:
@@ -1762,12 +1762,12 @@ func (r examRules) enablePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) disablePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deletePublished decides who may delete Exam.published:
@@ -1776,12 +1776,12 @@ func (r examRules) disablePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deletePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readParticipants decides who may read Exam.participants:
@@ -1790,12 +1790,12 @@ func (r examRules) deletePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) readParticipants() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // addParticipants decides who may add to Exam.participants:
@@ -1806,15 +1806,15 @@ func (r examRules) readParticipants() runtime.Decision {
 func (r examRules) addParticipants(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line136)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line136)
 }
 
 // removeParticipants decides who may remove from Exam.participants:
@@ -1825,15 +1825,15 @@ func (r examRules) addParticipants(value string) runtime.Decision {
 func (r examRules) removeParticipants(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line136)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line136)
 }
 
 // deleteParticipants decides who may delete Exam.participants:
@@ -1842,12 +1842,12 @@ func (r examRules) removeParticipants(value string) runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteParticipants() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deleteTasks decides who may delete Exam.tasks:
@@ -1856,12 +1856,12 @@ func (r examRules) deleteParticipants() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteTasks() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readTasksEntry decides who may read Exam.tasks[*]:
@@ -1872,15 +1872,15 @@ func (r examRules) deleteTasks() runtime.Decision {
 func (r examRules) readTasksEntry() runtime.Decision {
 	if r.published().Enabled() == runtime.True &&
 		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line131)
+		return runtime.Allow(line133)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line131)
+	return runtime.Refuse(line133)
 }
 
 // assignTasksEntry decides who may assign Exam.tasks[*]:
@@ -1889,12 +1889,12 @@ func (r examRules) readTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignTasksEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deleteTasksEntry decides who may delete Exam.tasks[*]:
@@ -1903,12 +1903,12 @@ func (r examRules) assignTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteTasksEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deleteGrades decides who may delete Exam.grades:
@@ -1917,12 +1917,12 @@ func (r examRules) deleteTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteGrades() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // readGradesEntry decides who may read Exam.grades[*]:
@@ -1933,15 +1933,15 @@ func (r examRules) deleteGrades() runtime.Decision {
 func (r examRules) readGradesEntry() runtime.Decision {
 	if r.published().Enabled() == runtime.True &&
 		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line131)
+		return runtime.Allow(line133)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line131)
+	return runtime.Refuse(line133)
 }
 
 // assignGradesEntry decides who may assign Exam.grades[*]:
@@ -1950,12 +1950,12 @@ func (r examRules) readGradesEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // deleteGradesEntry decides who may delete Exam.grades[*]:
@@ -1964,12 +1964,12 @@ func (r examRules) assignGradesEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 // grantExaminer decides who may grant Exam.examiner:
@@ -2002,12 +2002,12 @@ func (r examRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(line11)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(line134)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(line134)
 }
 
 func (r examRules) examiner() runtime.Truth {
@@ -2090,12 +2090,12 @@ func (r examResultRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) delete() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line151)
 }
 
 // deletePoints decides who may delete ExamResult.points:
@@ -2104,12 +2104,12 @@ func (r examResultRules) delete() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deletePoints() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line151)
 }
 
 // readPointsEntry decides who may read ExamResult.points[*]:
@@ -2120,15 +2120,15 @@ func (r examResultRules) deletePoints() runtime.Decision {
 func (r examResultRules) readPointsEntry() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line147)
+		return runtime.Allow(line150)
 	}
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line147)
+	return runtime.Refuse(line150)
 }
 
 // assignPointsEntry decides who may assign ExamResult.points[*]:
@@ -2138,12 +2138,12 @@ func (r examResultRules) readPointsEntry() runtime.Decision {
 func (r examResultRules) assignPointsEntry() runtime.Decision {
 	if r.exam().participants().Has(r.studentID()) == runtime.True &&
 		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line149)
+		return runtime.Allow(line152)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line149)
+	return runtime.Refuse(line152)
 }
 
 // deletePointsEntry decides who may delete ExamResult.points[*]:
@@ -2152,12 +2152,12 @@ func (r examResultRules) assignPointsEntry() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deletePointsEntry() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line151)
 }
 
 // readGrade decides who may read ExamResult.grade:
@@ -2168,15 +2168,15 @@ func (r examResultRules) deletePointsEntry() runtime.Decision {
 func (r examResultRules) readGrade() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line147)
+		return runtime.Allow(line150)
 	}
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line147)
+	return runtime.Refuse(line150)
 }
 
 // assignGrade decides who may assign ExamResult.grade:
@@ -2186,12 +2186,12 @@ func (r examResultRules) readGrade() runtime.Decision {
 func (r examResultRules) assignGrade() runtime.Decision {
 	if r.exam().participants().Has(r.studentID()) == runtime.True &&
 		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line149)
+		return runtime.Allow(line152)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line149)
+	return runtime.Refuse(line152)
 }
 
 // deleteGrade decides who may delete ExamResult.grade:
@@ -2200,12 +2200,12 @@ func (r examResultRules) assignGrade() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deleteGrade() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line148)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line148)
+	return runtime.Refuse(line151)
 }
 
 // inspectRoles decides who may inspect roles on ExamResult:
@@ -2249,16 +2249,16 @@ var (
 	line76  = &runtime.Rule{File: "stats.acp", Line: 76, Col: 2, Text: "allow add, remove members only user if Exercise.open and user in Exercise.students"}
 	line78  = &runtime.Rule{File: "stats.acp", Line: 78, Col: 2, Text: "allow add teams if tutor and value in members"}
 	line79  = &runtime.Rule{File: "stats.acp", Line: 79, Col: 2, Text: "allow remove, delete teams if tutor"}
-	line99  = &runtime.Rule{File: "stats.acp", Line: 99, Col: 2, Text: "allow read if student == user or ownTutor or assistant"}
-	line100 = &runtime.Rule{File: "stats.acp", Line: 100, Col: 2, Text: "allow update group if assistant"}
-	line103 = &runtime.Rule{File: "stats.acp", Line: 103, Col: 2, Text: "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members"}
-	line104 = &runtime.Rule{File: "stats.acp", Line: 104, Col: 2, Text: "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0"}
-	line105 = &runtime.Rule{File: "stats.acp", Line: 105, Col: 2, Text: "allow delete points[*] if ownTutor"}
-	line130 = &runtime.Rule{File: "stats.acp", Line: 130, Col: 2, Text: "allow read title, date, open, published"}
-	line131 = &runtime.Rule{File: "stats.acp", Line: 131, Col: 2, Text: "allow read tasks, grades if published and user in participants"}
-	line132 = &runtime.Rule{File: "stats.acp", Line: 132, Col: 2, Text: "allow read, update, inspect if examiner"}
-	line134 = &runtime.Rule{File: "stats.acp", Line: 134, Col: 2, Text: "allow add, remove participants only user if open"}
-	line147 = &runtime.Rule{File: "stats.acp", Line: 147, Col: 2, Text: "allow read if student == user and Exam.published"}
-	line148 = &runtime.Rule{File: "stats.acp", Line: 148, Col: 2, Text: "allow read, delete if examiner"}
-	line149 = &runtime.Rule{File: "stats.acp", Line: 149, Col: 2, Text: "allow assign if examiner and student in Exam.participants"}
+	line100 = &runtime.Rule{File: "stats.acp", Line: 100, Col: 2, Text: "allow read if student == user or ownTutor or assistant"}
+	line101 = &runtime.Rule{File: "stats.acp", Line: 101, Col: 2, Text: "allow update group if assistant"}
+	line104 = &runtime.Rule{File: "stats.acp", Line: 104, Col: 2, Text: "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members"}
+	line105 = &runtime.Rule{File: "stats.acp", Line: 105, Col: 2, Text: "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0"}
+	line106 = &runtime.Rule{File: "stats.acp", Line: 106, Col: 2, Text: "allow delete points[*] if ownTutor"}
+	line132 = &runtime.Rule{File: "stats.acp", Line: 132, Col: 2, Text: "allow read title, date, open, published"}
+	line133 = &runtime.Rule{File: "stats.acp", Line: 133, Col: 2, Text: "allow read tasks, grades if published and user in participants"}
+	line134 = &runtime.Rule{File: "stats.acp", Line: 134, Col: 2, Text: "allow read, update, inspect if examiner"}
+	line136 = &runtime.Rule{File: "stats.acp", Line: 136, Col: 2, Text: "allow add, remove participants only user if open"}
+	line150 = &runtime.Rule{File: "stats.acp", Line: 150, Col: 2, Text: "allow read if student == user and Exam.published"}
+	line151 = &runtime.Rule{File: "stats.acp", Line: 151, Col: 2, Text: "allow read, delete if examiner"}
+	line152 = &runtime.Rule{File: "stats.acp", Line: 152, Col: 2, Text: "allow assign if examiner and student in Exam.participants"}
 )

@@ -38,6 +38,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
+// Within try, each step sees the earlier ones.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
@@ -117,6 +118,11 @@ func (role PlatformRole) String() string {
 		return "banned"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role PlatformRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -222,6 +228,11 @@ func (role TenantRole) String() string {
 	return ""
 }
 
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role TenantRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role TenantRole) On(tenantID TenantID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: tenantDefinition.Object(string(tenantID))}
@@ -313,6 +324,11 @@ func (role ProjectRole) String() string {
 		return "contributor"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role ProjectRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.

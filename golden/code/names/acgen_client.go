@@ -38,6 +38,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
+// Within try, each step sees the earlier ones.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
@@ -329,6 +330,11 @@ func (role ClientRole) String() string {
 	return ""
 }
 
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role ClientRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ClientRole) On(txID TxID, typeID TypeID, rID RID, runtimeID RuntimeID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: clientDefinition.Object(string(txID), string(typeID), string(rID), string(runtimeID))}
@@ -401,6 +407,11 @@ func (role TxRole) String() string {
 		return "select"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role TxRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -495,6 +506,11 @@ func (role NewRole) String() string {
 		return "client"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role NewRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -681,6 +697,11 @@ func (role X課題Role) String() string {
 		return "élève"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role X課題Role) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -38,6 +38,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
+// Within try, each step sees the earlier ones.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
@@ -120,6 +121,11 @@ func (role SiteRole) String() string {
 		return "admin"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role SiteRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -216,6 +222,11 @@ func (role FolderRole) String() string {
 		return "banned"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role FolderRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -482,6 +493,11 @@ func (role TeamRole) String() string {
 		return "lead"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role TeamRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.

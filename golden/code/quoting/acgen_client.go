@@ -38,6 +38,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
+// Within try, each step sees the earlier ones.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
@@ -118,6 +119,11 @@ func (role NoteRole) String() string {
 		return "writer"
 	}
 	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role NoteRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
 }
 
 // On names the role on one object, for Client.TrustedGrant.
