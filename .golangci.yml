@@ -18,6 +18,10 @@ linters:
       default-signifies-exhaustive: true
   exclusions:
     generated: strict
+    rules:
+      # The package comment is in the file that go:generate writes.
+      - path: (generated|examples)/[^/]+/generate\.go
+        text: package-comments
     presets:
       - std-error-handling
 formatters:

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/alecthomas/kong"
 )
@@ -63,12 +64,16 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	for _, c := range commands {
 		options = append(options, kong.DynamicCommand(c.name, c.summary, "", c.fresh()))
 	}
-	parsed, err := kong.Must(&struct{}{}, options...).Parse(args)
+	if len(args) == 0 {
+		Main([]string{"--help"}, stdin, stderr, stderr)
+		return exitTrouble
+	}
+	parsed, err := kong.Must(&struct{}{}, options...).Parse(withoutSynonyms(args))
 	if helped {
 		return exitOK
 	}
 	if err != nil {
-		fmt.Fprintf(stderr, "acgen: %v\nRun `acgen --help` for usage.\n", err)
+		fmt.Fprintln(stderr, usageError(err))
 		return exitTrouble
 	}
 	switch err := parsed.Run(&env{context.Background(), stdin, stdout, stderr}); {
@@ -80,4 +85,24 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, "acgen:", err)
 		return exitTrouble
 	}
+}
+
+// withoutSynonyms lets people ask for help and the version as they do of other tools.
+func withoutSynonyms(args []string) []string {
+	switch args[0] {
+	case "help":
+		return append(slices.Clone(args[1:]), "--help")
+	case "--version":
+		return []string{"version"}
+	}
+	return args
+}
+
+// usageError points to the help of the command that was misused, if it got as far as naming one.
+func usageError(err error) string {
+	message, help := strings.Replace(err.Error(), "unexpected argument", "unknown command", 1), "acgen --help"
+	if parse := (*kong.ParseError)(nil); errors.As(err, &parse) && parse.Context.Selected() != nil {
+		message, help = err.Error(), "acgen "+parse.Context.Selected().Name+" --help"
+	}
+	return fmt.Sprintf("acgen: %s\nRun `%s` for usage.", visible(message), help)
 }
