@@ -1,0 +1,3 @@
+package course
+
+//go:generate go tool acgen generate course.acp
