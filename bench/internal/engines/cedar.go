@@ -2,6 +2,8 @@ package engines
 
 import (
 	"errors"
+	"fmt"
+	"strings"
 
 	"github.com/cedar-policy/cedar-go"
 )
@@ -37,10 +39,23 @@ var cedarConditions = map[condition]string{
 }
 
 // compileCedar makes a set of one policy, since Cedar evaluates every policy of a set but stops early within one.
-// The facts are in the context, so there is no entity to look up.
 func compileCedar(c condition) (func(facts) (Decider, error), error) {
-	policy := `permit (principal, action, resource) when { ` + cedarConditions[c] + ` };`
-	policies, err := cedar.NewPolicySetFromBytes(string(c), []byte(policy))
+	return cedarSet(c, cedarConditions[c])
+}
+
+// compileCedarByRule makes a policy for each way to be allowed, as Cedar is usually written. Only then can it
+// name the deciding rule, as acgen does.
+func compileCedarByRule(c condition) (func(facts) (Decider, error), error) {
+	return cedarSet(c, strings.Split(cedarConditions[c], " || ")...)
+}
+
+// cedarSet has the facts in the context, so there is no entity to look up.
+func cedarSet(c condition, permits ...string) (func(facts) (Decider, error), error) {
+	var source []byte
+	for _, when := range permits {
+		source = fmt.Appendf(source, "permit (principal, action, resource) when { %s };\n", when)
+	}
+	policies, err := cedar.NewPolicySetFromBytes(string(c), source)
 	names, entities := namedIn(cedarConditions[c]), cedar.EntityMap{}
 	return func(f facts) (Decider, error) {
 		record := cedar.RecordMap{}

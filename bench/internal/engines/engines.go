@@ -37,7 +37,13 @@ func All(requests []*Request) ([]Engine, error) {
 	for _, peer := range []struct {
 		name    string
 		compile compiler
-	}{{"cel-go", compileCEL}, {"cedar-go", compileCedar}, {"Casbin", compileCasbin}, {"OPA", compileRego}} {
+	}{
+		{"cel-go", compileCEL},
+		{"cedar-go, one policy", compileCedar},
+		{"cedar-go, a policy for each rule", compileCedarByRule},
+		{"Casbin", compileCasbin},
+		{"OPA", compileRego},
+	} {
 		deciders, err := peer.compile.deciders(requests)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", peer.name, err)
