@@ -54,7 +54,9 @@ func compileAndCompare(t *testing.T, first, count uint64) {
 	}
 	files["compiled_test.go"] = fmt.Appendf(nil, "package agreement\nimport \"testing\"\n%sfunc TestCompiled(t *testing.T) {\n%s}\n", &imports, &calls)
 
-	run := exec.CommandContext(t.Context(), "go", "test", "-overlay", overlay(t, files), "-vet=off", "-count=1", "-v", "-run", "^TestCompiled$", ".")
+	// Nearly all the time goes into compiling, so the generated packages are not optimised.
+	run := exec.CommandContext(t.Context(), "go", "test", "-overlay", overlay(t, files),
+		"-gcflags=github.com/acgregate/acgen/internal/agreement/...=-N -l -dwarf=false", "-vet=off", "-count=1", "-v", "-run", "^TestCompiled$", ".")
 	output, err := run.CombinedOutput()
 	if passed := strings.Count(string(output), "--- PASS: TestCompiled/"); err != nil || passed != int(count) {
 		t.Errorf("%d of %d specs agree: %v\n%s", passed, count, err, output)
