@@ -20,7 +20,9 @@ func parseAccept(comment string) (code, reason string, ok bool) {
 	return code, reason, match[2] == ":" || slices.Contains(acceptable, code)
 }
 
-func howToAccept(code string) string { return "write `// accept " + code + ": why it is safe` above the line" }
+func howToAccept(code string) string {
+	return "write `// accept " + code + ": why it is safe` above the line"
+}
 
 // WithoutAccepts returns a doc comment without the lines that accept warnings.
 func WithoutAccepts(doc string) string {
