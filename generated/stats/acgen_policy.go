@@ -1509,11 +1509,12 @@ func (r resultRules) studentID() runtime.Text {
 
 // ownTutor reports whether this is true:
 //
-//	let ownTutor = tutor and student in Group.members
+//	let ownTutor = tutor and student in Group.members and student != user
 //
-// A tutor is in charge only while the student really is in the group.
+// A tutor is in charge only while the student really is in the group, and never of themselves.
 func (r resultRules) ownTutor() bool {
-	return r.group().members().Has(r.studentID()) == runtime.True &&
+	return r.studentID().Is(r.user) == runtime.False &&
+		r.group().members().Has(r.studentID()) == runtime.True &&
 		r.group().tutor() == runtime.True
 }
 

@@ -232,9 +232,12 @@ func TestSpec(t *testing.T) {
 			"stats.acp:300: \"sam\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 20")
 		w.Cannot("ann", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
 			"stats.acp:301: \"ann\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
-		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{}})
+		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"tina"}})
+		w.Given(w.At(resultDefinition.Object("algo", "tina"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:304: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			"stats.acp:305: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "tina"), "points", "s1"), crdt.Assign("20")),
+			"stats.acp:306: \"tina\" cannot assign Result(\"algo\", \"tina\").points[\"s1\"] 20")
 	})
 	t.Run("homework results are seen by the student, their tutor and the assistants", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -244,66 +247,66 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam", "eve"}})
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Can("sam", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:313: \"sam\" can read Result(\"algo\", \"sam\")")
+			"stats.acp:315: \"sam\" can read Result(\"algo\", \"sam\")")
 		w.Can("tina", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:314: \"tina\" can read Result(\"algo\", \"sam\")")
+			"stats.acp:316: \"tina\" can read Result(\"algo\", \"sam\")")
 		w.Can("ann", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:315: \"ann\" can read Result(\"algo\", \"sam\")")
+			"stats.acp:317: \"ann\" can read Result(\"algo\", \"sam\")")
 		w.Cannot("eve", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:316: \"eve\" cannot read Result(\"algo\", \"sam\")")
+			"stats.acp:318: \"eve\" cannot read Result(\"algo\", \"sam\")")
 		w.Cannot("tom", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:317: \"tom\" cannot read Result(\"algo\", \"sam\")")
+			"stats.acp:319: \"tom\" cannot read Result(\"algo\", \"sam\")")
 		w.Cannot("ann", policytest.Read(w.At(resultDefinition.Object("logic", "sam"))),
-			"stats.acp:318: \"ann\" cannot read Result(\"logic\", \"sam\")")
+			"stats.acp:320: \"ann\" cannot read Result(\"logic\", \"sam\")")
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1", "g2"}})
 		w.Cannot("tina", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:321: \"tina\" cannot read Result(\"algo\", \"sam\")")
+			"stats.acp:323: \"tina\" cannot read Result(\"algo\", \"sam\")")
 	})
 	t.Run("examiners run their own exam", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(examDefinition.Object("final"), "examiner", []string{"eva"})
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "title"), crdt.Assign("Final exam")),
-			"stats.acp:326: \"eva\" can assign Exam(\"final\").title \"Final exam\"")
+			"stats.acp:328: \"eva\" can assign Exam(\"final\").title \"Final exam\"")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:327: \"eva\" can add Exam(\"final\").participants \"sam\"")
+			"stats.acp:329: \"eva\" can add Exam(\"final\").participants \"sam\"")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:328: \"eva\" can remove Exam(\"final\").participants \"sam\"")
+			"stats.acp:330: \"eva\" can remove Exam(\"final\").participants \"sam\"")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "tasks", "t1"), crdt.Assign("10")),
-			"stats.acp:329: \"eva\" can assign Exam(\"final\").tasks[\"t1\"] 10")
+			"stats.acp:331: \"eva\" can assign Exam(\"final\").tasks[\"t1\"] 10")
 		w.Can("eva", policytest.Delete(w.At(examDefinition.Object("final"), "tasks", "t1")),
-			"stats.acp:330: \"eva\" can delete Exam(\"final\").tasks[\"t1\"]")
+			"stats.acp:332: \"eva\" can delete Exam(\"final\").tasks[\"t1\"]")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "grades", "1.0"), crdt.Assign("95")),
-			"stats.acp:331: \"eva\" can assign Exam(\"final\").grades[\"1.0\"] 95")
+			"stats.acp:333: \"eva\" can assign Exam(\"final\").grades[\"1.0\"] 95")
 		w.Can("eva", policytest.Delete(w.At(examDefinition.Object("final"), "grades", "1.0")),
-			"stats.acp:332: \"eva\" can delete Exam(\"final\").grades[\"1.0\"]")
+			"stats.acp:334: \"eva\" can delete Exam(\"final\").grades[\"1.0\"]")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "open"), crdt.SetFlag(true)),
-			"stats.acp:333: \"eva\" can enable Exam(\"final\").open")
+			"stats.acp:335: \"eva\" can enable Exam(\"final\").open")
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "published"), crdt.SetFlag(true)),
-			"stats.acp:334: \"eva\" can enable Exam(\"final\").published")
+			"stats.acp:336: \"eva\" can enable Exam(\"final\").published")
 		w.Can("eva", policytest.Read(w.At(examDefinition.Object("final"))),
-			"stats.acp:335: \"eva\" can read Exam(\"final\")")
+			"stats.acp:337: \"eva\" can read Exam(\"final\")")
 		w.Cannot("eva", policytest.Update(w.At(examDefinition.Object("retake"), "published"), crdt.SetFlag(true)),
-			"stats.acp:336: \"eva\" cannot enable Exam(\"retake\").published")
+			"stats.acp:338: \"eva\" cannot enable Exam(\"retake\").published")
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("final"), "published"), crdt.SetFlag(true)),
-			"stats.acp:337: \"sam\" cannot enable Exam(\"final\").published")
+			"stats.acp:339: \"sam\" cannot enable Exam(\"final\").published")
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("final"), "grades", "1.0"), crdt.Assign("0")),
-			"stats.acp:338: \"sam\" cannot assign Exam(\"final\").grades[\"1.0\"] 0")
+			"stats.acp:340: \"sam\" cannot assign Exam(\"final\").grades[\"1.0\"] 0")
 	})
 	t.Run("students register for open exams only", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:342: \"sam\" cannot add Exam(\"trial\").participants \"sam\"")
+			"stats.acp:344: \"sam\" cannot add Exam(\"trial\").participants \"sam\"")
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:343: \"sam\" cannot remove Exam(\"trial\").participants \"sam\"")
+			"stats.acp:345: \"sam\" cannot remove Exam(\"trial\").participants \"sam\"")
 		w.Given(w.At(examDefinition.Object("trial"), "open"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:346: \"sam\" can add Exam(\"trial\").participants \"sam\"")
+			"stats.acp:348: \"sam\" can add Exam(\"trial\").participants \"sam\"")
 		w.Can("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:347: \"sam\" can remove Exam(\"trial\").participants \"sam\"")
+			"stats.acp:349: \"sam\" can remove Exam(\"trial\").participants \"sam\"")
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"eve"}),
-			"stats.acp:348: \"sam\" cannot add Exam(\"trial\").participants \"eve\"")
+			"stats.acp:350: \"sam\" cannot add Exam(\"trial\").participants \"eve\"")
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"eve"}),
-			"stats.acp:349: \"sam\" cannot remove Exam(\"trial\").participants \"eve\"")
+			"stats.acp:351: \"sam\" cannot remove Exam(\"trial\").participants \"eve\"")
 	})
 	t.Run("examiners mark and see the participants of their own exam", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -311,23 +314,23 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(examDefinition.Object("final"), "participants"), crdt.Value{Strings: []string{"sam"}})
 		w.Given(w.At(examDefinition.Object("retake"), "participants"), crdt.Value{Strings: []string{"sam"}})
 		w.Can("eva", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "points", "t1"), crdt.Assign("8")),
-			"stats.acp:356: \"eva\" can assign ExamResult(\"final\", \"sam\").points[\"t1\"] 8")
+			"stats.acp:358: \"eva\" can assign ExamResult(\"final\", \"sam\").points[\"t1\"] 8")
 		w.Can("eva", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:357: \"eva\" can assign ExamResult(\"final\", \"sam\").grade \"1.3\"")
+			"stats.acp:359: \"eva\" can assign ExamResult(\"final\", \"sam\").grade \"1.3\"")
 		w.Can("eva", policytest.Delete(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:358: \"eva\" can delete ExamResult(\"final\", \"sam\")")
+			"stats.acp:360: \"eva\" can delete ExamResult(\"final\", \"sam\")")
 		w.Can("eva", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:359: \"eva\" can read ExamResult(\"final\", \"sam\")")
+			"stats.acp:361: \"eva\" can read ExamResult(\"final\", \"sam\")")
 		w.Cannot("eva", policytest.Update(w.At(examResultDefinition.Object("final", "eve"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:360: \"eva\" cannot assign ExamResult(\"final\", \"eve\").grade \"1.3\"")
+			"stats.acp:362: \"eva\" cannot assign ExamResult(\"final\", \"eve\").grade \"1.3\"")
 		w.Cannot("eva", policytest.Update(w.At(examResultDefinition.Object("retake", "sam"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:361: \"eva\" cannot assign ExamResult(\"retake\", \"sam\").grade \"1.3\"")
+			"stats.acp:363: \"eva\" cannot assign ExamResult(\"retake\", \"sam\").grade \"1.3\"")
 		w.Cannot("eva", policytest.Read(w.At(examResultDefinition.Object("retake", "sam"))),
-			"stats.acp:362: \"eva\" cannot read ExamResult(\"retake\", \"sam\")")
+			"stats.acp:364: \"eva\" cannot read ExamResult(\"retake\", \"sam\")")
 		w.Cannot("sam", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Assign("1.0")),
-			"stats.acp:363: \"sam\" cannot assign ExamResult(\"final\", \"sam\").grade \"1.0\"")
+			"stats.acp:365: \"sam\" cannot assign ExamResult(\"final\", \"sam\").grade \"1.0\"")
 		w.Cannot("sam", policytest.Delete(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:364: \"sam\" cannot delete ExamResult(\"final\", \"sam\")")
+			"stats.acp:366: \"sam\" cannot delete ExamResult(\"final\", \"sam\")")
 	})
 	t.Run("participants see their own exam result once it is published", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -335,17 +338,17 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(examDefinition.Object("final"), "grades", "1.3"), crdt.Value{Strings: []string{"90"}})
 		w.Given(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Value{Strings: []string{"1.3"}})
 		w.Cannot("sam", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:371: \"sam\" cannot read ExamResult(\"final\", \"sam\")")
+			"stats.acp:373: \"sam\" cannot read ExamResult(\"final\", \"sam\")")
 		w.Cannot("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:372: \"sam\" cannot read Exam(\"final\").grades")
+			"stats.acp:374: \"sam\" cannot read Exam(\"final\").grades")
 		w.Given(w.At(examDefinition.Object("final"), "published"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:375: \"sam\" can read ExamResult(\"final\", \"sam\")")
+			"stats.acp:377: \"sam\" can read ExamResult(\"final\", \"sam\")")
 		w.Can("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:376: \"sam\" can read Exam(\"final\").grades")
+			"stats.acp:378: \"sam\" can read Exam(\"final\").grades")
 		w.Cannot("eve", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:377: \"eve\" cannot read ExamResult(\"final\", \"sam\")")
+			"stats.acp:379: \"eve\" cannot read ExamResult(\"final\", \"sam\")")
 		w.Cannot("mallory", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:378: \"mallory\" cannot read Exam(\"final\").grades")
+			"stats.acp:380: \"mallory\" cannot read Exam(\"final\").grades")
 	})
 }
