@@ -13,8 +13,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(20, "check", "Check specs, prove their claims and warn of hazards.", func() command { return &checkCommand{} })
-
 type checkCommand struct {
 	Strict  bool          `help:"Fail on warnings too."`
 	Format  string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`

@@ -2,7 +2,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,45 +29,35 @@ type env struct {
 	stdout, stderr io.Writer
 }
 
-// command is a subcommand's flags, with what it does. Help ends in an example.
-type command interface {
-	Run(*env) error
-	Help() string
-}
-
-type registration struct {
-	order         int
-	name, summary string
-	fresh         func() command
-}
-
-var commands []registration
-
-// register adds a subcommand. The order is its place in the help.
-func register(order int, name, summary string, fresh func() command) bool {
-	commands = append(commands, registration{order, name, summary, fresh})
-	slices.SortFunc(commands, func(a, b registration) int { return cmp.Compare(a.order, b.order) })
-	return true
+// commands lists the subcommands. Each has a method Run, and a method Help that ends in an example.
+type commands struct {
+	Init     initCommand     `cmd:"" help:"Start a new spec, ready for go generate."`
+	Generate generateCommand `cmd:"" help:"Compile a spec into a Go package."`
+	Check    checkCommand    `cmd:"" help:"Check specs, prove their claims and warn of hazards."`
+	Test     testCommand     `cmd:"" help:"Run the tests in specs."`
+	Explain  explainCommand  `cmd:"" help:"Show why a request is allowed or refused."`
+	Fmt      fmtCommand      `cmd:"" help:"Lay specs out in the standard way."`
+	Doc      docCommand      `cmd:"" help:"Write a spec's review sheet."`
+	Diff     diffCommand     `cmd:"" help:"Show who gains or loses access between two versions of a spec."`
+	Devstore devstoreCommand `cmd:"" help:"Serve an in-memory store on Antidote's protocol."`
+	LSP      lspCommand      `cmd:"" help:"Serve editors over the Language Server Protocol."`
+	Version  versionCommand  `cmd:"" help:"Print which build this is."`
 }
 
 // Main runs the command and returns its exit code.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if len(args) == 0 {
+		Main([]string{"--help"}, stdin, stderr, stderr)
+		return exitTrouble
+	}
 	helped := false
-	options := []kong.Option{
+	parsed, err := kong.Must(&commands{},
 		kong.Name("acgen"),
 		kong.Description("Compile access-control specs (.acp) into Go, and review what they permit."),
 		kong.Writers(stdout, stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Exit(func(int) { helped = true }),
-	}
-	for _, c := range commands {
-		options = append(options, kong.DynamicCommand(c.name, c.summary, "", c.fresh()))
-	}
-	if len(args) == 0 {
-		Main([]string{"--help"}, stdin, stderr, stderr)
-		return exitTrouble
-	}
-	parsed, err := kong.Must(&struct{}{}, options...).Parse(withoutSynonyms(args))
+	).Parse(withoutSynonyms(args))
 	if helped {
 		return exitOK
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/alecthomas/kong"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -53,13 +54,13 @@ func exits(ts *testscript.TestScript, negated bool, args []string) {
 }
 
 func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
-	for _, c := range commands {
+	for _, c := range kong.Must(&commands{}).Model.Children {
 		var out strings.Builder
-		if code := Main([]string{c.name, "--help"}, nil, &out, &out); code != exitOK {
-			t.Errorf("%s --help exits with %d", c.name, code)
+		if code := Main([]string{c.Name, "--help"}, nil, &out, &out); code != exitOK {
+			t.Errorf("%s --help exits with %d", c.Name, code)
 		}
-		if _, example, _ := strings.Cut(out.String(), "Example"); !strings.Contains(example, "acgen "+c.name) {
-			t.Errorf("%s --help has no example:\n%s", c.name, &out)
+		if _, example, _ := strings.Cut(out.String(), "Example"); !strings.Contains(example, "acgen "+c.Name) {
+			t.Errorf("%s --help has no example:\n%s", c.Name, &out)
 		}
 	}
 }

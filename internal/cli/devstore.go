@@ -13,8 +13,6 @@ import (
 	"github.com/acgregate/acgen/runtime/antidotetest"
 )
 
-var _ = register(80, "devstore", "Serve an in-memory store on Antidote's protocol.", func() command { return &devstoreCommand{} })
-
 type devstoreCommand struct {
 	Listen []string `default:"127.0.0.1:8087" placeholder:"ADDR" help:"Address of a replica; repeat it for more (default: 127.0.0.1:8087). With no host it is on loopback, and port 0 picks a free port."`
 }

@@ -16,8 +16,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(70, "diff", "Show who gains or loses access between two versions of a spec.", func() command { return &diffCommand{} })
-
 type diffCommand struct {
 	Format  string        `enum:"text,markdown,json" default:"text" help:"One of text, markdown and json."`
 	FailOn  string        `enum:"any,gain" default:"any" help:"Exit 1 on any change, or with gain only if someone may gain access or stored data is at risk."`

@@ -11,8 +11,6 @@ import (
 	"github.com/acgregate/acgen/analysis/report"
 )
 
-var _ = register(50, "doc", "Write a spec's review sheet.", func() command { return &docCommand{} })
-
 type docCommand struct {
 	Out     string        `short:"o" placeholder:"FILE" help:"File to write (default: standard output)."`
 	Format  *string       `enum:"markdown,html" placeholder:"FORMAT" help:"Either markdown or html (default: html if FILE ends in .html, or else markdown)."`

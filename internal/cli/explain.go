@@ -12,8 +12,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(40, "explain", "Show why a request is allowed or refused.", func() command { return &explainCommand{} })
-
 type explainCommand struct {
 	Test    *string  `placeholder:"NAME" help:"Start from the givens of this test."`
 	Given   []string `placeholder:"LINE" sep:"none" help:"Set a field, role or context value, as a test's given does. Can be repeated."`

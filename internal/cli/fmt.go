@@ -13,8 +13,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(50, "fmt", "Lay specs out in the standard way.", func() command { return &fmtCommand{} })
-
 type fmtCommand struct {
 	Write bool     `short:"w" help:"Rewrite the files instead of printing them."`
 	List  bool     `short:"l" help:"Print only the names of the files whose layout differs."`

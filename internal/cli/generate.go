@@ -10,8 +10,6 @@ import (
 	"github.com/acgregate/acgen/codegen"
 )
 
-var _ = register(10, "generate", "Compile a spec into a Go package.", func() command { return &generateCommand{} })
-
 type generateCommand struct {
 	Out     string        `short:"o" placeholder:"DIR" help:"Folder to write to (default: the spec's)."`
 	Package string        `placeholder:"NAME" help:"Package name (default: that of the Go files in the folder, or else the policy's)."`

@@ -18,8 +18,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(5, "init", "Start a new spec, ready for go generate.", func() command { return &initCommand{} })
-
 //go:embed starter.acp
 var starterSpec string
 

@@ -11,8 +11,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(90, "lsp", "Serve editors over the Language Server Protocol.", func() command { return &lspCommand{} })
-
 type lspCommand struct {
 	Timeout time.Duration `default:"5s" help:"Time for proving a spec's claims after each edit, and again for its lints."`
 	// Several clients add this flag by themselves.

@@ -10,8 +10,6 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var _ = register(30, "test", "Run the tests in specs.", func() command { return &testCommand{} })
-
 type testCommand struct {
 	Cover    bool     `help:"List the rules that never decided anything."`
 	MinCover float64  `placeholder:"PERCENT" help:"Like --cover, and fail if a smaller share of the rules decided something."`

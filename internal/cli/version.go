@@ -6,8 +6,6 @@ import (
 	"runtime/debug"
 )
 
-var _ = register(100, "version", "Print which build this is.", func() command { return &versionCommand{} })
-
 // release is set by the linker in a release archive.
 var release string
 
