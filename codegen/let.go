@@ -68,12 +68,8 @@ func (g *generator) letSize(let *lang.Let) int {
 func (g *generator) size(conds ...lang.Cond) (size int) {
 	for _, cond := range conds {
 		switch cond := cond.(type) {
-		case *lang.Not:
-			size += g.size(cond.X)
-		case *lang.And:
-			size += g.size(cond.Parts...)
-		case *lang.Or:
-			size += g.size(cond.Parts...)
+		case *lang.Not, *lang.And, *lang.Or:
+			size += g.size(lang.Parts(cond)...)
 		case *lang.UseLet:
 			if inner := g.letSize(cond.Let); inner <= rememberAbove {
 				size += inner

@@ -16,10 +16,8 @@ func restrictiveRoles(policy *lang.Policy) map[*lang.Role]bool {
 			switch cond := cond.(type) {
 			case *lang.Not:
 				visit(!closes, cond.X)
-			case *lang.And:
-				visit(closes, cond.Parts...)
-			case *lang.Or:
-				visit(closes, cond.Parts...)
+			case *lang.And, *lang.Or:
+				visit(closes, lang.Parts(cond)...)
 			case *lang.UseLet:
 				if u := (use{cond.Let, closes}); !seen[u] {
 					seen[u] = true

@@ -1,5 +1,18 @@
 package lang
 
+// Parts returns what a `not`, an `and` or an `or` is made of, and nil for any other condition.
+func Parts(c Cond) []Cond {
+	switch c := c.(type) {
+	case *Not:
+		return []Cond{c.X}
+	case *And:
+		return c.Parts
+	case *Or:
+		return c.Parts
+	}
+	return nil
+}
+
 // Operands returns every operand that c depends on, however deep in keys and references,
 // without entering lets. It leaves out the arguments of a Ref with a From, which belong to another object.
 func Operands(c Cond) []Operand {
@@ -14,12 +27,8 @@ func (w *operandWalk) cond(conds ...Cond) {
 	for _, c := range conds {
 		switch c := c.(type) {
 		case *Const:
-		case *Not:
-			w.cond(c.X)
-		case *And:
-			w.cond(c.Parts...)
-		case *Or:
-			w.cond(c.Parts...)
+		case *Not, *And, *Or:
+			w.cond(Parts(c)...)
 		case *Compare:
 			w.operand(c.X, c.Y)
 		case *InList:

@@ -149,15 +149,8 @@ func (e *edits) unmatched(a *lang.Action) (source lang.Source, ok bool) {
 
 // changedLets lists the outermost lets that c uses and whose text differs between the versions.
 func (e *edits) changedLets(c lang.Cond, old bool, seen map[named]bool) []Excerpt {
-	var parts []lang.Cond
-	switch c := c.(type) {
-	case *lang.Not:
-		parts = []lang.Cond{c.X}
-	case *lang.And:
-		parts = c.Parts
-	case *lang.Or:
-		parts = c.Parts
-	case *lang.UseLet:
+	parts := lang.Parts(c)
+	if c, ok := c.(*lang.UseLet); ok {
 		name := e.letName(c.Let, old)
 		if seen[name] {
 			return nil

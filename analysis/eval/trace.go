@@ -92,15 +92,8 @@ func (e *evaluation) trace(a *lang.Action, check Check) {
 
 func (e *evaluation) traceCond(in scope, c lang.Cond) Trace {
 	t := Trace{Cond: c, Truth: e.truth(in, c, Unknown)}
-	var parts []lang.Cond
-	switch c := c.(type) {
-	case *lang.Not:
-		parts = []lang.Cond{c.X}
-	case *lang.And:
-		parts = c.Parts
-	case *lang.Or:
-		parts = c.Parts
-	case *lang.UseLet:
+	parts := lang.Parts(c)
+	if c, ok := c.(*lang.UseLet); ok {
 		if in = e.resolve(in, c.Of); in.presence != unknown && !e.tracer.spelled[letIn{c.Let, in.at}] {
 			e.tracer.spelled[letIn{c.Let, in.at}] = true
 			parts = []lang.Cond{c.Let.Cond}

@@ -132,6 +132,8 @@ func claimSentence(o *lang.Object, c *lang.Clause) phrase {
 		target = say("% of %", code(c.Role.Name), target)
 	case c.Node != nil && c.Node.Parent != nil:
 		target = say("% of %", code(c.Node.Path()), target)
+	case !slices.ContainsFunc(c.Verbs, func(v lang.Verb) bool { return v != lang.Grant && v != lang.Revoke }):
+		target = say("roles on %", target)
 	}
 	verbs := verbWords(c.Verbs, spell.Doing, either(c.Rule.Kind == lang.Never, " or ", " and "))
 	if verbs == "anything" {

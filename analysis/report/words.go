@@ -74,19 +74,12 @@ func unfolded(c lang.Cond) lang.Cond {
 
 // fits reports whether c has no more atoms and lets than the budget, which it spends.
 func fits(c lang.Cond, budget *int) bool {
-	var parts []lang.Cond
-	switch c := c.(type) {
-	case *lang.Not:
-		parts = []lang.Cond{c.X}
-	case *lang.And:
-		parts = c.Parts
-	case *lang.Or:
-		parts = c.Parts
-	case *lang.UseLet:
+	parts := lang.Parts(c)
+	if parts == nil {
 		*budget--
-		parts = []lang.Cond{c.Let.Cond}
-	default:
-		*budget--
+	}
+	if use, ok := c.(*lang.UseLet); ok {
+		parts = []lang.Cond{use.Let.Cond}
 	}
 	return *budget >= 0 && !slices.ContainsFunc(parts, func(part lang.Cond) bool { return !fits(part, budget) })
 }

@@ -1392,7 +1392,7 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exercise().open().Enabled() == runtime.True &&
 		r.atGroup(r.exerciseID(), runtime.TextOf(value)).members().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line104)
+		return runtime.Allow(line103)
 	}
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(line101)
@@ -1400,7 +1400,7 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line104)
+	return runtime.Refuse(line103)
 }
 
 // deleteGroup decides who may delete Result.group:
@@ -1451,12 +1451,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 	if value >= 0 &&
 		r.exercise().sheets().HasKey(runtime.TextOf(key)) == runtime.True &&
 		r.ownTutor() {
-		return runtime.Allow(line105)
+		return runtime.Allow(line104)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line105)
+	return runtime.Refuse(line104)
 }
 
 // deletePointsEntry decides who may delete Result.points[*]:
@@ -1465,12 +1465,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 //	allow delete points[*] if ownTutor
 func (r resultRules) deletePointsEntry() runtime.Decision {
 	if r.ownTutor() {
-		return runtime.Allow(line106)
+		return runtime.Allow(line105)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line106)
+	return runtime.Refuse(line105)
 }
 
 // inspectRoles decides who may inspect roles on Result:
@@ -1643,7 +1643,7 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readTitle() runtime.Decision {
-	return runtime.Allow(line132)
+	return runtime.Allow(line131)
 }
 
 // assignTitle decides who may assign Exam.title:
@@ -1652,12 +1652,12 @@ func (r examRules) readTitle() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignTitle() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readDate decides who may read Exam.date:
@@ -1666,7 +1666,7 @@ func (r examRules) assignTitle() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readDate() runtime.Decision {
-	return runtime.Allow(line132)
+	return runtime.Allow(line131)
 }
 
 // assignDate decides who may assign Exam.date:
@@ -1675,12 +1675,12 @@ func (r examRules) readDate() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignDate() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readOpen decides who may read Exam.open:
@@ -1689,7 +1689,7 @@ func (r examRules) assignDate() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readOpen() runtime.Decision {
-	return runtime.Allow(line132)
+	return runtime.Allow(line131)
 }
 
 // enableOpen decides who may enable Exam.open:
@@ -1698,12 +1698,12 @@ func (r examRules) readOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) enableOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // disableOpen decides who may disable Exam.open:
@@ -1712,12 +1712,12 @@ func (r examRules) enableOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) disableOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deleteOpen decides who may delete Exam.open:
@@ -1726,12 +1726,12 @@ func (r examRules) disableOpen() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteOpen() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readPublished decides who may read Exam.published:
@@ -1740,7 +1740,7 @@ func (r examRules) deleteOpen() runtime.Decision {
 //	allow read title, date, open, published
 //	allow read, update, inspect if examiner
 func (r examRules) readPublished() runtime.Decision {
-	return runtime.Allow(line132)
+	return runtime.Allow(line131)
 }
 
 // enablePublished decides who may enable Exam.published:
@@ -1749,12 +1749,12 @@ func (r examRules) readPublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) enablePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // disablePublished decides who may disable Exam.published:
@@ -1763,12 +1763,12 @@ func (r examRules) enablePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) disablePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deletePublished decides who may delete Exam.published:
@@ -1777,12 +1777,12 @@ func (r examRules) disablePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deletePublished() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readParticipants decides who may read Exam.participants:
@@ -1791,12 +1791,12 @@ func (r examRules) deletePublished() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) readParticipants() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // addParticipants decides who may add to Exam.participants:
@@ -1807,15 +1807,15 @@ func (r examRules) readParticipants() runtime.Decision {
 func (r examRules) addParticipants(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line136)
+		return runtime.Allow(line135)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line136)
+	return runtime.Refuse(line135)
 }
 
 // removeParticipants decides who may remove from Exam.participants:
@@ -1826,15 +1826,15 @@ func (r examRules) addParticipants(value string) runtime.Decision {
 func (r examRules) removeParticipants(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line136)
+		return runtime.Allow(line135)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line136)
+	return runtime.Refuse(line135)
 }
 
 // deleteParticipants decides who may delete Exam.participants:
@@ -1843,12 +1843,12 @@ func (r examRules) removeParticipants(value string) runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteParticipants() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deleteTasks decides who may delete Exam.tasks:
@@ -1857,12 +1857,12 @@ func (r examRules) deleteParticipants() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteTasks() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readTasksEntry decides who may read Exam.tasks[*]:
@@ -1873,15 +1873,15 @@ func (r examRules) deleteTasks() runtime.Decision {
 func (r examRules) readTasksEntry() runtime.Decision {
 	if r.published().Enabled() == runtime.True &&
 		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(line132)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line133)
+	return runtime.Refuse(line132)
 }
 
 // assignTasksEntry decides who may assign Exam.tasks[*]:
@@ -1890,12 +1890,12 @@ func (r examRules) readTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignTasksEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deleteTasksEntry decides who may delete Exam.tasks[*]:
@@ -1904,12 +1904,12 @@ func (r examRules) assignTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteTasksEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deleteGrades decides who may delete Exam.grades:
@@ -1918,12 +1918,12 @@ func (r examRules) deleteTasksEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteGrades() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // readGradesEntry decides who may read Exam.grades[*]:
@@ -1934,15 +1934,15 @@ func (r examRules) deleteGrades() runtime.Decision {
 func (r examRules) readGradesEntry() runtime.Decision {
 	if r.published().Enabled() == runtime.True &&
 		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(line132)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line133)
+	return runtime.Refuse(line132)
 }
 
 // assignGradesEntry decides who may assign Exam.grades[*]:
@@ -1951,12 +1951,12 @@ func (r examRules) readGradesEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) assignGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // deleteGradesEntry decides who may delete Exam.grades[*]:
@@ -1965,12 +1965,12 @@ func (r examRules) assignGradesEntry() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) deleteGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 // grantExaminer decides who may grant Exam.examiner:
@@ -2003,12 +2003,12 @@ func (r examRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(line11)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line134)
+		return runtime.Allow(line133)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line134)
+	return runtime.Refuse(line133)
 }
 
 func (r examRules) examiner() runtime.Truth {
@@ -2091,12 +2091,12 @@ func (r examResultRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) delete() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line151)
+	return runtime.Refuse(line150)
 }
 
 // deletePoints decides who may delete ExamResult.points:
@@ -2105,12 +2105,12 @@ func (r examResultRules) delete() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deletePoints() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line151)
+	return runtime.Refuse(line150)
 }
 
 // readPointsEntry decides who may read ExamResult.points[*]:
@@ -2121,15 +2121,15 @@ func (r examResultRules) deletePoints() runtime.Decision {
 func (r examResultRules) readPointsEntry() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line150)
+		return runtime.Allow(line149)
 	}
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line150)
+	return runtime.Refuse(line149)
 }
 
 // assignPointsEntry decides who may assign ExamResult.points[*]:
@@ -2139,12 +2139,12 @@ func (r examResultRules) readPointsEntry() runtime.Decision {
 func (r examResultRules) assignPointsEntry() runtime.Decision {
 	if r.exam().participants().Has(r.studentID()) == runtime.True &&
 		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line152)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line152)
+	return runtime.Refuse(line151)
 }
 
 // deletePointsEntry decides who may delete ExamResult.points[*]:
@@ -2153,12 +2153,12 @@ func (r examResultRules) assignPointsEntry() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deletePointsEntry() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line151)
+	return runtime.Refuse(line150)
 }
 
 // readGrade decides who may read ExamResult.grade:
@@ -2169,15 +2169,15 @@ func (r examResultRules) deletePointsEntry() runtime.Decision {
 func (r examResultRules) readGrade() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line150)
+		return runtime.Allow(line149)
 	}
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line150)
+	return runtime.Refuse(line149)
 }
 
 // assignGrade decides who may assign ExamResult.grade:
@@ -2187,12 +2187,12 @@ func (r examResultRules) readGrade() runtime.Decision {
 func (r examResultRules) assignGrade() runtime.Decision {
 	if r.exam().participants().Has(r.studentID()) == runtime.True &&
 		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line152)
+		return runtime.Allow(line151)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line152)
+	return runtime.Refuse(line151)
 }
 
 // deleteGrade decides who may delete ExamResult.grade:
@@ -2201,12 +2201,12 @@ func (r examResultRules) assignGrade() runtime.Decision {
 //	allow read, delete if examiner
 func (r examResultRules) deleteGrade() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(line150)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(line9)
 	}
-	return runtime.Refuse(line151)
+	return runtime.Refuse(line150)
 }
 
 // inspectRoles decides who may inspect roles on ExamResult:
@@ -2252,14 +2252,14 @@ var (
 	line79  = &runtime.Rule{File: "stats.acp", Line: 79, Col: 2, Text: "allow remove, delete teams if tutor"}
 	line100 = &runtime.Rule{File: "stats.acp", Line: 100, Col: 2, Text: "allow read if student == user or ownTutor or assistant"}
 	line101 = &runtime.Rule{File: "stats.acp", Line: 101, Col: 2, Text: "allow update group if assistant"}
-	line104 = &runtime.Rule{File: "stats.acp", Line: 104, Col: 2, Text: "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members"}
-	line105 = &runtime.Rule{File: "stats.acp", Line: 105, Col: 2, Text: "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0"}
-	line106 = &runtime.Rule{File: "stats.acp", Line: 106, Col: 2, Text: "allow delete points[*] if ownTutor"}
-	line132 = &runtime.Rule{File: "stats.acp", Line: 132, Col: 2, Text: "allow read title, date, open, published"}
-	line133 = &runtime.Rule{File: "stats.acp", Line: 133, Col: 2, Text: "allow read tasks, grades if published and user in participants"}
-	line134 = &runtime.Rule{File: "stats.acp", Line: 134, Col: 2, Text: "allow read, update, inspect if examiner"}
-	line136 = &runtime.Rule{File: "stats.acp", Line: 136, Col: 2, Text: "allow add, remove participants only user if open"}
-	line150 = &runtime.Rule{File: "stats.acp", Line: 150, Col: 2, Text: "allow read if student == user and Exam.published"}
-	line151 = &runtime.Rule{File: "stats.acp", Line: 151, Col: 2, Text: "allow read, delete if examiner"}
-	line152 = &runtime.Rule{File: "stats.acp", Line: 152, Col: 2, Text: "allow assign if examiner and student in Exam.participants"}
+	line103 = &runtime.Rule{File: "stats.acp", Line: 103, Col: 2, Text: "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members"}
+	line104 = &runtime.Rule{File: "stats.acp", Line: 104, Col: 2, Text: "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0"}
+	line105 = &runtime.Rule{File: "stats.acp", Line: 105, Col: 2, Text: "allow delete points[*] if ownTutor"}
+	line131 = &runtime.Rule{File: "stats.acp", Line: 131, Col: 2, Text: "allow read title, date, open, published"}
+	line132 = &runtime.Rule{File: "stats.acp", Line: 132, Col: 2, Text: "allow read tasks, grades if published and user in participants"}
+	line133 = &runtime.Rule{File: "stats.acp", Line: 133, Col: 2, Text: "allow read, update, inspect if examiner"}
+	line135 = &runtime.Rule{File: "stats.acp", Line: 135, Col: 2, Text: "allow add, remove participants only user if open"}
+	line149 = &runtime.Rule{File: "stats.acp", Line: 149, Col: 2, Text: "allow read if student == user and Exam.published"}
+	line150 = &runtime.Rule{File: "stats.acp", Line: 150, Col: 2, Text: "allow read, delete if examiner"}
+	line151 = &runtime.Rule{File: "stats.acp", Line: 151, Col: 2, Text: "allow assign if examiner and student in Exam.participants"}
 )
