@@ -11,7 +11,7 @@ const (
 	casbinAdmin     = `has(r.site_roles, "admin")`
 	casbinAssistant = `has(r.exercise_roles, "assistant") || ` + casbinAdmin
 	casbinExaminer  = `has(r.exam_roles, "examiner") || ` + casbinAdmin
-	casbinOwnTutor  = `has(r.group_roles, "tutor") && has(r.members, r.owner)`
+	casbinOwnTutor  = `r.owner != r.user && has(r.group_roles, "tutor") && has(r.members, r.owner)`
 )
 
 var casbinMatchers = map[condition]string{

@@ -13,7 +13,7 @@ const (
 	cedarAssistant = `context.exercise_roles.contains("assistant") || ` + cedarAdmin
 	cedarExaminer  = `context.exam_roles.contains("examiner")`
 	cedarTutor     = `context.group_roles.contains("tutor")`
-	cedarOwnTutor  = cedarTutor + ` && context.members.contains(context.owner)`
+	cedarOwnTutor  = `context.owner != context.user && ` + cedarTutor + ` && context.members.contains(context.owner)`
 	cedarOwn       = `context.owner == context.user`
 	cedarOnlyUser  = `context.value == context.user`
 	cedarMember    = `context.members.contains(context.user)`

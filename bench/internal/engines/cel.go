@@ -10,7 +10,7 @@ const (
 	celAdmin     = `"admin" in site_roles`
 	celAssistant = `"assistant" in exercise_roles || ` + celAdmin
 	celExaminer  = `"examiner" in exam_roles || ` + celAdmin
-	celOwnTutor  = `"tutor" in group_roles && owner in members`
+	celOwnTutor  = `owner != user && "tutor" in group_roles && owner in members`
 )
 
 var celPrograms = map[condition]string{

@@ -6,6 +6,8 @@ import (
 
 	"github.com/acgregate/acgen/bench/internal/replay"
 	"github.com/acgregate/acgen/bench/internal/workload"
+	"github.com/acgregate/acgen/generated/stats"
+	"github.com/acgregate/acgen/runtime/antidotetest"
 )
 
 func captured(t testing.TB, scale float64, n int) ([]*Request, []Engine) {
@@ -54,5 +56,33 @@ func BenchmarkDecideAll(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// The workload has no tutor who is a student of their own group.
+func TestEnginesAgreeThatTutorsDoNotMarkThemselves(t *testing.T) {
+	side := replay.Unguarded(antidotetest.New())
+	err := side.Client.Transact(t.Context(), workload.Admin, func(tx *stats.Tx) error {
+		class := tx.Group("algo", "g1")
+		return errors.Join(
+			tx.Exercise("algo").Sheets().Entry("s1").MaxPoints().Assign(20),
+			class.Grant(stats.GroupRoleTutor, "tina"), class.Members().Add("sam", "tina"),
+			tx.Result("algo", "sam").Group().Assign("g1"), tx.Result("algo", "tina").Group().Assign("g1"),
+		)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for student, want := range map[stats.StudentID]bool{"sam": true, "tina": false} {
+		mark := workload.Action{User: "tina", Steps: func(tx *stats.Tx) []workload.Step {
+			return []workload.Step{{Try: func() error { return tx.Result("algo", student).Points().Entry("s1").Assign(20) }}}
+		}}
+		r, err := capture(t.Context(), side, operation{Action: mark})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := All([]*Request{r}); err != nil || r.Allowed != want {
+			t.Errorf("%s: allowed %t, error %v", r, r.Allowed, err)
+		}
 	}
 }

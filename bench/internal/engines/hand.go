@@ -108,7 +108,7 @@ func mayOnResult(user string, e *runtime.Effect, self *runtime.Layer) bool {
 	case e.Verb == runtime.Read:
 		return own || ownTutor(self) || holds(self.Lookup(exercise, self.ID(0)), "assistant")
 	case e.Target == "points[*]":
-		return ownTutor(self) && (e.Verb == runtime.Delete || e.Int >= 0 &&
+		return !own && ownTutor(self) && (e.Verb == runtime.Delete || e.Int >= 0 &&
 			field(self.Lookup(exercise, self.ID(0)), "sheets", crdt.Map).HasKey(runtime.TextOf(e.Keys[0])) == runtime.True)
 	case e.Target == "group":
 		above := self.Lookup(exercise, self.ID(0))
@@ -118,6 +118,7 @@ func mayOnResult(user string, e *runtime.Effect, self *runtime.Layer) bool {
 	return false
 }
 
+// ownTutor leaves it to its callers to rule out the student, which they know already.
 func ownTutor(self *runtime.Layer) bool {
 	class := self.Lookup(group, self.ID(0), field(self, "group", crdt.MVRegister).Text())
 	return holds(class, "tutor") && lists(class, "members", self.IDs()[1])

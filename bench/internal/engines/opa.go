@@ -15,7 +15,7 @@ const (
 	regoAssistant = `input.exercise_roles["assistant"]`
 	regoExaminer  = `input.exam_roles["examiner"]`
 	regoTutor     = `input.group_roles["tutor"]`
-	regoOwnTutor  = regoTutor + `; input.members[input.owner]`
+	regoOwnTutor  = `input.owner != input.user; ` + regoTutor + `; input.members[input.owner]`
 	regoOwn       = `input.owner == input.user`
 	regoOnlyUser  = `input.value == input.user`
 )
