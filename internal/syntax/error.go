@@ -14,7 +14,7 @@ import (
 // The limits that keep reading a spec cheap. Each is checked before the grammar sees a token.
 const (
 	MaxSize     = 4 << 20
-	maxTokens   = 300_000
+	maxTokens   = 150_000
 	maxItem     = 50_000 // tokens
 	maxDeclared = 20_000 // objects, and lets
 	maxNesting  = 100

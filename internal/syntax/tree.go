@@ -148,12 +148,13 @@ type And struct {
 }
 
 // Term is a negation, a condition in parentheses, or an operand and what is asked of it.
+// The look-ahead saves trying every operator after each plain name.
 type Term struct {
 	Span
 	Not      *Term     `parser:"  'not' @@"`
 	Group    *Or       `parser:"| '(' @@ ')'"`
 	X        *Operand  `parser:"| @@"`
-	Relation *Relation `parser:"  @@?"`
+	Relation *Relation `parser:"  ((?! 'or' | 'and' | Break) @@)?"`
 }
 
 // Relation is the rest of a comparison. `is empty` has neither Op nor Y.
