@@ -48,14 +48,15 @@ func (f *fixture) must(user string, fn func(*office.Tx) error) {
 	storetest.Must(f, f.as(user, fn))
 }
 
-func (f *fixture) refused(reason runtime.Reason, user string, fn func(*office.Tx) error) *runtime.Denial {
+// refused returns the text of the denial that a transaction must end in.
+func (f *fixture) refused(reason runtime.Reason, user string, fn func(*office.Tx) error) string {
 	f.Helper()
 	err := f.as(user, fn)
 	var denial *runtime.Denial
 	if !errors.As(err, &denial) || denial.Reason != reason || !errors.Is(err, runtime.ErrDenied) {
 		f.Fatalf("got %v, want a denial with reason %d", err, reason)
 	}
-	return denial
+	return denial.Error()
 }
 
 // read returns what one read gives a user.

@@ -76,7 +76,7 @@ func TestSetRolesTellsNothingToThoseWhoMayNotInspect(t *testing.T) {
 	f := newFixture(t)
 	f.trust(banned.On("f"), "bob")
 	guess := func(roles ...office.FolderRole) string {
-		return f.refused(runtime.NotAllowed, "eve", func(tx *office.Tx) error { return tx.Folder("f").SetRoles("bob", roles...) }).Error()
+		return f.refused(runtime.NotAllowed, "eve", func(tx *office.Tx) error { return tx.Folder("f").SetRoles("bob", roles...) })
 	}
 	if right, wrong := guess(banned), guess(); right != wrong || strings.Contains(wrong, "banned") {
 		t.Errorf("a right guess gives %s\na wrong one gives %s", right, wrong)

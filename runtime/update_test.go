@@ -101,7 +101,7 @@ func TestEveryEffectIsJudgedOnTheStateBefore(t *testing.T) {
 		return tx.Untyped().Update(at(crdt.MapUpdate{Updates: []crdt.EntryUpdate{unlock, remove}}))
 	})
 	want := `"ann" may not remove "x" from tags on "folder/f/doc/d": denied by office.acp:53:2: deny remove tags if locked`
-	if denial.Error() != want {
+	if denial != want {
 		t.Errorf("got  %s\nwant %s", denial, want)
 	}
 
