@@ -18,15 +18,22 @@ type compilerCommand struct{ timingFlags }
 
 func (c *compilerCommand) Run(s *session) error {
 	s.header("Measured", "This", "That", "Ratio")
-	if err := s.inScratch(func(root, scratch string) error { return c.besideVet(s, root, scratch) }); err != nil {
+	err := s.inScratch(func(root, scratch string) error {
+		acgen := filepath.Join(scratch, "acgen.exe")
+		if err := s.exec(root, "go", "build", "-o", acgen, "./cmd/acgen"); err != nil {
+			return err
+		}
+		return errors.Join(c.besideVet(s, acgen, root, scratch), c.commandGrowth(s, acgen, scratch))
+	})
+	if err != nil {
 		return err
 	}
 	return c.growth(s)
 }
 
 // besideVet times two commands from start to exit. Go has cached all that the generated package imports.
-func (c *compilerCommand) besideVet(s *session, root, scratch string) error {
-	acgen, out := filepath.Join(scratch, "acgen.exe"), filepath.Join(scratch, "stats")
+func (c *compilerCommand) besideVet(s *session, acgen, root, scratch string) error {
+	out := filepath.Join(scratch, "stats")
 	generate := func() error { return s.exec(root, acgen, "generate", "-o", out, filepath.Join("specs", "stats.acp")) }
 	vet := func() error {
 		// A changed file keeps vet from answering out of its cache.
@@ -36,12 +43,26 @@ func (c *compilerCommand) besideVet(s *session, root, scratch string) error {
 		}
 		return s.exec(root, "go", "vet", changed, filepath.Join(out, "acgen_policy.go"), filepath.Join(out, "acgen_client.go"))
 	}
-	if err := s.exec(root, "go", "build", "-o", acgen, "./cmd/acgen"); err != nil {
-		return err
-	}
 	times, err := c.inTurns(generate, vet)
 	if err == nil {
 		s.compare("`acgen generate` on stats.acp, `go vet` on its output: ms", times[0].Per(1e6), times[1].Per(1e6))
+	}
+	return err
+}
+
+// commandGrowth gives each run a heap of its own, as users have it.
+func (c *compilerCommand) commandGrowth(s *session, acgen, scratch string) error {
+	var tasks []func() error
+	for _, objects := range []int{1000, 100} {
+		name := fmt.Sprint("objects", objects)
+		if err := os.WriteFile(filepath.Join(scratch, name+".acp"), synthetic.Spec(objects), 0o600); err != nil {
+			return err
+		}
+		tasks = append(tasks, func() error { return s.exec(scratch, acgen, "generate", "-o", name, name+".acp") })
+	}
+	times, err := c.inTurns(tasks...)
+	if err == nil {
+		s.compare("`acgen generate` on 1,000 objects, on 100: ms", times[0].Per(1e6), times[1].Per(1e6))
 	}
 	return err
 }
@@ -61,8 +82,8 @@ func (c *compilerCommand) growth(s *session) error {
 	}
 	times, err := c.inTurns(tasks...)
 	if err == nil {
-		s.compare("1,000 objects, 100 objects: ms", times[0].Per(1e6), times[1].Per(1e6))
-		s.compare("1,000 objects, 100 objects: MB allocated", megabytes[0][:c.Rounds], megabytes[1][:c.Rounds])
+		s.compare("the same within one process: ms", times[0].Per(1e6), times[1].Per(1e6))
+		s.compare("the same within one process: MB allocated", megabytes[0][:c.Rounds], megabytes[1][:c.Rounds])
 	}
 	return err
 }
