@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 
@@ -77,5 +76,3 @@ func testNamed(policy *lang.Policy, name string) (*lang.Test, error) {
 	}
 	return nil, fmt.Errorf("%s has no test %q; %s", visible(policy.File), name, strings.Join(names, "\n  "))
 }
-
-func inColour(w io.Writer) bool { return painterFor(w)(bold, "") != "" }

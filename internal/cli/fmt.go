@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/acgregate/acgen/lang"
 )
@@ -64,26 +60,4 @@ func (c *fmtCommand) format(e *env, name string) error {
 		return replaceFiles(output{name, out})
 	}
 	return nil
-}
-
-// specsAt lists the .acp files beneath a folder, hidden ones aside. Any other path stands for itself.
-func specsAt(path string) ([]string, error) {
-	if info, _ := os.Stat(path); path == "-" || info == nil || !info.IsDir() {
-		return []string{path}, nil
-	}
-	var names []string
-	err := fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			return fmt.Errorf("in %s: %w", path, err)
-		case name != "." && strings.HasPrefix(entry.Name(), "."):
-			if entry.IsDir() {
-				return fs.SkipDir
-			}
-		case !entry.IsDir() && filepath.Ext(name) == ".acp":
-			names = append(names, filepath.Join(path, name))
-		}
-		return nil
-	})
-	return names, err
 }

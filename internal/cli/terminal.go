@@ -22,10 +22,14 @@ const (
 // painter gives text a style, or leaves it as it is.
 type painter func(style, string) string
 
-// painterFor uses colour only on a terminal, and not if NO_COLOR is set.
-func painterFor(w io.Writer) painter {
+// inColour is true only of a terminal, and not if NO_COLOR is set.
+func inColour(w io.Writer) bool {
 	file, isFile := w.(*os.File)
-	if !isFile || !term.IsTerminal(int(file.Fd())) || os.Getenv("NO_COLOR") != "" || os.Getenv("TERM") == "dumb" {
+	return isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+}
+
+func painterFor(w io.Writer) painter {
+	if !inColour(w) {
 		return func(_ style, text string) string { return text }
 	}
 	return func(s style, text string) string { return "\x1b[" + string(s) + "m" + text + "\x1b[0m" }

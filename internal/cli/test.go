@@ -42,36 +42,6 @@ func (c *testCommand) Run(e *env) error {
 	})
 }
 
-// eachSpec is eachFile with folders standing for their specs. A folder with none must not pass for one that is fine.
-func eachSpec(paths []string, run func(name string) error) error {
-	return eachFile(paths, func(path string) error {
-		names, err := specsAt(path)
-		if err != nil {
-			return err
-		}
-		if len(names) == 0 {
-			return fmt.Errorf("there is no .acp file in %s", visible(path))
-		}
-		return eachFile(names, run)
-	})
-}
-
-// eachFile goes on to the last file whatever happens. Trouble with one outranks a finding in another.
-func eachFile(names []string, run func(name string) error) error {
-	var finding, trouble error
-	for _, name := range names {
-		if err := run(name); errors.Is(err, errFinding) {
-			finding = errFinding
-		} else {
-			trouble = errors.Join(trouble, err)
-		}
-	}
-	if trouble != nil {
-		return trouble
-	}
-	return finding
-}
-
 func (e *env) reportTests(s *spec, failures []spectest.Failure) error {
 	failed := map[*lang.Test]bool{}
 	for _, f := range failures {
