@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/dave/jennifer/jen"
 
 	"github.com/acgregate/acgen/internal/plan"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -125,15 +125,11 @@ func (d *decision) describe() (name, purpose string) {
 	case a.Node == nil:
 		name, purpose = "inspectRoles", fmt.Sprintf("decides who may inspect roles on %s:", d.Name)
 	case d.keys < a.Node.KeyCount():
-		name, purpose = "survey"+pathName(a.Node), fmt.Sprintf("decides whether all, some or none of %s may be read:", specName(a.Node))
+		name, purpose = "survey"+pathName(a.Node), fmt.Sprintf("decides whether all, some or none of %s may be read:", spell.Node(a.Node))
 	default:
-		name, purpose = a.Verb.String()+pathName(a.Node), fmt.Sprintf("decides who may %s %s:", preposed(a.Verb), specName(a.Node))
+		name, purpose = a.Verb.String()+pathName(a.Node), fmt.Sprintf("decides who may %s %s:", spell.Doing(a.Verb), spell.Node(a.Node))
 	}
 	return d.methods.fresh(name), purpose
-}
-
-func preposed(verb lang.Verb) string {
-	return strings.TrimSpace(verb.String() + " " + map[lang.Verb]string{lang.Add: "to", lang.Remove: "from"}[verb])
 }
 
 func (d *decision) ruleTexts() []string {

@@ -128,11 +128,3 @@ func declOf(n *lang.Node) lang.Decl {
 	}
 	return n.Decl
 }
-
-// specName spells a node for a comment: Exercise.sheets[*].due.
-func specName(n *lang.Node) string {
-	if path := n.Path(); path != "" && path[0] != '[' {
-		return n.Object.Name + "." + path
-	}
-	return n.Object.Name + n.Path()
-}

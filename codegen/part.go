@@ -5,6 +5,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -117,7 +118,7 @@ func (p *part) declarations() []jen.Code {
 	if p.ref == "" {
 		return nil
 	}
-	head := documented(fmt.Sprintf("%s is one %s in a transaction.", p.ref, specName(p.node))).Type().Id(p.ref)
+	head := documented(fmt.Sprintf("%s is one %s in a transaction.", p.ref, spell.Node(p.node))).Type().Id(p.ref)
 	if !p.node.Type.IsMap() {
 		_, handle, _, _ := p.leaf()
 		return []jen.Code{head.Struct(handle)}
@@ -167,7 +168,7 @@ func (p *part) dataDeclarations() []jen.Code {
 		decoded = append(decoded, keyed(goName(n.Name), typed("Field").Call(jen.Id("d"), jen.Id("v"), jen.Lit(n.Key), crdtType(n.Type), decoder)))
 	}
 	return []jen.Code{
-		documented(fmt.Sprintf("%s is what a user may see of one %s.", p.data, specName(p.node))).Type().Id(p.data).Struct(fields...),
+		documented(fmt.Sprintf("%s is what a user may see of one %s.", p.data, spell.Node(p.node))).Type().Id(p.data).Struct(fields...),
 		jen.Line().Func().Id(p.decode).Params(jen.Id("d").Op("*").Add(typed("Decoder")), jen.Id("v").Op("*").Qual(crdtPkg, "Value")).
 			Id(p.data).Block(jen.Return(jen.Id(p.data).Add(multiline(decoded...)))),
 	}

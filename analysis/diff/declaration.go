@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -23,7 +24,7 @@ func contextExcerpt(f *lang.ContextField) lang.Source {
 func objectExcerpt(o *lang.Object) lang.Source {
 	text := fmt.Sprintf("object %s at %q", o.Name, o.Key)
 	if o.Bare {
-		text += ": " + spellType(o.Root)
+		text += ": " + spell.Type(o.Root)
 	}
 	return lang.Source{Pos: o.Pos, Text: text}
 }
@@ -47,32 +48,11 @@ func nodeExcerpt(n *lang.Node) lang.Source {
 	if n.Parent == nil {
 		return objectExcerpt(n.Object)
 	}
-	text := n.Name + ": " + spellType(n)
+	text := n.Name + ": " + spell.Type(n)
 	if n.Key != n.Name {
 		text += " at " + strconv.Quote(n.Key)
 	}
 	return lang.Source{Pos: n.Pos, Text: text}
-}
-
-func spellType(n *lang.Node) string {
-	switch {
-	case n.Entry != nil:
-		return n.Type.String() + " of " + spellType(n.Entry)
-	case n.Type.IsMap():
-		return n.Type.String() + " { ... }"
-	case n.OfInt:
-		return n.Type.String() + " of int"
-	}
-	return n.Type.String()
-}
-
-// nameOf spells a node with its object, such as Exercise.sheets[*].due.
-func nameOf(n *lang.Node) string {
-	path := n.Path()
-	if path == "" || path[0] == '[' {
-		return n.Object.Name + path
-	}
-	return n.Object.Name + "." + strings.TrimPrefix(path, ".")
 }
 
 func letExcerpt(l *lang.Let) lang.Source {

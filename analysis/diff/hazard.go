@@ -3,6 +3,7 @@ package diff
 import (
 	"fmt"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -93,7 +94,7 @@ func (m *matching) checkType(n pair[lang.Node]) bool {
 		return false
 	}
 	m.warn("type-changed", Excerpt{false, nodeExcerpt(n.after)},
-		fmt.Sprintf("the type of %s changes from %s to %s: %s", nameOf(n.after), spellType(n.before), spellType(n.after), effect))
+		fmt.Sprintf("the type of %s changes from %s to %s: %s", spell.Node(n.after), spell.Type(n.before), spell.Type(n.after), effect))
 	return true
 }
 
@@ -109,13 +110,13 @@ func (m *matching) checkFields(parent pair[lang.Node], fields []pair[lang.Node])
 		switch old, now := p.before, named[p.before.Name]; {
 		case now != nil && now.Key != old.Key:
 			m.warn("field-key-changed", Excerpt{false, nodeExcerpt(now)},
-				fmt.Sprintf("the stored key of %s changes from %q to %q: what it holds is left behind", nameOf(now), old.Key, now.Key))
+				fmt.Sprintf("the stored key of %s changes from %q to %q: what it holds is left behind", spell.Node(now), old.Key, now.Key))
 		case p.after == nil:
 			m.warn("field-removed", Excerpt{true, nodeExcerpt(old)},
-				fmt.Sprintf("%s is removed: what it holds stays stored, where nobody can read it", nameOf(old)))
+				fmt.Sprintf("%s is removed: what it holds stays stored, where nobody can read it", spell.Node(old)))
 		case p.after.Key != old.Key:
 			m.warn("field-key-changed", Excerpt{false, nodeExcerpt(p.after)},
-				fmt.Sprintf("%s gives way to %s: what it holds is left behind, unless you add at %q", nameOf(old), p.after.Name, old.Key))
+				fmt.Sprintf("%s gives way to %s: what it holds is left behind, unless you add at %q", spell.Node(old), p.after.Name, old.Key))
 		}
 	}
 }

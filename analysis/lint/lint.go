@@ -91,14 +91,6 @@ func (l *linter) warn(code string, pos lang.Pos, suggestion, format string, args
 	})
 }
 
-// nameOf spells a node with its object, such as Exercise.sheets[*].due.
-func nameOf(n *lang.Node) string {
-	if path := n.Path(); path != "" && path[0] != '[' {
-		return n.Object.Name + "." + path
-	}
-	return n.Object.Name + n.Path()
-}
-
 // declaredAt returns the place of the name that a node's type is written after.
 func declaredAt(n *lang.Node) lang.Pos {
 	for n.IsEntry() {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -65,7 +66,7 @@ func (l *linter) checkBias(g guard, n *lang.Node) {
 		fix = fmt.Sprintf("it also %s access in %s, and no type is safe both ways: use a field of type `%s` for %s",
 			opposite, l.guards[i].rule(), b.fix, g.rule())
 	}
-	l.warn(b.code, declaredAt(n), fix, "%s %s access in %s: %s", nameOf(n), effect, g.rule(), b.story)
+	l.warn(b.code, declaredAt(n), fix, "%s %s access in %s: %s", spell.Node(n), effect, g.rule(), b.story)
 }
 
 func (l *linter) checkLastWriter(g guard, n *lang.Node) {
@@ -76,12 +77,12 @@ func (l *linter) checkLastWriter(g guard, n *lang.Node) {
 	if layer := layerThrough(n); layer != nil {
 		l.warn(lastWriterLayer, declaredAt(n), fix,
 			"%s chooses the %s layer: if two replicas assign it at once, the later clock wins, and one %[2]s gets the object although it was just moved to another",
-			nameOf(n), layer.Object.Name)
+			spell.Node(n), layer.Object.Name)
 		return
 	}
 	l.warn(lastWriterGuard, declaredAt(n), fix,
 		"%s guards %s: if two replicas assign it at once, the later clock wins, and the value that closed the access is silently lost",
-		nameOf(n), g.rule())
+		spell.Node(n), g.rule())
 }
 
 func (l *linter) checkCounter(g guard, n *lang.Node) {
@@ -89,7 +90,7 @@ func (l *linter) checkCounter(g guard, n *lang.Node) {
 		l.warn(counterBound, declaredAt(n),
 			"no type can hold a bound across replicas: send the transactions that check and count it to one data centre, where they conflict, and "+howToAccept(counterBound),
 			"%s is a bound in %s: two replicas can each see room for one more and allow it, and together they pass the bound",
-			nameOf(n), g.rule())
+			spell.Node(n), g.rule())
 	}
 }
 
@@ -111,7 +112,7 @@ func (l *linter) checkClaimIfEmpty(g guard) {
 			l.warn(claimIfEmpty, g.clause.Rule.Pos,
 				"let a role hand it out, or send these claims to one data centre, where they conflict, and "+howToAccept(claimIfEmpty),
 				"%s goes to whoever finds it empty: two users on two replicas can both find it so and both be allowed, and then %s",
-				nameOf(a.Node), claimEnding(a.Node.Type))
+				spell.Node(a.Node), claimEnding(a.Node.Type))
 		}
 	}
 }

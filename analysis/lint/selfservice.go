@@ -149,7 +149,7 @@ func candidates(atom lang.Cond, tested func(lang.Operand) bool) []string {
 func describe(a *lang.Action) string {
 	switch {
 	case a.Node != nil:
-		return spell.Doing(a.Verb) + " " + nameOf(a.Node)
+		return spell.Doing(a.Verb) + " " + spell.Node(a.Node)
 	case a.Role != nil:
 		return spell.Doing(a.Verb) + " " + a.Object.Name + "." + a.Role.Name
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -119,7 +120,7 @@ func shapeOf(atom lang.Cond) string {
 	for _, x := range lang.Operands(atom) {
 		switch x := x.(type) {
 		case *lang.Field:
-			parts = append(parts, nameOf(x.Node))
+			parts = append(parts, spell.Node(x.Node))
 		case *lang.ID, *lang.Key:
 		default:
 			parts = append(parts, x.Src().Text)

@@ -3,6 +3,7 @@ package lint
 import (
 	"slices"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -75,10 +76,10 @@ func (l *linter) checkFields() {
 			fields = []*lang.Node{o.Root}
 		}
 		for _, n := range widest(fields, unreadable) {
-			l.warn(unreadableField, declaredAt(n), "allow someone to read it, or remove it", "nobody can read %s", nameOf(n))
+			l.warn(unreadableField, declaredAt(n), "allow someone to read it, or remove it", "nobody can read %s", spell.Node(n))
 		}
 		for _, n := range widest(fields, unwritable) {
-			l.warn(unwritableField, declaredAt(n), "allow someone to write it, or remove it", "nobody can put anything in %s", nameOf(n))
+			l.warn(unwritableField, declaredAt(n), "allow someone to write it, or remove it", "nobody can put anything in %s", spell.Node(n))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"go.lsp.dev/protocol"
 
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -22,7 +23,7 @@ type symbol struct {
 func objectSymbol(o *lang.Object) symbol {
 	s := symbol{o.Decl, protocol.CompletionItemKindClass, fmt.Sprintf("object %s at %q", o.Name, o.Key), ""}
 	if o.Bare {
-		s.form, s.note = s.form+": "+typeOf(o.Root), behaviourOf(o.Root)+"\n\n"
+		s.form, s.note = s.form+": "+spell.Type(o.Root), behaviourOf(o.Root)+"\n\n"
 	}
 	if len(o.Layers) > 0 {
 		names := make([]string, len(o.Layers))
@@ -35,7 +36,7 @@ func objectSymbol(o *lang.Object) symbol {
 }
 
 func fieldSymbol(n *lang.Node) symbol {
-	s := symbol{n.Decl, protocol.CompletionItemKindField, n.Name + ": " + typeOf(n), behaviourOf(n)}
+	s := symbol{n.Decl, protocol.CompletionItemKindField, n.Name + ": " + spell.Type(n), behaviourOf(n)}
 	if n.Key != n.Name {
 		s.form += fmt.Sprintf(" at %q", n.Key)
 	}
@@ -80,20 +81,6 @@ func (d *document) letSymbol(decl lang.Decl) symbol {
 		}
 	}
 	return s
-}
-
-func typeOf(n *lang.Node) string {
-	switch {
-	case n.Type == 0:
-		return "?"
-	case n.Entry != nil:
-		return n.Type.String() + " of " + typeOf(n.Entry)
-	case n.Type.IsMap():
-		return n.Type.String() + " { ... }"
-	case n.OfInt:
-		return n.Type.String() + " of int"
-	}
-	return n.Type.String()
 }
 
 // behaviourOf says what concurrent updates do to a node, and to the entries of a `map of`.

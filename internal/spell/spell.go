@@ -1,4 +1,4 @@
-// Package spell writes places, requests and steps in the syntax of a spec's tests.
+// Package spell writes nodes, places, requests and steps in the syntax of a spec.
 // Every string is quoted, so the result is safe to print and can be pasted into a spec.
 package spell
 
@@ -14,7 +14,7 @@ func Object(p lang.Place) string {
 	if len(p.IDs) == 0 {
 		return p.Object.Name
 	}
-	return p.Object.Name + "(" + quoted(p.IDs, ", ") + ")"
+	return p.Object.Name + "(" + Quoted(p.IDs, ", ") + ")"
 }
 
 // Place spells a place, such as Exam("final").grades["sam"]. A key that it lacks is spelled *.
@@ -57,7 +57,7 @@ func Step(step lang.Step) string {
 	case *lang.GivenRole:
 		lists := make([]string, len(s.Holders))
 		for i, users := range s.Holders {
-			lists[i] = "[" + quoted(users, ", ") + "]"
+			lists[i] = "[" + Quoted(users, ", ") + "]"
 		}
 		return "given " + Object(s.Place) + "." + s.Role.Name + " = " + strings.Join(lists, " | ")
 	case *lang.GivenContext:
@@ -95,7 +95,7 @@ func Data(g *lang.GivenData) string {
 		}
 		return strings.Join(all, " | ")
 	}
-	return "[" + quoted(g.Strings, ", ") + "]"
+	return "[" + Quoted(g.Strings, ", ") + "]"
 }
 
 func contextValue(g *lang.GivenContext) string {
@@ -116,7 +116,8 @@ func scalar(node *lang.Node, value string) string {
 	return strconv.Quote(value)
 }
 
-func quoted(texts []string, separator string) string {
+// Quoted spells texts as strings, with a separator between them.
+func Quoted(texts []string, separator string) string {
 	all := make([]string, len(texts))
 	for i, text := range texts {
 		all[i] = strconv.Quote(text)

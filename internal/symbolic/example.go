@@ -2,8 +2,6 @@ package symbolic
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/internal/logic"
@@ -112,20 +110,12 @@ func (x *Example) Lines(p *lang.Policy, a *lang.Action, can bool) []string {
 		case given == nil:
 			lines = append(lines, "// before the change: "+spell.Step(step))
 		case isData && data.Node.OfInt && slices.ContainsFunc(data.Strings, isNoNumber):
-			lines = append(lines, "// A test cannot give text that is no number, but this needs "+spell.Place(data.Place)+" = "+quoted(data.Strings))
+			lines = append(lines, "// A test cannot give text that is no number, but this needs "+spell.Place(data.Place)+" = "+spell.Quoted(data.Strings, " | "))
 		default:
 			lines = append(lines, spell.Step(given))
 		}
 	}
 	return append(lines, spell.Step(&lang.Expect{Request: x.Request(a), Can: can}))
-}
-
-func quoted(values []string) string {
-	all := make([]string, len(values))
-	for i, value := range values {
-		all[i] = strconv.Quote(value)
-	}
-	return strings.Join(all, " | ")
 }
 
 func isNoNumber(text string) bool {
