@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/golden/code/office"
-	"github.com/acgregate/acgen/internal/storetest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/layout"

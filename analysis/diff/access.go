@@ -6,8 +6,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/acgregate/acgen/internal/sat"
-	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/analysis/internal/sat"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 

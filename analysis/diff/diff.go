@@ -5,7 +5,7 @@ package diff
 import (
 	"context"
 
-	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )

@@ -8,8 +8,8 @@ import (
 
 	"github.com/acgregate/acgen/analysis/diff"
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/internal/enumerate"
-	"github.com/acgregate/acgen/internal/specgen"
+	"github.com/acgregate/acgen/analysis/internal/enumerate"
+	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/internal/specgen"
 	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )
 

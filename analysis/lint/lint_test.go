@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/acgregate/acgen/internal/specgen"
+	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )
 

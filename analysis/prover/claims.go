@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/internal/sat"
-	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/analysis/internal/sat"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 

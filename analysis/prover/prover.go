@@ -6,7 +6,7 @@
 package prover
 
 import (
-	"github.com/acgregate/acgen/internal/symbolic"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/acgregate/acgen/internal/cli"
+	"github.com/acgregate/acgen/cmd/internal/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }

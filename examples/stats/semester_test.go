@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/acgregate/acgen/internal/storetest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 )
 
 func TestSemester(t *testing.T) {

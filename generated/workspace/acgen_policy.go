@@ -3,7 +3,7 @@
 // Package workspace enforces the policy workspace.
 //
 // Teams and their documents. The simulation runs this policy, so it uses every feature whose
-// meaning depends on replication. internal/simulation/checker restates it: change both together.
+// meaning depends on replication. test/internal/checker restates it: change both together.
 package workspace
 
 import (

@@ -9,7 +9,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/acgregate/acgen/internal/storetest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime/internal/wire"
 	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )

@@ -11,7 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/acgregate/acgen/internal/storetest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidote"
 	"github.com/acgregate/acgen/runtime/antidotetest"

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/acgregate/acgen/internal/storetest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
 )

@@ -59,6 +59,7 @@ type IdID string
 // Note refers to the object at "note\"`*/\n//go:generate false\n{id}". It reads nothing yet.
 //
 //	\+build ignore
+//
 // export Note
 func (tx *Tx) Note(idID IdID) NoteRef {
 	return NoteRef{typed.Object(tx.untyped, noteDefinition.Object(string(idID)))}

@@ -86,6 +86,7 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 // noteDefinition declares Note.
 //
 //	\+build ignore
+//
 // export Note
 var noteDefinition = runtime.Define(runtime.Declaration{
 	Name:   "Note",

@@ -1,7 +1,0 @@
-// Package simulation drives random users through the code generated for specs/workspace.acp, on three
-// in-memory replicas whose links are cut and healed, and has package checker judge the trace.
-//
-// A seed fixes the whole run. For a longer one:
-//
-//	go test ./internal/simulation -run TestPolicyHolds -v -operations 1000000 -seeds 1
-package simulation

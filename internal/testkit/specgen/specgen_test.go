@@ -1,0 +1,69 @@
+package specgen_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/acgregate/acgen/analysis/spectest"
+	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/internal/testkit/specgen"
+	"github.com/acgregate/acgen/lang"
+)
+
+func load(t *testing.T, src string) *lang.Policy {
+	t.Helper()
+	policy, err := lang.Load("random.acp", []byte(src))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, src)
+	}
+	return policy
+}
+
+func TestSpecsAreValidAndUseEveryKindOfCondition(t *testing.T) {
+	kinds := map[string]bool{}
+	for seed := range uint64(100) {
+		for _, size := range []specgen.Size{specgen.Small, specgen.Large} {
+			before, after := specgen.Pair(seed, size)
+			if before != specgen.Spec(seed, size) {
+				t.Fatalf("seed %d gives two specs", seed)
+			}
+			load(t, after)
+			for _, o := range load(t, before).Objects {
+				for _, c := range o.Clauses {
+					kinds[fmt.Sprintf("%T", c.Cond)] = true
+					for _, x := range lang.Operands(c.Cond) {
+						kinds[fmt.Sprintf("%T", x)] = true
+					}
+				}
+			}
+		}
+	}
+	if want := 12 + 9; len(kinds) != want {
+		t.Errorf("got %d kinds of condition and operand, want %d: %v", len(kinds), want, kinds)
+	}
+}
+
+func TestSpelledTestsMeanTheSame(t *testing.T) {
+	can, cannot := 0, 0
+	for seed := range uint64(30) {
+		src := specgen.Spec(seed, specgen.Large)
+		block := spell.Test(specgen.Test(seed, load(t, src), 40))
+		policy := load(t, src+block)
+		if again := spell.Test(policy.Tests[0]); again != block {
+			t.Fatalf("seed %d: wrote\n%s\nread back\n%s", seed, block, again)
+		}
+		if failures := spectest.Run(policy).Failures; len(failures) > 0 {
+			t.Fatalf("seed %d: %s fails", seed, failures[0].Expect.Text)
+		}
+		for _, step := range policy.Tests[0].Steps {
+			if expect, ok := step.(*lang.Expect); ok && expect.Can {
+				can++
+			} else if ok {
+				cannot++
+			}
+		}
+	}
+	if can < cannot/8 || cannot < can/8 {
+		t.Errorf("%d requests are allowed and %d refused, which tests one side too little", can, cannot)
+	}
+}
