@@ -18,7 +18,7 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-// The codes. They are stable, and docs/reviewing.md has a line for each.
+// The codes. They are stable, and docs/warnings.md has a line for each.
 const (
 	addWinsOpens      = "add-wins-opens"
 	removeWinsCloses  = "remove-wins-closes"

@@ -53,7 +53,7 @@ func TestWarnings(t *testing.T) {
 			}
 		}
 	}
-	docs := read(t, "../../docs/reviewing.md")
+	docs := read(t, "../../docs/warnings.md")
 	for _, code := range append([]string{badAccept}, acceptable...) {
 		if !seen[code] || !strings.Contains(docs, "| `"+code+"` |") {
 			t.Errorf("%s lacks a case in testdata or a line in the docs", code)
