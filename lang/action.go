@@ -4,22 +4,30 @@ import "slices"
 
 // Action is a verb on one node or role of an object, with the clauses that bear on it.
 // It is allowed when the condition of some Allows is true and that of all Denies is false.
-// A grant of an exclusive role also needs the subject to have it, even contested, on no other object.
+// A grant of an exclusive role also needs the subject to have it, even contested, on no other object,
+// and a Create needs the same of the acting user for each exclusive Creator role.
 type Action struct {
 	Object *Object
 	Verb   Verb
-	// Node is set for the verbs on data, Role for Grant and Revoke, and neither for Inspect.
+	// Node is set for the verbs on data, Role for Grant and Revoke, and neither for the other verbs.
 	Node *Node
 	Role *Role
+	// Custom is set for the verb Custom.
+	Custom *CustomVerb
 	// The clauses are in source order. Denies and Nevers include those whose target a delete would wipe.
 	Allows, Denies, Always, Nevers []*Clause
 }
 
-// Action returns the action of a verb on a node, on a role or, for Inspect, on neither.
+// Action returns the action of a verb other than Custom on a node, on a role or on neither.
 // It returns nil for what is refused whatever the rules say, such as a delete of a counter.
 func (o *Object) Action(verb Verb, node *Node, role *Role) *Action {
-	for _, a := range o.Actions {
-		if a.Verb == verb && a.Node == node && a.Role == role {
+	return Request{Verb: verb, Place: Place{Object: o, Node: node}, Role: role}.Action()
+}
+
+// Action returns the action that decides r, whatever its verb, or nil if its object has none such.
+func (r Request) Action() *Action {
+	for _, a := range r.Object.Actions {
+		if a.Verb == r.Verb && a.Node == r.Node && a.Role == r.Role && a.Custom == r.Custom {
 			return a
 		}
 	}
@@ -53,6 +61,12 @@ func actionsOf(o *Object, spend func(Pos, int)) []*Action {
 		actions = append(actions, onRole[role]...)
 	}
 	actions = append(actions, &Action{Object: o, Verb: Inspect})
+	if o.Created {
+		actions = append(actions, &Action{Object: o, Verb: Create}, &Action{Object: o, Verb: Destroy})
+	}
+	for _, verb := range o.CustomVerbs {
+		actions = append(actions, &Action{Object: o, Verb: Custom, Custom: verb})
+	}
 	spend(o.Pos, len(actions)*partCost)
 
 	for _, c := range o.Clauses {
@@ -67,7 +81,7 @@ func actionsOf(o *Object, spend func(Pos, int)) []*Action {
 				}
 			}
 		}
-		spend(c.Rule.Pos, len(near))
+		spend(c.Rule.Pos, len(near)+len(o.CustomVerbs)*len(c.CustomVerbs)/partCost)
 		for _, a := range near {
 			a.consider(c)
 		}
@@ -92,6 +106,8 @@ func (a *Action) coveredBy(c *Clause) bool {
 	switch {
 	case !slices.Contains(c.Verbs, a.Verb):
 		return false
+	case a.Custom != nil:
+		return slices.Contains(c.CustomVerbs, a.Custom)
 	case c.Role != nil:
 		return c.Role == a.Role
 	case c.Node != nil:

@@ -168,7 +168,7 @@ var scalars = map[string]Scalar{"bool": Bool, "text": Text, "int": Int}
 func (c *checker) declareContext() {
 	for _, block := range c.file.Contexts {
 		for _, f := range block.Fields {
-			field := &ContextField{c.decl(f.Span, f.Name), scalars[f.Type.Text]}
+			field := &ContextField{Decl: c.decl(f.Span, f.Name), Type: scalars[f.Type.Text]}
 			if field.Type == 0 {
 				c.report(faultAt(start(f.Type.Span), "bad-type", "%s is not a type for the context", quote(f.Type.Text)).
 					suggest("use `bool`, `text` or `int`").near(f.Type.Text, maps.Keys(scalars)))

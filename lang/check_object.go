@@ -36,7 +36,7 @@ func (c *checker) declareObject(s *syntax.Object) {
 	for _, line := range s.Roles {
 		doc := c.file.Doc(line.Span)
 		for _, name := range line.Names {
-			role := &Role{Decl{name.Text, doc, start(name.Span)}, o.Object, line.Exclusive}
+			role := &Role{Decl: Decl{name.Text, doc, start(name.Span)}, Object: o.Object, Exclusive: line.Exclusive, Key: name.Text}
 			if c.declare(o, role.Name, member{pos: role.Pos, role: role}) {
 				o.Roles = append(o.Roles, role)
 				c.roleOwners[role.Name] = cmp.Or(c.roleOwners[role.Name], role)

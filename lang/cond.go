@@ -74,6 +74,7 @@ type (
 		X Operand
 	}
 	// HasRole asks whether the acting user holds any of at least one Holdings.
+	// `self.role` has one Holding, whose On is nil.
 	HasRole struct {
 		Source
 		Holdings []Holding
@@ -84,7 +85,29 @@ type (
 		Of  *Ref
 		Let *Let
 	}
+	// Has asks Role about the text User in place of the acting user. Role is a *HasRole, or a *UseLet of an
+	// Inherited let. The Refs in Role are read as anywhere else, so a *User among their Args is still who acts.
+	// Has is unknown if User is. Otherwise it is tried on each concurrent value of User, and is unknown unless
+	// all agree. For a value that is unset or "" it is false, even behind an unknown Ref.
+	Has struct {
+		Source
+		User Operand
+		Role Cond
+	}
+	// Quantifier is `some` or `every`: the `or` or the `and` of Body, with Var bound in turn to each element of
+	// a set, or to the key of each map entry that holds something. It is unknown if Over is.
+	// A quantifier over a [list] is spelled out as an Or or an And instead.
+	Quantifier struct {
+		Source
+		Every bool
+		Var   *Variable
+		Over  *Field
+		Body  Cond
+	}
 )
+
+// Variable is the name that a Quantifier binds. No let can see one that is bound outside it.
+type Variable struct{ Decl }
 
 // Holding is a role on exactly one object, not counting its layers.
 type Holding struct {
@@ -104,15 +127,17 @@ const (
 	GreaterOrEqual
 )
 
-func (*Const) isCond()    {}
-func (*Not) isCond()      {}
-func (*And) isCond()      {}
-func (*Or) isCond()       {}
-func (*Compare) isCond()  {}
-func (*InList) isCond()   {}
-func (*In) isCond()       {}
-func (*Overlaps) isCond() {}
-func (*IsEmpty) isCond()  {}
-func (*IsOn) isCond()     {}
-func (*HasRole) isCond()  {}
-func (*UseLet) isCond()   {}
+func (*Const) isCond()      {}
+func (*Not) isCond()        {}
+func (*And) isCond()        {}
+func (*Or) isCond()         {}
+func (*Compare) isCond()    {}
+func (*InList) isCond()     {}
+func (*In) isCond()         {}
+func (*Overlaps) isCond()   {}
+func (*IsEmpty) isCond()    {}
+func (*IsOn) isCond()       {}
+func (*HasRole) isCond()    {}
+func (*UseLet) isCond()     {}
+func (*Has) isCond()        {}
+func (*Quantifier) isCond() {}

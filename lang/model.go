@@ -51,6 +51,8 @@ const (
 type ContextField struct {
 	Decl
 	Type Scalar
+	// Required makes every request malformed while this Int or Text has its zero value.
+	Required bool
 }
 
 // Object is a type of stored object.
@@ -62,10 +64,25 @@ type Object struct {
 	// Root is the object's data: a map of its fields, or its bare CRDT.
 	Root *Node
 	Bare bool
-	// Layers holds the direct layers and theirs, each once. The direct ones have no From.
+	// Created marks an object whose last id the runtime makes. It is live from its Create until its Destroy.
+	// Every other request on it is refused unless it is live, and a Ref to it is unknown unless it is live.
+	Created bool
+	// Layers holds the direct layers and theirs, each once, but no Parents. The direct ones have no From.
 	Layers []*Ref
-	Roles  []*Role
-	// Lets holds the object's own lets and the top-level ones that it uses.
+	// LiveLayers holds those of Layers that are Created and are reached without reading a register.
+	// Every request on this object, a Create too, is refused unless all of them are live.
+	LiveLayers []*Ref
+	// Parents holds the direct layers of the object's own type. Each has no From, and among its Args at least
+	// one register, which lies under no map key. Conditions reach the ancestors through Inherited lets.
+	//
+	// An Assign that the rules allow is still refused if it closes a loop: that is, if afterwards one of the
+	// Parents that read the register leads to this very object, directly or through further Parents.
+	// A Ref that is unset or unknown leads nowhere.
+	Parents []*Ref
+	Roles   []*Role
+	// CustomVerbs holds what the object declares with `action`.
+	CustomVerbs []*CustomVerb
+	// Lets holds the object's own lets, the top-level ones that it uses, and its Inherited ones.
 	Lets []*Let
 	// Clauses holds the rules and claims that apply here, top-level ones included.
 	Clauses []*Clause
@@ -78,6 +95,17 @@ type Role struct {
 	Decl
 	Object    *Object
 	Exclusive bool
+	// Creator marks a role that a Create gives to the acting user.
+	Creator bool
+	// Key is the name that the role is stored under. It is Name unless the spec gives another.
+	Key string
+}
+
+// CustomVerb is a verb of the application's own. It touches no data, and has no target and no value.
+// Its name differs from all other verbs of its object, but may be that of a field, role or let.
+type CustomVerb struct {
+	Decl
+	Object *Object
 }
 
 // Let is a named condition. It depends on the object, the user and the context, never on the action.
@@ -86,6 +114,18 @@ type Let struct {
 	Object   *Object
 	TopLevel bool
 	Cond     Cond
+	// Group is nil unless the let is recursive. It then holds all the lets that reach one another, this one
+	// included, and they share the slice. They may belong to different objects. Within Cond, a use of a let of
+	// the Group stands only under And, Or and a Quantifier that is not Every, and each cycle passes a Ref.
+	//
+	// The value of a recursive let is the Kleene fixed point: take it to be unknown on every object, and
+	// work out Cond again until nothing changes. Behind an unset Ref it is false, whatever Cond says.
+	Group []*Let
+	// Inherited marks a let that the spec does not declare. It stands for the role called Name in an object that
+	// has Parents, or lies under one that has, and asks whether the user holds that role on the object, a layer,
+	// an ancestor or an ancestor's layer. Its Cond is a HasRole, or'ed with uses of Inherited lets of the same
+	// Name. Its Pos is that of a declaration of the role, and a declared let of Object may have the same Name.
+	Inherited bool
 }
 
 // Node is a place in an object's data: the root, a field, or the entries of a `map of`.

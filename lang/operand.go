@@ -5,6 +5,7 @@ package lang
 // It is unknown if From is. It is unset if From is unset. Otherwise it is unknown if an argument is
 // unknown or has differing values, and else unset if an argument is unset or "". Behind an unset Ref no role
 // is held, ids and registers are unset, and other data is empty. Behind an unknown one all is unknown.
+// A Ref that names a Created object which is not live is unknown too.
 type Ref struct {
 	Source
 	Object *Object
@@ -47,6 +48,11 @@ type (
 		Source
 		Index int
 	}
+	// Bound is the element or key that an enclosing Quantifier has bound. It is one known text, possibly "".
+	Bound struct {
+		Source
+		Var *Variable
+	}
 	// ID is an id of the object Of, by its index in Object.IDs.
 	ID struct {
 		Source
@@ -86,6 +92,9 @@ func (v *Value) Scalar() Scalar { return v.Type }
 
 // Scalar implements Operand.
 func (*Key) Scalar() Scalar { return Text }
+
+// Scalar implements Operand.
+func (*Bound) Scalar() Scalar { return Text }
 
 // Scalar implements Operand.
 func (*ID) Scalar() Scalar { return Text }

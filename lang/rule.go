@@ -16,11 +16,18 @@ const (
 	Grant
 	Revoke
 	Inspect
+	// Create and Destroy act on a whole Created object. A Create is judged as if the object were live, with no
+	// data and no roles. Only a rule that names them, or says `all`, bears on them.
+	Create
+	Destroy
+	// Custom stands for every CustomVerb. Whatever has this verb also says which one is meant.
+	Custom
 )
 
 var verbNames = [...]string{
 	Read: "read", Assign: "assign", Add: "add", Remove: "remove", Increment: "increment", Enable: "enable",
 	Disable: "disable", Delete: "delete", Grant: "grant", Revoke: "revoke", Inspect: "inspect",
+	Create: "create", Destroy: "destroy", Custom: "action",
 }
 
 func (v Verb) String() string { return verbNames[v] }
@@ -53,7 +60,10 @@ type Rule struct {
 type Clause struct {
 	Rule *Rule
 	// Verbs are the rule's verbs, with `update` and `all` spelled out.
+	// Create and Destroy are among them only in a Created object, and Custom only if there are CustomVerbs.
 	Verbs []Verb
+	// CustomVerbs are those of the object that the rule covers.
+	CustomVerbs []*CustomVerb
 	// The target is a Node or a Role. With neither it is the whole object, roles included.
 	Node *Node
 	Role *Role

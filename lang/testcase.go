@@ -6,7 +6,7 @@ type Test struct {
 	Steps []Step
 }
 
-// Step is a line of a test: a *GivenData, *GivenRole, *GivenContext or *Expect.
+// Step is a line of a test: a *GivenData, *GivenRole, *GivenContext, *GivenDestroyed, *Expect or *ExpectNever.
 // A given replaces what its place held.
 type Step interface {
 	Src() Source
@@ -29,6 +29,8 @@ type Request struct {
 	Place
 	// Role is set for Grant and Revoke.
 	Role *Role
+	// Custom is set for the verb Custom.
+	Custom *CustomVerb
 	// Value is the value or the subject. An integer is in decimal.
 	Value string
 }
@@ -59,15 +61,30 @@ type (
 		Int    int64
 		Bool   bool
 	}
+	// GivenDestroyed ends the life of a Created object for the rest of the test, and so frees its exclusive roles.
+	// Until then every object of a test is live.
+	GivenDestroyed struct {
+		Source
+		Place
+	}
 	// Expect says that a request can or cannot be made.
 	Expect struct {
 		Source
 		Request
 		Can bool
 	}
+	// ExpectNever is `can never`: no sequence of requests that the rules allow to Users leads from the test's
+	// state to one in which Request can be made. Users has no repeats, and the first is the Request's User.
+	ExpectNever struct {
+		Source
+		Request
+		Users []string
+	}
 )
 
-func (*GivenData) isStep()    {}
-func (*GivenRole) isStep()    {}
-func (*GivenContext) isStep() {}
-func (*Expect) isStep()       {}
+func (*GivenData) isStep()      {}
+func (*GivenRole) isStep()      {}
+func (*GivenContext) isStep()   {}
+func (*GivenDestroyed) isStep() {}
+func (*Expect) isStep()         {}
+func (*ExpectNever) isStep()    {}

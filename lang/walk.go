@@ -1,6 +1,7 @@
 package lang
 
-// Parts returns what a `not`, an `and` or an `or` is made of, and nil for any other condition.
+// Parts returns what a `not`, an `and` or an `or` is made of, and nil for any other condition,
+// a Quantifier and a Has included.
 func Parts(c Cond) []Cond {
 	switch c := c.(type) {
 	case *Not:
@@ -13,7 +14,7 @@ func Parts(c Cond) []Cond {
 	return nil
 }
 
-// Operands returns every operand that c depends on, however deep in keys and references,
+// Operands returns every operand that c depends on, however deep in keys, references and quantifiers,
 // without entering lets. It leaves out the arguments of a Ref with a From, which belong to another object.
 func Operands(c Cond) []Operand {
 	var w operandWalk
@@ -48,6 +49,12 @@ func (w *operandWalk) cond(conds ...Cond) {
 			}
 		case *UseLet:
 			w.ref(c.Of)
+		case *Has:
+			w.operand(c.User)
+			w.cond(c.Role)
+		case *Quantifier:
+			w.operand(c.Over)
+			w.cond(c.Body)
 		}
 	}
 }

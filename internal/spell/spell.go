@@ -33,14 +33,22 @@ func Place(p lang.Place) string {
 	return Place(p) + "[*]"
 }
 
+// Verb spells the verb of a request or an action, whose custom verb is nil for all others.
+func Verb(verb lang.Verb, custom *lang.CustomVerb) string {
+	if custom != nil {
+		return custom.Name
+	}
+	return verb.String()
+}
+
 // Effect spells a request without its user, such as add Group("algo", "g1").members "sam".
 func Effect(r lang.Request) string {
-	effect := r.Verb.String() + " " + Place(r.Place)
+	effect := Verb(r.Verb, r.Custom) + " " + Place(r.Place)
 	if r.Role != nil {
 		effect += "." + r.Role.Name
 	}
 	switch r.Verb {
-	case lang.Read, lang.Enable, lang.Disable, lang.Delete:
+	case lang.Read, lang.Enable, lang.Disable, lang.Delete, lang.Create, lang.Destroy, lang.Custom:
 		return effect
 	case lang.Assign, lang.Increment:
 		return effect + " " + scalar(r.Node, r.Value)
@@ -62,6 +70,10 @@ func Step(step lang.Step) string {
 		return "given " + Object(s.Place) + "." + s.Role.Name + " = " + strings.Join(lists, " | ")
 	case *lang.GivenContext:
 		return "given context." + s.Field.Name + " = " + contextValue(s)
+	case *lang.GivenDestroyed:
+		return "given " + Object(s.Place) + " = destroyed"
+	case *lang.ExpectNever:
+		return Quoted(s.Users, ", ") + " can never " + Effect(s.Request)
 	case *lang.Expect:
 		if s.Can {
 			return strconv.Quote(s.User) + " can " + Effect(s.Request)
