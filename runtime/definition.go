@@ -23,6 +23,8 @@ type Declaration struct {
 	// Restrictive are those of the Roles that can take access away, such as a ban. Granting one writes
 	// even if the user has it already, so that a concurrent revoke does not lift it.
 	Restrictive []string
+	// Actions are the application's own verbs, for Tx.Require.
+	Actions []string
 	// Layers, if set, returns all the layers above an object, indirect ones included.
 	Layers func(self *Layer) []*Layer
 }

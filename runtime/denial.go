@@ -10,6 +10,9 @@ import (
 // ErrDenied matches every *Denial under errors.Is.
 var ErrDenied = errors.New("access denied")
 
+// ErrNotFound matches the Denial of a request on a created object that is not live, or on an object within one.
+var ErrNotFound = errors.New("no such object")
+
 // Reason is why a request was refused.
 type Reason uint8
 
@@ -25,6 +28,8 @@ const (
 	HeldElsewhere
 	// Undecided means that the procedure is missing or panicked.
 	Undecided
+	// NotFound means that the object, or one that it lies within, was never created or has been destroyed.
+	NotFound
 )
 
 // Denial is the error for a refused request. It quotes no stored data.
@@ -59,5 +64,7 @@ func (d *Denial) why() string {
 	return "no rule allows it"
 }
 
-// Is makes every Denial match ErrDenied.
-func (d *Denial) Is(target error) bool { return target == ErrDenied }
+// Is makes every Denial match ErrDenied, and some a narrower error too.
+func (d *Denial) Is(target error) bool {
+	return target == ErrDenied || target == ErrNotFound && d.Reason == NotFound
+}

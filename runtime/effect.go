@@ -24,11 +24,16 @@ const (
 	Inspect
 	// Update stands for a write that could not be taken apart. Only a Denial or an Event has it.
 	Update
+	Create
+	Destroy
+	// Perform stands for an action of the application's own, whose name is the Target.
+	Perform
 )
 
 var verbNames = [...]string{
 	Read: "read", Assign: "assign", Add: "add", Remove: "remove", Increment: "increment", Enable: "enable",
 	Disable: "disable", Delete: "delete", Grant: "grant", Revoke: "revoke", Inspect: "inspect", Update: "update",
+	Create: "create", Destroy: "destroy", Perform: "perform",
 }
 
 func (v Verb) String() string {
@@ -41,7 +46,7 @@ func (v Verb) String() string {
 // Effect is the smallest thing that can be allowed or refused, such as adding one element to a set.
 type Effect struct {
 	Verb Verb
-	// Target is a role, or a place as a rule would name it: "members", "sheets[*].due", or "" for the object.
+	// Target is a role, an action, or a place as a rule would name it: "members", "sheets[*].due", or "" for the object.
 	Target string
 	// Keys holds the map key for each [*] in Target.
 	Keys []string
@@ -67,6 +72,10 @@ func (e Effect) String() string {
 		return fmt.Sprintf("revoke %s from %q", printable(e.Target), e.Value)
 	case Inspect:
 		return fmt.Sprintf("inspect the roles of %q", e.Value)
+	case Create, Destroy:
+		return e.Verb.String() + " the object"
+	case Perform:
+		return printable(e.Target)
 	default:
 		return e.Verb.String() + " " + place
 	}

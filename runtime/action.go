@@ -1,0 +1,32 @@
+package runtime
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+// Require returns nil if the user may carry out one of the application's own actions on an object.
+// It touches no data, but a refusal dooms the transaction as that of a write does.
+func (t *Tx[C]) Require(object crdt.Object, action string) error {
+	return t.writing(func() error {
+		r := request{object, Effects{{Verb: Perform, Target: action}}}
+		l, err := t.locate(r)
+		if err == nil && !slices.Contains(l.def.declaration.Actions, action) {
+			err = t.malformed(r, fmt.Sprintf("%s has no action %q", l.def.name, action))
+		}
+		if err != nil {
+			return t.report(r, nil, err)
+		}
+		rule, err := t.judge(r, t.withoutOp(r, l))
+		return t.report(r, rule, err)
+	})
+}
+
+// withoutOp asks about effects that no operation on data stands for.
+func (t *Tx[C]) withoutOp(r request, l *Layer) func() Decision {
+	return func() Decision {
+		return t.procedure.DecideUpdate(t.user, r.object, nil, r.effects, t.context, &l.security)
+	}
+}
