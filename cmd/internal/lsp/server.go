@@ -23,7 +23,7 @@ var ErrNoShutdown = errors.New("the editor asked to exit without shutting down")
 func Serve(ctx context.Context, in io.Reader, out io.Writer, check Check) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	conn := jsonrpc2.NewConn(jsonrpc2.NewHeaderStream(pipes{in, out}), jsonrpc2.WithCodec(codec{}))
+	conn := jsonrpc2.NewConn(newStream(in, out), jsonrpc2.WithCodec(codec{}))
 	s := &server{documents: map[uri.URI]*document{}, stop: stop}
 	s.diagnoser = &diagnoser{ctx: ctx, client: protocol.ClientDispatcher(conn), check: check, cancels: map[uri.URI]context.CancelFunc{}}
 	// protocol.NewServer would handle messages side by side, and so could answer a request from the text before an edit.
@@ -36,13 +36,6 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, check Check) error 
 	}
 	return conn.Err()
 }
-
-type pipes struct {
-	io.Reader
-	io.Writer
-}
-
-func (pipes) Close() error { return nil }
 
 // codec knows the protocol's union types.
 type codec struct{}
