@@ -43,7 +43,7 @@ type finding struct {
 
 func (c *checkCommand) Run(e *env) error {
 	var all []finding
-	err := eachSpec(c.Files, func(name string) error {
+	err := e.eachSpec(c.Files, func(name string) error {
 		s, err := e.read(name)
 		if err != nil {
 			return err

@@ -58,9 +58,3 @@ func (c *docCommand) wantsHTML() bool {
 	extension := strings.ToLower(filepath.Ext(c.Out))
 	return extension == ".html" || extension == ".htm"
 }
-
-func sameFile(a, b string) bool {
-	first, firstErr := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
-}

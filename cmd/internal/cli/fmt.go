@@ -31,7 +31,7 @@ func (c *fmtCommand) Run(e *env) error {
 		return errors.New("-w needs a file: standard input cannot be rewritten")
 	}
 	return eachFile(c.Paths, func(path string) error {
-		names, err := specsAt(path)
+		names, err := e.specsAt(path)
 		if err != nil {
 			return err
 		}

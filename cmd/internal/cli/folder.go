@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"go/build"
@@ -16,28 +17,39 @@ import (
 	"github.com/acgregate/acgen/codegen"
 )
 
-// packageFolder is where the code for a spec goes.
-type packageFolder struct{ dir, spec string }
+// packageFolder is where the code for a spec goes. Spec is the path of that spec, and policy the name in it.
+type packageFolder struct{ dir, spec, policy string }
 
 // packageName returns the package that the application's own Go files there belong to, if there are any.
 func (f packageFolder) packageName() string {
-	// One platform for everyone, so that the answer does not depend on who asks.
-	platform := build.Context{GOOS: "linux", GOARCH: "amd64", Compiler: "gc", ReleaseTags: build.Default.ReleaseTags}
 	entries, _ := os.ReadDir(f.dir) // A folder that cannot be read is reported when it is written to.
-	for _, entry := range entries {
-		name := entry.Name()
-		if built, _ := platform.MatchFile(f.dir, name); !built || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
-			continue
-		}
-		content, _ := os.ReadFile(filepath.Join(f.dir, name))
-		if _, ours := codegen.Origin(content); ours {
-			continue
-		}
-		if file, err := parser.ParseFile(token.NewFileSet(), name, content, parser.PackageClauseOnly); err == nil {
-			return file.Name.Name
+	ofTests := ""
+	// The same platforms for everyone, so that the answer does not depend on who asks.
+	for _, system := range []string{"linux", "darwin", "windows"} {
+		platform := build.Context{GOOS: system, GOARCH: "amd64", Compiler: "gc", ReleaseTags: build.Default.ReleaseTags}
+		for _, entry := range entries {
+			switch name := f.packageOf(entry.Name(), platform); {
+			case strings.HasSuffix(entry.Name(), "_test.go"):
+				ofTests = cmp.Or(ofTests, strings.TrimSuffix(name, "_test"))
+			case name != "":
+				return name
+			}
 		}
 	}
-	return ""
+	return ofTests
+}
+
+// packageOf returns the package of a Go file that is built on the platform and is not acgen's, or "".
+func (f packageFolder) packageOf(name string, platform build.Context) string {
+	if built, _ := platform.MatchFile(f.dir, name); !built || !strings.HasSuffix(name, ".go") {
+		return ""
+	}
+	content, _ := os.ReadFile(filepath.Join(f.dir, name))
+	file, err := parser.ParseFile(token.NewFileSet(), name, content, parser.PackageClauseOnly)
+	if _, ours := originOf(content); ours || err != nil {
+		return ""
+	}
+	return file.Name.Name
 }
 
 // changes is what it takes to bring a folder up to date.
@@ -57,8 +69,10 @@ func (f packageFolder) changesFor(files []codegen.File) (c changes, err error) {
 			return c, err
 		}
 		// Git on Windows may have changed the line ends of a file that is up to date.
-		if !bytes.Equal(bytes.ReplaceAll(old, []byte("\r\n"), []byte("\n")), file.Content) {
-			c.write = append(c.write, output{path, file.Content})
+		old = bytes.ReplaceAll(old, []byte("\r\n"), []byte("\n"))
+		earlier, _ := originOf(old)
+		if content := slices.Concat(earlier.preamble, file.Content); !bytes.Equal(old, content) {
+			c.write = append(c.write, output{path, content})
 		}
 	}
 	// Tests from an earlier run would go on testing an earlier spec.
@@ -73,13 +87,21 @@ func (f packageFolder) changesFor(files []codegen.File) (c changes, err error) {
 
 // mayReplace refuses to lose someone's own file, or to swap one policy for another unnoticed.
 func (f packageFolder) mayReplace(path string, content []byte) error {
-	origin, ours := codegen.Origin(content)
+	earlier, ours := originOf(content)
 	if !ours {
-		return fmt.Errorf("%s was not written by acgen: move it away, or choose another folder with -o", path)
+		return fmt.Errorf("%s was not written by acgen: move it away, or choose another folder with -o", visible(path))
 	}
-	other, err := os.Stat(filepath.Join(filepath.Dir(f.spec), origin))
-	if this, _ := os.Stat(f.spec); err == nil && this != nil && !os.SameFile(this, other) {
-		return fmt.Errorf("%s comes from %s: give each spec a folder of its own with -o", path, origin)
+	isRival := func(dir string) bool {
+		other := filepath.Join(dir, earlier.spec)
+		return exists(other) && exists(f.spec) && !sameFile(other, f.spec)
+	}
+	if earlier.spec != filepath.Base(f.spec) && (isRival(filepath.Dir(f.spec)) || isRival(f.dir)) {
+		return fmt.Errorf("%s comes from %s: give each spec a folder of its own with -o", visible(path), visible(earlier.spec))
+	}
+	// The marker has no path, so a new name is known to be a renaming only if the spec lies beside its code.
+	if earlier.policy != "" && earlier.policy != f.policy && !sameFile(filepath.Join(f.dir, earlier.spec), f.spec) {
+		return fmt.Errorf("%s holds the policy %s, not %s: give each spec a folder of its own with -o, or delete the file if you renamed the policy",
+			visible(path), visible(earlier.policy), f.policy)
 	}
 	return nil
 }

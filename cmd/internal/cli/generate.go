@@ -32,7 +32,7 @@ func (c *generateCommand) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	folder := packageFolder{dir: c.Out, spec: c.File}
+	folder := packageFolder{dir: c.Out, spec: c.File, policy: s.policy.Name}
 	if c.Out == "" {
 		folder.dir = filepath.Dir(c.File)
 	}

@@ -21,12 +21,8 @@ import (
 //go:embed starter.acp
 var starterSpec string
 
-const starterGo = `// Package %[1]s enforces the access-control policy in %[2]s.
-package %[1]s
-
-`
-
-const generateLine = "//go:generate go tool acgen generate --tests %s\n"
+// starterGo has no package comment, since the generated code has one.
+const starterGo = "package %s\n\n//go:generate go tool acgen generate --tests %s\n"
 
 type initCommand struct {
 	Out  string `short:"o" placeholder:"DIR" help:"Folder to write to (default: NAME)."`
@@ -47,12 +43,9 @@ func (c *initCommand) Run(e *env) error {
 		return err
 	}
 	dir, specName := cmp.Or(c.Out, c.Name), c.Name+".acp"
-	header := fmt.Sprintf(starterGo, c.Name, specName)
-	if existing := (packageFolder{dir: dir}).packageName(); existing != "" {
-		header = "package " + existing + "\n\n"
-	}
+	goPackage := cmp.Or(packageFolder{dir: dir}.packageName(), c.Name)
 	specFile := output{filepath.Join(dir, specName), source}
-	goFile := output{filepath.Join(dir, "generate.go"), fmt.Appendf([]byte(header), generateLine, specName)}
+	goFile := output{filepath.Join(dir, "generate.go"), fmt.Appendf(nil, starterGo, goPackage, specName)}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
@@ -63,8 +56,21 @@ func (c *initCommand) Run(e *env) error {
 	for _, step := range append(moduleSteps(dir), "go generate ./... && go test ./...") {
 		fmt.Fprintf(e.stdout, "    %s\n", step)
 	}
-	fmt.Fprintln(e.stdout, "\nThen make the spec your own, and try it with `go tool acgen check` and `go tool acgen test`.")
+	fmt.Fprintf(e.stdout, "\nThen make the spec your own, and try it:\n\n    go tool acgen check %s\n    go tool acgen test %[1]s\n", asArgument(specFile.path))
 	return nil
+}
+
+var plainArgument = regexp.MustCompile(`^[\pL\pN_./:+-]+$`)
+
+// asArgument spells a path so that it can be pasted into a command.
+func asArgument(path string) string {
+	if path = visible(filepath.ToSlash(path)); strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if plainArgument.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
 var policyName = regexp.MustCompile(`^[a-z][a-z0-9]*$`)

@@ -10,9 +10,9 @@ import (
 )
 
 // eachSpec is eachFile with folders standing for their specs. A folder with none must not pass for one that is fine.
-func eachSpec(paths []string, run func(name string) error) error {
+func (e *env) eachSpec(paths []string, run func(name string) error) error {
 	return eachFile(paths, func(path string) error {
-		names, err := specsAt(path)
+		names, err := e.specsAt(path)
 		if err != nil {
 			return err
 		}
@@ -40,8 +40,8 @@ func eachFile(names []string, run func(name string) error) error {
 }
 
 // specsAt lists the .acp files beneath a folder, hidden ones aside. Any other path stands for itself.
-func specsAt(path string) ([]string, error) {
-	if info, _ := os.Stat(path); path == "-" || info == nil || !info.IsDir() {
+func (e *env) specsAt(path string) ([]string, error) {
+	if path == "-" || !isFolder(path) {
 		return []string{path}, nil
 	}
 	var names []string
@@ -53,10 +53,29 @@ func specsAt(path string) ([]string, error) {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
+		case !entry.IsDir() && isFolder(filepath.Join(path, name)):
+			// A link can lead out of the tree, or round in a circle.
+			fmt.Fprintf(e.stderr, "acgen: skipped %s, which is a link to a folder: name it to include it\n", visible(filepath.Join(path, name)))
 		case !entry.IsDir() && filepath.Ext(name) == ".acp":
 			names = append(names, filepath.Join(path, name))
 		}
 		return nil
 	})
 	return names, err
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+func sameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }

@@ -28,7 +28,7 @@ func (c *testCommand) Run(e *env) error {
 	if !(c.MinCover >= 0 && c.MinCover <= 100) {
 		return errors.New("--min-cover takes a percentage from 0 to 100")
 	}
-	return eachSpec(c.Files, func(name string) error {
+	return e.eachSpec(c.Files, func(name string) error {
 		s, err := e.load(name)
 		if err != nil {
 			return err
