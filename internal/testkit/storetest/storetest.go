@@ -19,9 +19,15 @@ import (
 // Real reports whether tests run on real servers.
 func Real() bool { return os.Getenv("ANTIDOTE_ADDR") != "" }
 
+// Substitute, if set, opens stores for Open. A TestMain sets it to run its tests again on another kind of store.
+var Substitute func(testing.TB) runtime.Store
+
 // Open returns an empty store, which is closed when the test ends.
 func Open(t testing.TB) runtime.Store {
 	t.Helper()
+	if Substitute != nil {
+		return Substitute(t)
+	}
 	return Isolate(Dial(t, Addrs(t, 1)[0]))[0]
 }
 
