@@ -8,17 +8,32 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
+// claimClientNames settles every name that the spec's own names yield, so that any other can be offered.
+func (g *generator) claimClientNames() {
+	for _, o := range g.policy.Objects {
+		for _, id := range o.IDs {
+			if g.idTypes[id] == "" {
+				g.idTypes[id] = g.exported.claim(goName(id)+"ID", lang.Decl{Name: id, Pos: o.Pos})
+			}
+		}
+	}
+	for _, declared := range g.policy.Objects {
+		o := g.objects[declared]
+		o.root = o.newPart(o.Root)
+		o.root.accessor = g.txMethods.claim(goName(o.Name), o.Decl)
+		o.claimRoleNames()
+	}
+}
+
 // clientFile writes the typed client.
 func (g *generator) clientFile() *jen.File {
 	f := g.newFile()
 	addAll(f, clientType())
 	addAll(f, txType())
 	addAll(f, g.idTypeDecls())
-	accessors := g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
 	for _, declared := range g.policy.Objects {
 		o := g.objects[declared]
-		root := o.newPart(o.Root)
-		name := accessors.claim(goName(o.Name), o.Decl)
+		root, name := o.root, o.root.accessor
 		params, object := o.typedIDs()
 		f.Add(documented(fmt.Sprintf("%s refers to the object at %q. It reads nothing yet.", name, o.Key), o.Doc).
 			Add(txMethod(name)).Params(params...).Id(root.ref).Block(
@@ -75,11 +90,11 @@ func txType() []jen.Code {
 // idTypeDecls declares one type for each name of an id, since layers too match ids by name.
 func (g *generator) idTypeDecls() []jen.Code {
 	var decls []jen.Code
+	declared := map[string]bool{}
 	for _, o := range g.policy.Objects {
 		for _, id := range o.IDs {
-			if g.idTypes[id] == "" {
-				name := g.exported.claim(goName(id)+"ID", lang.Decl{Name: id, Pos: o.Pos})
-				g.idTypes[id] = name
+			if name := g.idTypes[id]; !declared[id] {
+				declared[id] = true
 				decls = append(decls, documented(fmt.Sprintf("%s fills {%s} in a key. It is any string but \"\".", name, id)).Type().Id(name).String())
 			}
 		}

@@ -55,6 +55,11 @@ func Generate(policy *lang.Policy, options Options) ([]File, error) {
 	} else if !token.IsIdentifier(options.Package) || options.Package == "_" {
 		return nil, fmt.Errorf("%q cannot be the name of a Go package", options.Package)
 	}
+	for _, o := range policy.Objects {
+		if o.Created || slices.ContainsFunc(o.Roles, func(role *lang.Role) bool { return role.Key != "" && role.Key != role.Name }) {
+			return nil, fmt.Errorf("%s: no code can be generated yet for created objects or stored role names", o.Name)
+		}
+	}
 	g := newGenerator(policy, options.Package)
 	sources := []source{{policyFile, g.policyFile()}, {clientFile, g.clientFile()}}
 	if options.Tests {
@@ -66,11 +71,11 @@ func Generate(policy *lang.Policy, options Options) ([]File, error) {
 	}
 	files := make([]File, len(sources))
 	for i, s := range sources {
-		var content bytes.Buffer
-		if err := s.file.Render(&content); err != nil {
+		content, err := render(s.file)
+		if err != nil {
 			return nil, fmt.Errorf("rendering %s: %w", s.name, err)
 		}
-		files[i] = File{s.name, content.Bytes()}
+		files[i] = File{s.name, content}
 	}
 	return files, nil
 }
@@ -88,12 +93,15 @@ type generator struct {
 	spec    string
 	planner plan.Planner
 
-	exported, private *scope
-	clashes           lang.Diagnostics
-	clashed           map[lang.Pos]bool
+	// txMethods is the scope of the methods of Tx.
+	exported, private, txMethods *scope
+	clashes                      lang.Diagnostics
+	clashed                      map[lang.Pos]bool
 
-	objects  map[*lang.Object]*object
-	rules    map[*lang.Rule]string
+	objects map[*lang.Object]*object
+	rules   map[*lang.Rule]ruleName
+	// rulesIn has the allows and denies that stand in each object, and under nil those at top level.
+	rulesIn  map[*lang.Object][]*lang.Rule
 	idTypes  map[string]string
 	context  map[*lang.ContextField]string
 	letSizes map[*lang.Let]int
@@ -104,12 +112,13 @@ type generator struct {
 func newGenerator(policy *lang.Policy, pkg string) *generator {
 	g := &generator{
 		policy: policy, pkg: pkg, spec: path.Base(strings.ReplaceAll(policy.File, `\`, "/")),
-		clashed: map[lang.Pos]bool{}, objects: map[*lang.Object]*object{}, rules: map[*lang.Rule]string{},
+		clashed: map[lang.Pos]bool{}, objects: map[*lang.Object]*object{}, rules: map[*lang.Rule]ruleName{},
 		idTypes: map[string]string{}, context: map[*lang.ContextField]string{}, letSizes: map[*lang.Let]int{},
-		restrictive: restrictiveRoles(policy),
+		rulesIn: map[*lang.Object][]*lang.Rule{}, restrictive: restrictiveRoles(policy),
 	}
 	g.exported = g.newScope("Client", "NewClient", "Tx", "Context", "DecisionProcedure", "TestSpec")
-	g.private = g.newScope("request", "schema", "bucket")
+	g.private = g.newScope("request", "schema", "bucket", "rulePositions", "citeRule")
+	g.txMethods = g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
 	fields := g.newScope()
 	for _, field := range policy.Context {
 		g.context[field] = fields.claim(goName(field.Name), field.Decl)
@@ -117,6 +126,11 @@ func newGenerator(policy *lang.Policy, pkg string) *generator {
 	for _, o := range policy.Objects {
 		g.objects[o] = g.newObject(o)
 	}
+	g.claimClientNames()
+	for _, o := range policy.Objects {
+		g.objects[o].nameHelpers()
+	}
+	g.nameRules()
 	return g
 }
 

@@ -115,7 +115,7 @@ func (c *conditions) atom(q question, cond lang.Cond) boolean {
 	case *lang.HasRole:
 		var places []boolean
 		for _, h := range plan.Holdings(cond) {
-			places = append(places, q.of(c.follow(h.On, false).Dot(c.g.objects[h.Role.Object].roleMethod(h.Role)).Call()))
+			places = append(places, q.of(c.follow(h.On).Dot(c.g.objects[h.Role.Object].roleMethod(h.Role)).Call()))
 		}
 		return join(q.negated, places)
 	case *lang.UseLet:

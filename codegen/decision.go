@@ -87,9 +87,9 @@ func (d *decision) add(when boolean, verdict string, rule *lang.Rule) {
 	d.steps = append(d.steps, step{when, verdict, rule})
 }
 
-// write returns the method, and the call of it with the parts of the effect e.
-func (d *decision) write() (method, call jen.Code) {
-	var params, args []jen.Code
+// code returns the method's parameters, result and body, and the arguments that it takes from the effect e.
+func (d *decision) code() (function jen.Code, args []jen.Code) {
+	var params []jen.Code
 	for _, p := range slices.SortedFunc(maps.Keys(d.used), keysFirst) {
 		param, arg := jen.Id(p.name()).String(), jen.Id("e").Dot("Value")
 		if p == intValue {
@@ -101,13 +101,11 @@ func (d *decision) write() (method, call jen.Code) {
 	}
 	body := make([]jen.Code, len(d.steps))
 	for i, s := range d.steps {
-		if body[i] = jen.Return(rt(s.verdict).Call(jen.Id(d.g.ruleVar(s.rule)))); !s.when.is(true) {
+		if body[i] = jen.Return(rt(s.verdict).Call(jen.Id(d.g.rules[s.rule].variable))); !s.when.is(true) {
 			body[i] = jen.If(s.when.render()).Block(body[i])
 		}
 	}
-	name, purpose := d.describe()
-	method = documented(name+" "+purpose, quoted(d.ruleTexts()...)).Add(d.method(name)).Params(params...).Add(rt("Decision")).Block(body...)
-	return method, jen.Id("r").Dot(name).Call(args...)
+	return jen.Params(params...).Add(rt("Decision")).Block(body...), args
 }
 
 func keysFirst(a, b parameter) int {
@@ -122,22 +120,30 @@ func (d *decision) describe() (name, purpose string) {
 	switch {
 	case a.Role != nil:
 		name, purpose = a.Verb.String()+goName(a.Role.Name), fmt.Sprintf("decides who may %s %s.%s:", a.Verb, d.Name, a.Role.Name)
-	case a.Node == nil:
+	case a.Custom != nil:
+		name, purpose = "perform"+goName(a.Custom.Name), fmt.Sprintf("decides who may %s %s:", a.Custom.Name, d.Name)
+	case a.Verb == lang.Inspect:
 		name, purpose = "inspectRoles", fmt.Sprintf("decides who may inspect roles on %s:", d.Name)
+	case a.Node == nil:
+		name, purpose = a.Verb.String(), fmt.Sprintf("decides who may %s %s:", a.Verb, d.Name)
 	case d.keys < a.Node.KeyCount():
 		name, purpose = "survey"+pathName(a.Node), fmt.Sprintf("decides whether all, some or none of %s may be read:", spell.Node(a.Node))
 	default:
 		name, purpose = a.Verb.String()+pathName(a.Node), fmt.Sprintf("decides who may %s %s:", spell.Doing(a.Verb), spell.Node(a.Node))
 	}
-	return d.methods.fresh(name), purpose
+	return name, purpose
 }
 
+// ruleTexts quotes the rules that the steps cite, the denies first.
 func (d *decision) ruleTexts() []string {
+	cited := map[*lang.Rule]bool{}
+	for _, s := range d.steps {
+		cited[s.rule] = true
+	}
 	var texts []string
-	var last *lang.Rule
 	for _, clause := range slices.Concat(d.action.Denies, d.action.Allows) {
-		if clause.Rule != last {
-			texts, last = append(texts, clause.Rule.Text), clause.Rule
+		if cited[clause.Rule] {
+			texts, cited[clause.Rule] = append(texts, clause.Rule.Text), false
 		}
 	}
 	return texts
@@ -154,47 +160,4 @@ func keysTested(a *lang.Action) int {
 		}
 	}
 	return count
-}
-
-// decisions returns the method that picks the decision for an effect, followed by those decisions.
-// An action that no rule allows gets none.
-func (o *object) decisions() []jen.Code {
-	var methods []jen.Code
-	cases := map[lang.Verb][]jen.Code{}
-	for _, a := range o.Actions {
-		if len(a.Allows) == 0 {
-			continue
-		}
-		target, keys := "", 0
-		if a.Role != nil {
-			target = a.Role.Name
-		} else if a.Node != nil {
-			target, keys = a.Node.Path(), a.Node.KeyCount()
-		}
-		var body []jen.Code
-		if a.Verb == lang.Read {
-			for given := range keysTested(a) {
-				method, call := o.newDecision(a, given).write()
-				methods = append(methods, method)
-				body = append(body, jen.If(jen.Len(jen.Id("e").Dot("Keys")).Op("==").Lit(given)).Block(jen.Return(call)))
-			}
-		}
-		method, call := o.newDecision(a, keys).write()
-		methods = append(methods, method)
-		cases[a.Verb] = append(cases[a.Verb], jen.Case(jen.Lit(target)).Block(append(body, jen.Return(call))...))
-	}
-	var verbs []jen.Code
-	for _, verb := range slices.Sorted(maps.Keys(cases)) {
-		verbs = append(verbs, jen.Case(rt(verbName(verb))).Block(jen.Switch(jen.Id("e").Dot("Target")).Block(cases[verb]...)))
-	}
-	return append([]jen.Code{jen.Line().Add(o.method("decide"), dispatch(jen.Id("e").Dot("Verb"), verbs))}, methods...)
-}
-
-// dispatch is the signature and body of a method that picks a case for an effect, and otherwise refuses.
-func dispatch(on jen.Code, cases []jen.Code) jen.Code {
-	pick := jen.Null()
-	if len(cases) > 0 {
-		pick = jen.Switch(on).Block(cases...)
-	}
-	return jen.Params(jen.Id("e").Op("*").Add(rt("Effect"))).Add(rt("Decision")).Block(pick, jen.Return(rt("Refuse").Call(jen.Nil())))
 }

@@ -15,14 +15,14 @@ const rememberAbove = 64
 func (c *conditions) useLet(q question, use *lang.UseLet) boolean {
 	// The negation is surely true unless the let may be, and may be true unless the let surely is.
 	asked := question{surely: q.surely != q.negated}
-	call := c.follow(use.Of, false).Dot(c.target(use.Of).letMethod(use.Let, asked)).Call()
+	call := c.follow(use.Of).Dot(c.target(use.Of).letMethod(use.Let, asked)).Call()
 	if q.negated {
 		call = jen.Op("!").Add(call)
 	}
 	if !mayBeUnknown(use.Of) {
 		return test(call)
 	}
-	known := c.follow(use.Of, false).Dot("self").Dot("Known").Call()
+	known := c.follow(use.Of).Dot("self").Dot("Known").Call()
 	if q.surely {
 		return all(test(known), test(call))
 	}
@@ -38,21 +38,25 @@ func mayBeUnknown(ref *lang.Ref) bool {
 	}))
 }
 
-func (o *object) letMethod(let *lang.Let, q question) string {
-	wish, meaning := privateName(let.Name), "is true"
-	if !q.surely {
-		wish, meaning = "maybe"+goName(let.Name), "is true or unknown"
-	}
-	return o.helper("let "+let.Name+" "+meaning, wish, func(name string) jen.Code {
-		answer := (&conditions{object: o}).ask(q, let.Cond).render()
+func letID(let *lang.Let, q question) string { return fmt.Sprint("let ", let.Name, " ", q.surely) }
+
+func (o *object) letMethod(let *lang.Let, q question) string { return o.helperNames[letID(let, q)] }
+
+// letMethods writes the two questions that can be asked about a let.
+func (o *object) letMethods(let *lang.Let) []jen.Code {
+	method := func(q question, doc ...string) jen.Code {
+		name, answer := o.letMethod(let, q), (&conditions{object: o}).ask(q, let.Cond).render()
 		if o.g.letSize(let) > rememberAbove {
 			answer = jen.Id("r").Dot("layers").Dot("Remember").Call(
 				jen.Id("r").Dot("self"), jen.Lit(o.Name+"."+name), jen.Func().Params().Bool().Block(jen.Return(answer)))
 		}
-		return documented(
-			fmt.Sprintf("%s reports whether this %s:", name, meaning), quoted("let "+let.Name+" = "+let.Cond.Src().Text), let.Doc,
-		).Add(o.method(name)).Params().Bool().Block(jen.Return(answer))
-	})
+		doc[0] = name + " " + doc[0]
+		return documented(doc...).Add(o.method(name)).Params().Bool().Block(jen.Return(answer))
+	}
+	return []jen.Code{
+		method(isTrue, "reports whether this is true:", quoted("let "+let.Name+" = "+let.Cond.Src().Text), let.Doc),
+		method(mayBe, "reports whether "+let.Name+" is true or unknown."),
+	}
 }
 
 // letSize counts the tests that a let takes, where one whose answer is kept counts as a single test.

@@ -2,7 +2,6 @@ package codegen
 
 import (
 	"fmt"
-	"go/token"
 	"strings"
 
 	"github.com/dave/jennifer/jen"
@@ -18,12 +17,13 @@ type object struct {
 	// definition, rules and at name the LayerDefinition, the type, and the method of request that looks one up.
 	definition, rules, at string
 
-	// lookedUp is whether anything calls the method at.
-	lookedUp bool
+	// root, roleType and roleConstants are the object's side in the typed client.
+	root          *part
+	roleType      string
+	roleConstants []string
 
-	methods *scope
-	// helpers are the methods for layers, fields, roles and lets, made when something first uses them.
-	helpers     []jen.Code
+	// methods is the scope of the methods of rules, and helperNames has those for layers, ids, roles, fields and lets.
+	methods     *scope
 	helperNames map[string]string
 }
 
@@ -40,88 +40,6 @@ func (g *generator) newObject(o *lang.Object) *object {
 
 func (o *object) method(name string) *jen.Statement {
 	return jen.Func().Params(jen.Id("r").Id(o.rules)).Id(name)
-}
-
-// helper returns the name of the method that does what id says, and has write make it the first time.
-// The first word of id is the kind of method.
-func (o *object) helper(id, wish string, write func(name string) jen.Code) string {
-	name, made := o.helperNames[id]
-	if !made {
-		// A private name could be that of a method of request, which this one would hide.
-		if o.methods.reserved[wish] || o.g.private.reserved[wish] || token.IsKeyword(wish) {
-			kind, _, _ := strings.Cut(id, " ")
-			wish += goName(kind)
-		}
-		for o.g.private.reserved[wish] {
-			wish += "_"
-		}
-		name = o.methods.fresh(wish)
-		o.helperNames[id] = name
-		code := write(name)
-		o.helpers = append(o.helpers, code)
-	}
-	return name
-}
-
-// getter writes a one-line method.
-func (o *object) getter(name string, result, value jen.Code) jen.Code {
-	return jen.Line().Add(o.method(name)).Params().Add(result).Block(jen.Return(value))
-}
-
-func (o *object) roleMethod(role *lang.Role) string {
-	return o.helper("role "+role.Name, privateName(role.Name), func(name string) jen.Code {
-		return o.getter(name, rt("Truth"), jen.Id("r").Dot("self").Dot("Role").Call(jen.Lit(role.Name)))
-	})
-}
-
-func (o *object) idMethod(index int) string {
-	return o.helper("id "+o.IDs[index], privateName(o.IDs[index])+"ID", func(name string) jen.Code {
-		return o.getter(name, rt("Text"), jen.Id("r").Dot("self").Dot("ID").Call(jen.Lit(index)))
-	})
-}
-
-// fieldMethod names the method that gives one of the object's own fields.
-func (o *object) fieldMethod(field *lang.Node) string {
-	return o.helper("field "+field.Name, privateName(field.Name), func(name string) jen.Code {
-		data := jen.Id("r").Dot("self").Dot("Data").Call(crdtType(o.Root.Type))
-		return o.getter(name, rt("Data"), data.Dot("Field").Call(jen.Lit(field.Key), crdtType(field.Type)))
-	})
-}
-
-// layerID tells apart the direct layers of an object, whose arguments are its own ids, strings and registers.
-// It is empty for a look-up with any other argument.
-func layerID(ref *lang.Ref) string {
-	id := "layer " + ref.Object.Name
-	for _, arg := range ref.Args {
-		switch arg := arg.(type) {
-		case *lang.TextLit:
-			id += fmt.Sprintf(" %q", arg.Value)
-		case *lang.ID:
-			if arg.Of != nil {
-				return ""
-			}
-			id += fmt.Sprintf(" %d", arg.Index)
-		case *lang.Field:
-			if arg.Of != nil || len(arg.Keys) > 0 {
-				return ""
-			}
-			id += " ." + arg.Node.Path()
-		default:
-			return ""
-		}
-	}
-	return id
-}
-
-// layerMethod names the method that follows ref, whose arguments are read inside o.
-func (o *object) layerMethod(ref *lang.Ref) string {
-	id := layerID(ref)
-	if id == "" {
-		id = fmt.Sprint("layer ", ref.Object.Name, ref.Pos)
-	}
-	return o.helper(id, privateName(ref.Object.Name), func(name string) jen.Code {
-		return o.getter(name, jen.Id(o.g.objects[ref.Object].rules), (&conditions{object: o}).lookUp(ref))
-	})
 }
 
 // atMethod writes the method of request that goes to an object of this type.
@@ -181,7 +99,7 @@ func (o *object) definitionVar() jen.Code {
 func (o *object) layersFunc() jen.Code {
 	layers := make([]jen.Code, len(o.Layers))
 	for i, layer := range o.Layers {
-		layers[i] = (&conditions{object: o}).follow(layer, true).Dot("self")
+		layers[i] = (&conditions{object: o}).follow(layer).Dot("self")
 	}
 	return jen.Func().Params(jen.Id("self").Op("*").Add(rt("Layer"))).Index().Op("*").Add(rt("Layer")).Block(
 		jen.Id("r").Op(":=").Id(o.rules).Values(jen.Id("request").Values(keyed("self", jen.Id("self")))),
@@ -219,4 +137,10 @@ var crdtNames = map[crdt.Type]string{
 
 func crdtType(t crdt.Type) *jen.Statement { return jen.Qual(crdtPkg, crdtNames[t]) }
 
-func verbName(v lang.Verb) string { return strings.ToUpper(v.String()[:1]) + v.String()[1:] }
+// verbName is the name of the runtime's constant for a verb.
+func verbName(v lang.Verb) string {
+	if v == lang.Custom {
+		return "Perform"
+	}
+	return strings.ToUpper(v.String()[:1]) + v.String()[1:]
+}

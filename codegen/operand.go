@@ -77,7 +77,7 @@ func (c *conditions) operand(x lang.Operand) operand {
 			use(textValue)
 		}
 	case *lang.ID:
-		out.code = c.follow(x.Of, false).Dot(c.target(x.Of).idMethod(x.Index)).Call()
+		out.code = c.follow(x.Of).Dot(c.target(x.Of).idMethod(x.Index)).Call()
 	case *lang.Field:
 		if out.scalar == lang.Int {
 			out.code = c.data(x).Dot("Int").Call()
@@ -96,12 +96,12 @@ func (c *conditions) data(field *lang.Field) *jen.Statement { return c.node(fiel
 func (c *conditions) node(field *lang.Field, n *lang.Node) *jen.Statement {
 	switch {
 	case n.Parent == nil:
-		return c.follow(field.Of, false).Dot("self").Dot("Data").Call(crdtType(n.Type))
+		return c.follow(field.Of).Dot("self").Dot("Data").Call(crdtType(n.Type))
 	case n.IsEntry():
 		key := c.operand(field.Keys[n.KeyCount()-1])
 		return c.node(field, n.Parent).Dot("Entry").Call(key.boxed(), crdtType(n.Type))
 	case n.Parent.Parent == nil:
-		return c.follow(field.Of, false).Dot(c.target(field.Of).fieldMethod(n)).Call()
+		return c.follow(field.Of).Dot(c.target(field.Of).fieldMethod(n)).Call()
 	}
 	return c.node(field, n.Parent).Dot("Field").Call(jen.Lit(n.Key), crdtType(n.Type))
 }
@@ -115,14 +115,15 @@ func (c *conditions) target(ref *lang.Ref) *object {
 }
 
 // follow returns the rules value of the object that ref leads to. Layers get a method, and look-ups are written out.
-func (c *conditions) follow(ref *lang.Ref, isLayer bool) *jen.Statement {
-	switch {
-	case ref == nil:
+func (c *conditions) follow(ref *lang.Ref) *jen.Statement {
+	if ref == nil {
 		return jen.Id("r")
-	case ref.From != nil:
-		return c.follow(ref.From, isLayer).Dot(c.target(ref.From).layerMethod(ref)).Call()
-	case isLayer || c.helperNames[layerID(ref)] != "":
-		return jen.Id("r").Dot(c.layerMethod(ref)).Call()
+	}
+	if method := c.target(ref.From).layerMethod(ref); method != "" {
+		return c.follow(ref.From).Dot(method).Call()
+	}
+	if ref.From != nil {
+		panic("codegen: " + ref.Text + " is no layer of " + ref.From.Object.Name)
 	}
 	return c.lookUp(ref)
 }
@@ -132,7 +133,5 @@ func (c *conditions) lookUp(ref *lang.Ref) *jen.Statement {
 	for i, arg := range ref.Args {
 		args[i] = c.operand(arg).boxed()
 	}
-	target := c.target(ref)
-	target.lookedUp = true
-	return jen.Id("r").Dot(target.at).Call(args...)
+	return jen.Id("r").Dot(c.target(ref).at).Call(args...)
 }

@@ -19,10 +19,13 @@ type part struct {
 	// ref names the generated type, if there is one. For a map of fields, data and decode name
 	// what a read gives and the function that makes it.
 	ref, data, decode string
+	// accessor names the method that leads here, and names is the scope of the methods of ref.
+	accessor string
+	names    *scope
 }
 
 func (o *object) newPart(n *lang.Node) *part {
-	p := &part{object: o, node: n}
+	p := &part{object: o, node: n, names: o.g.newScope(refMethods...)}
 	stem := goName(o.Name) + pathName(n)
 	if n.Parent == nil || n.Type.IsMap() {
 		p.ref = o.g.exported.claim(stem+"Ref", declOf(n))
@@ -30,8 +33,12 @@ func (o *object) newPart(n *lang.Node) *part {
 	if n.Type.IsMap() && n.Entry == nil {
 		p.data, p.decode = o.g.exported.claim(stem+"Data", declOf(n)), o.g.private.fresh("decode"+stem)
 	}
-	for _, child := range n.Children() {
-		p.children = append(p.children, o.newPart(child))
+	for _, below := range n.Children() {
+		child := o.newPart(below)
+		if child.accessor = "Entry"; !below.IsEntry() {
+			child.accessor = p.names.claim(goName(below.Name), below.Decl)
+		}
+		p.children = append(p.children, child)
 	}
 	return p
 }
@@ -118,7 +125,7 @@ func (p *part) declarations() []jen.Code {
 	if p.ref == "" {
 		return nil
 	}
-	head := documented(fmt.Sprintf("%s is one %s in a transaction.", p.ref, spell.Node(p.node))).Type().Id(p.ref)
+	head := documented(fmt.Sprintf("%s is one %s in a transaction.", p.ref, spell.Node(p.node)) + whyNoDelete(p.node)).Type().Id(p.ref)
 	if !p.node.Type.IsMap() {
 		_, handle, _, _ := p.leaf()
 		return []jen.Code{head.Struct(handle)}
@@ -140,17 +147,40 @@ func (p *part) declarations() []jen.Code {
 	return decls
 }
 
+// whyNoDelete is a sentence that names what keeps a map from being deleted, or "".
+func whyNoDelete(n *lang.Node) string {
+	if !n.Type.IsMap() || n.Deletable() {
+		return ""
+	}
+	obstacle := firstIndelible(n)
+	if obstacle == nil {
+		return fmt.Sprintf("\nIt has no Delete, because nothing can be deleted from the gmap %s.", spell.Node(n.Parent))
+	}
+	return fmt.Sprintf("\nIt has no Delete, because the %s %s cannot be deleted.", obstacle.Type, spell.Node(obstacle))
+}
+
+func firstIndelible(n *lang.Node) *lang.Node {
+	if !n.Type.Resettable() {
+		return n
+	}
+	for _, child := range n.Children() {
+		if found := firstIndelible(child); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
 // refMethods are reserved on every type, so that giving an object its first role renames no field.
 var refMethods = append([]string{"Read", "Delete", "Locate", "Grant", "Revoke", "SetRoles", "Inspect"}, vetMethods...)
 
 func (p *part) accessors() []jen.Code {
 	var methods []jen.Code
-	names := p.g.newScope(refMethods...)
 	for _, child := range p.children {
 		n := child.node
-		name, doc, param, key := "Entry", "refers to the entry under key.", jen.Id("key").String(), jen.Id("key")
+		name, doc, param, key := child.accessor, "refers to the entry under key.", jen.Id("key").String(), jen.Id("key")
 		if !n.IsEntry() {
-			name, doc = names.claim(goName(n.Name), n.Decl), fmt.Sprintf("refers to the %s %s.", n.Type, n.Name)
+			doc = fmt.Sprintf("refers to the %s %s.", n.Type, n.Name)
 			param, key = jen.Null(), jen.Lit(n.Key)
 		}
 		methods = append(methods, p.refMethod(name, name+" "+doc, n.Doc).Params(param).Add(child.handle()).Block(

@@ -2,7 +2,6 @@ package codegen
 
 import (
 	"fmt"
-	"strconv"
 
 	"github.com/dave/jennifer/jen"
 
@@ -22,26 +21,17 @@ func (g *generator) policyFile() *jen.File {
 	)
 	f.Add(g.contextType())
 	addAll(f, g.procedure())
-
-	// Layers come first so that conditions find their methods; helpers last, as any object can ask for one.
-	definitions, decisions := make([]jen.Code, len(g.policy.Objects)), make([][]jen.Code, len(g.policy.Objects))
-	for i, o := range g.policy.Objects {
-		definitions[i] = g.objects[o].definitionVar()
-	}
-	for i, o := range g.policy.Objects {
-		decisions[i] = g.objects[o].decisions()
-	}
-	for i, declared := range g.policy.Objects {
+	addAll(f, g.ruleVars(nil))
+	for _, declared := range g.policy.Objects {
 		o := g.objects[declared]
-		f.Add(definitions[i])
+		f.Add(o.definitionVar())
+		addAll(f, g.ruleVars(declared))
 		f.Add(documented(fmt.Sprintf("%s is a request whose self is one %s.", o.rules, o.Name)).Type().Id(o.rules).Struct(jen.Id("request")))
-		if o.lookedUp {
-			f.Add(o.atMethod())
-		}
-		addAll(f, decisions[i])
-		addAll(f, o.helpers)
+		f.Add(o.atMethod())
+		addAll(f, o.decisions())
+		addAll(f, o.helpers())
 	}
-	f.Add(g.ruleVars())
+	addAll(f, g.positionTable())
 	return f
 }
 
@@ -99,26 +89,4 @@ func (g *generator) procedure() []jen.Code {
 
 func procedureMethod(name string) *jen.Statement {
 	return documented(name + " implements runtime.DecisionProcedure.").Func().Params(jen.Id("DecisionProcedure")).Id(name)
-}
-
-// ruleVar names the variable by which decisions cite a rule.
-func (g *generator) ruleVar(rule *lang.Rule) string {
-	if g.rules[rule] == "" {
-		g.rules[rule] = g.private.fresh("line" + strconv.Itoa(rule.Pos.Line))
-	}
-	return g.rules[rule]
-}
-
-func (g *generator) ruleVars() jen.Code {
-	var vars []jen.Code
-	for _, rule := range g.policy.Rules {
-		if name := g.rules[rule]; name != "" {
-			vars = append(vars, jen.Id(name).Op("=").Op("&").Add(rt("Rule")).Values(
-				keyed("File", jen.Lit(g.spec)), keyed("Line", jen.Lit(rule.Pos.Line)), keyed("Col", jen.Lit(rule.Pos.Col)), keyed("Text", jen.Lit(rule.Text))))
-		}
-	}
-	if len(vars) == 0 {
-		return jen.Null()
-	}
-	return documented("The rules, as decisions cite them.").Var().Defs(vars...)
 }

@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/dave/jennifer/jen"
 )
@@ -24,6 +25,14 @@ func literals(texts []string) []jen.Code {
 
 func stringSlice(texts []string) *jen.Statement {
 	return jen.Index().String().Values(literals(texts)...)
+}
+
+// text is a string literal, in backquotes if that spares it some backslashes.
+func text(s string) *jen.Statement {
+	if strings.Contains(s, `"`) && strconv.CanBackquote(s) && harmless(s) == s {
+		return jen.Op("`" + s + "`")
+	}
+	return jen.Lit(s)
 }
 
 // number is an untyped constant, which jen.Lit would wrap in a conversion.

@@ -55,8 +55,8 @@ func (g *generator) testStep(s lang.Step) jen.Code {
 		if s.Can {
 			method = "Can"
 		}
-		line := fmt.Sprintf("%s:%d: %s", g.spec, s.Pos.Line, s.Text)
-		return jen.Id("w").Dot(method).Call(jen.Lit(s.User), g.testAction(s.Request), jen.Line().Lit(line))
+		// The line is quoted without its number, which every edit further up would change.
+		return jen.Id("w").Dot(method).Call(jen.Lit(s.User), g.testAction(s.Request), jen.Line().Add(text(g.spec+": "+s.Text)))
 	}
 	panic(fmt.Sprintf("codegen: unknown step %T", s))
 }

@@ -4,6 +4,8 @@ package course
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -124,6 +126,21 @@ func (role GroupRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role GroupRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseGroupRole returns the role that has this name in the spec.
+func ParseGroupRole(name string) (GroupRole, error) {
+	switch name {
+	case "tutor":
+		return GroupRoleTutor, nil
+	}
+	return 0, fmt.Errorf("Group has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *GroupRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseGroupRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -85,163 +85,83 @@ var groupDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"tutor"},
 })
 
+var (
+	ruleGroupAllowReadUpdate = citeRule("Group", 0, "allow read, update if tutor")
+	ruleGroupAllowAddRemove  = citeRule("Group", 1, "allow add, remove members only user if open")
+)
+
 // groupRules is a request whose self is one Group.
 type groupRules struct {
 	request
+}
+
+func (r request) atGroup(groupID runtime.Text) groupRules {
+	r.self = r.self.Lookup(groupDefinition, groupID)
+	return groupRules{r}
 }
 
 func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "open":
-			return r.readOpen()
-		case "members":
-			return r.readMembers()
+		case "open", "members":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "members":
-			return r.addMembers(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		}
-	case runtime.Remove:
-		switch e.Target {
-		case "members":
-			return r.removeMembers(e.Value)
-		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "open":
-			return r.enableOpen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "open":
-			return r.deleteOpen()
-		case "members":
-			return r.deleteMembers()
+		case "", "open", "members":
+			return r.byAllowReadUpdate()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Group:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow read, update if tutor
-func (r groupRules) delete() runtime.Decision {
+func (r groupRules) byAllowReadUpdate() runtime.Decision {
 	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleGroupAllowReadUpdate)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleGroupAllowReadUpdate)
 }
 
-// readOpen decides who may read Group.open:
-//
-//	allow read, update if tutor
-func (r groupRules) readOpen() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// enableOpen decides who may enable Group.open:
-//
-//	allow read, update if tutor
-func (r groupRules) enableOpen() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// disableOpen decides who may disable Group.open:
-//
-//	allow read, update if tutor
-func (r groupRules) disableOpen() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// deleteOpen decides who may delete Group.open:
-//
-//	allow read, update if tutor
-func (r groupRules) deleteOpen() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// readMembers decides who may read Group.members:
-//
-//	allow read, update if tutor
-func (r groupRules) readMembers() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// addMembers decides who may add to Group.members:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	allow read, update if tutor
 //	allow add, remove members only user if open
-func (r groupRules) addMembers(value string) runtime.Decision {
+func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleGroupAllowAddRemove)
 	}
 	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleGroupAllowReadUpdate)
 	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleGroupAllowAddRemove)
 }
 
-// removeMembers decides who may remove from Group.members:
-//
-//	allow read, update if tutor
-//	allow add, remove members only user if open
-func (r groupRules) removeMembers(value string) runtime.Decision {
-	if value == r.user &&
-		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line9)
+func (r groupRules) groupID() runtime.Text { return r.self.ID(0) }
+func (r groupRules) tutor() runtime.Truth  { return r.self.Role("tutor") }
+func (r groupRules) open() runtime.Data    { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
+func (r groupRules) members() runtime.Data { return r.self.Data(crdt.Map).Field("members", crdt.RWSet) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "course.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-// deleteMembers decides who may delete Group.members:
-//
-//	allow read, update if tutor
-func (r groupRules) deleteMembers() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Group": {{8, 2}, {9, 2}},
 }
-
-func (r groupRules) tutor() runtime.Truth {
-	return r.self.Role("tutor")
-}
-
-func (r groupRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
-
-// The rules, as decisions cite them.
-var (
-	line8 = &runtime.Rule{File: "course.acp", Line: 8, Col: 2, Text: "allow read, update if tutor"}
-	line9 = &runtime.Rule{File: "course.acp", Line: 9, Col: 2, Text: "allow add, remove members only user if open"}
-)

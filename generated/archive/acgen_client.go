@@ -4,6 +4,8 @@ package archive
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -110,6 +112,21 @@ func (role ArchiveRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role ArchiveRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseArchiveRole returns the role that has this name in the spec.
+func ParseArchiveRole(name string) (ArchiveRole, error) {
+	switch name {
+	case "officer":
+		return ArchiveRoleOfficer, nil
+	}
+	return 0, fmt.Errorf("Archive has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ArchiveRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseArchiveRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -236,6 +253,21 @@ func (role ReportRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role ReportRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseReportRole returns the role that has this name in the spec.
+func ParseReportRole(name string) (ReportRole, error) {
+	switch name {
+	case "reader":
+		return ReportRoleReader, nil
+	}
+	return 0, fmt.Errorf("Report has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ReportRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseReportRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -79,6 +79,10 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowAll = citeRule("", 0, "allow all if Archive.officer")
+)
+
 // archiveDefinition declares Archive.
 //
 // The archive as a whole.
@@ -102,88 +106,31 @@ func (r request) atArchive() archiveRules {
 
 func (r archiveRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Delete, runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.read()
+			return r.byAllowAll()
 		}
-	case runtime.Delete:
-		switch e.Target {
-		case "":
-			return r.delete()
-		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "officer":
-			return r.grantOfficer()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "officer":
-			return r.revokeOfficer()
-		}
-	case runtime.Inspect:
-		switch e.Target {
-		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// read decides who may read Archive:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Archive.officer
-func (r archiveRules) read() runtime.Decision {
+func (r archiveRules) byAllowAll() runtime.Decision {
 	if r.officer() == runtime.True {
-		return runtime.Allow(line6)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line6)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// delete decides who may delete Archive:
-//
-//	allow all if Archive.officer
-func (r archiveRules) delete() runtime.Decision {
-	if r.officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// grantOfficer decides who may grant Archive.officer:
-//
-//	allow all if Archive.officer
-func (r archiveRules) grantOfficer() runtime.Decision {
-	if r.officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// revokeOfficer decides who may revoke Archive.officer:
-//
-//	allow all if Archive.officer
-func (r archiveRules) revokeOfficer() runtime.Decision {
-	if r.officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// inspectRoles decides who may inspect roles on Archive:
-//
-//	allow all if Archive.officer
-func (r archiveRules) inspectRoles() runtime.Decision {
-	if r.officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-func (r archiveRules) officer() runtime.Truth {
-	return r.self.Role("officer")
-}
+func (r archiveRules) officer() runtime.Truth { return r.self.Role("officer") }
 
 // reportDefinition declares Report.
 //
@@ -199,9 +146,18 @@ var reportDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"reader"},
 })
 
+var (
+	ruleReportAllowReadSections = citeRule("Report", 0, "allow read sections if reader or published")
+)
+
 // reportRules is a request whose self is one Report.
 type reportRules struct {
 	request
+}
+
+func (r request) atReport(reportID runtime.Text) reportRules {
+	r.self = r.self.Lookup(reportDefinition, reportID)
+	return reportRules{r}
 }
 
 func (r reportRules) decide(e *runtime.Effect) runtime.Decision {
@@ -209,113 +165,47 @@ func (r reportRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Read:
 		switch e.Target {
 		case "published":
-			return r.readPublished()
+			return r.byAllowAll()
 		case "sections[*]":
 			return r.readSectionsEntry()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "sections[*]":
-			return r.assignSectionsEntry()
+			return r.byAllowAll()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "published":
-			return r.enablePublished()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "published":
-			return r.disablePublished()
+			return r.byAllowAll()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "published":
-			return r.deletePublished()
-		case "sections":
-			return r.deleteSections()
-		case "sections[*]":
-			return r.deleteSectionsEntry()
+		case "", "published", "sections", "sections[*]":
+			return r.byAllowAll()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "reader":
-			return r.grantReader()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "reader":
-			return r.revokeReader()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Report:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Archive.officer
-func (r reportRules) delete() runtime.Decision {
+func (r reportRules) byAllowAll() runtime.Decision {
 	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line6)
-}
-
-// readPublished decides who may read Report.published:
-//
-//	allow all if Archive.officer
-func (r reportRules) readPublished() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// enablePublished decides who may enable Report.published:
-//
-//	allow all if Archive.officer
-func (r reportRules) enablePublished() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// disablePublished decides who may disable Report.published:
-//
-//	allow all if Archive.officer
-func (r reportRules) disablePublished() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// deletePublished decides who may delete Report.published:
-//
-//	allow all if Archive.officer
-func (r reportRules) deletePublished() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// deleteSections decides who may delete Report.sections:
-//
-//	allow all if Archive.officer
-func (r reportRules) deleteSections() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // readSectionsEntry decides who may read Report.sections[*]:
@@ -325,74 +215,30 @@ func (r reportRules) deleteSections() runtime.Decision {
 func (r reportRules) readSectionsEntry() runtime.Decision {
 	if r.published().Enabled() == runtime.True ||
 		r.reader() == runtime.True {
-		return runtime.Allow(line22)
+		return runtime.Allow(ruleReportAllowReadSections)
 	}
 	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line22)
+	return runtime.Refuse(ruleReportAllowReadSections)
 }
 
-// assignSectionsEntry decides who may assign Report.sections[*]:
-//
-//	allow all if Archive.officer
-func (r reportRules) assignSectionsEntry() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// deleteSectionsEntry decides who may delete Report.sections[*]:
-//
-//	allow all if Archive.officer
-func (r reportRules) deleteSectionsEntry() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// grantReader decides who may grant Report.reader:
-//
-//	allow all if Archive.officer
-func (r reportRules) grantReader() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// revokeReader decides who may revoke Report.reader:
-//
-//	allow all if Archive.officer
-func (r reportRules) revokeReader() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
-// inspectRoles decides who may inspect roles on Report:
-//
-//	allow all if Archive.officer
-func (r reportRules) inspectRoles() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
-		return runtime.Allow(line6)
-	}
-	return runtime.Refuse(line6)
-}
-
+func (r reportRules) reportID() runtime.Text { return r.self.ID(0) }
+func (r reportRules) reader() runtime.Truth  { return r.self.Role("reader") }
 func (r reportRules) published() runtime.Data {
 	return r.self.Data(crdt.Map).Field("published", crdt.Flag)
 }
-
-func (r reportRules) reader() runtime.Truth {
-	return r.self.Role("reader")
+func (r reportRules) sections() runtime.Data {
+	return r.self.Data(crdt.Map).Field("sections", crdt.Map)
 }
 
-// The rules, as decisions cite them.
-var (
-	line6  = &runtime.Rule{File: "archive.acp", Line: 6, Col: 1, Text: "allow all if Archive.officer"}
-	line22 = &runtime.Rule{File: "archive.acp", Line: 22, Col: 2, Text: "allow read sections if reader or published"}
-)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "archive.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":       {{6, 1}},
+	"Report": {{22, 2}},
+}

@@ -3,9 +3,10 @@
 package archive
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of archive.acp through the generated code and the runtime.
@@ -14,27 +15,27 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(reportDefinition.Object("r1"), "sections", "summary"), crdt.Value{Strings: []string{"All is well."}})
 		w.Cannot("rita", policytest.Read(w.At(reportDefinition.Object("r1"), "sections")),
-			"archive.acp:30: \"rita\" cannot read Report(\"r1\").sections")
+			`archive.acp: "rita" cannot read Report("r1").sections`)
 		w.GivenHolders(reportDefinition.Object("r1"), "reader", []string{"rita"})
 		w.Can("rita", policytest.Read(w.At(reportDefinition.Object("r1"), "sections")),
-			"archive.acp:33: \"rita\" can read Report(\"r1\").sections")
+			`archive.acp: "rita" can read Report("r1").sections`)
 		w.Cannot("paul", policytest.Read(w.At(reportDefinition.Object("r1"), "sections")),
-			"archive.acp:34: \"paul\" cannot read Report(\"r1\").sections")
+			`archive.acp: "paul" cannot read Report("r1").sections`)
 		w.Given(w.At(reportDefinition.Object("r1"), "published"), crdt.Value{Enabled: true})
 		w.Can("paul", policytest.Read(w.At(reportDefinition.Object("r1"), "sections")),
-			"archive.acp:37: \"paul\" can read Report(\"r1\").sections")
+			`archive.acp: "paul" can read Report("r1").sections`)
 	})
 	t.Run("only officers declassify and open", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(archiveDefinition.Object(), "officer", []string{"olga"})
 		w.GivenHolders(reportDefinition.Object("r1"), "reader", []string{"rita"})
 		w.Can("olga", policytest.Delete(w.At(reportDefinition.Object("r1"), "sections", "sources")),
-			"archive.acp:43: \"olga\" can delete Report(\"r1\").sections[\"sources\"]")
+			`archive.acp: "olga" can delete Report("r1").sections["sources"]`)
 		w.Can("olga", policytest.Update(w.At(reportDefinition.Object("r1"), "published"), crdt.SetFlag(true)),
-			"archive.acp:44: \"olga\" can enable Report(\"r1\").published")
+			`archive.acp: "olga" can enable Report("r1").published`)
 		w.Cannot("rita", policytest.Update(w.At(reportDefinition.Object("r1"), "published"), crdt.SetFlag(true)),
-			"archive.acp:45: \"rita\" cannot enable Report(\"r1\").published")
+			`archive.acp: "rita" cannot enable Report("r1").published`)
 		w.Cannot("rita", policytest.Grant(reportDefinition.Object("r1"), "reader", "paul"),
-			"archive.acp:46: \"rita\" cannot grant Report(\"r1\").reader \"paul\"")
+			`archive.acp: "rita" cannot grant Report("r1").reader "paul"`)
 	})
 }

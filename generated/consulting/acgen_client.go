@@ -4,6 +4,8 @@ package consulting
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -111,6 +113,21 @@ func (role FirmRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role FirmRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseFirmRole returns the role that has this name in the spec.
+func ParseFirmRole(name string) (FirmRole, error) {
+	switch name {
+	case "partner":
+		return FirmRolePartner, nil
+	}
+	return 0, fmt.Errorf("Firm has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *FirmRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseFirmRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -227,6 +244,21 @@ func (role CompanyRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role CompanyRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseCompanyRole returns the role that has this name in the spec.
+func ParseCompanyRole(name string) (CompanyRole, error) {
+	switch name {
+	case "consultant":
+		return CompanyRoleConsultant, nil
+	}
+	return 0, fmt.Errorf("Company has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *CompanyRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseCompanyRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -90,6 +90,10 @@ var firmDefinition = runtime.Define(runtime.Declaration{
 	Roles:  []string{"partner"},
 })
 
+var (
+	ruleFirmAllowGrantRevoke = citeRule("Firm", 0, "allow grant, revoke, inspect if partner")
+)
+
 // firmRules is a request whose self is one Firm.
 type firmRules struct {
 	request
@@ -102,58 +106,31 @@ func (r request) atFirm() firmRules {
 
 func (r firmRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "partner":
-			return r.grantPartner()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "partner":
-			return r.revokePartner()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowGrantRevoke()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// grantPartner decides who may grant Firm.partner:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke, inspect if partner
-func (r firmRules) grantPartner() runtime.Decision {
+func (r firmRules) byAllowGrantRevoke() runtime.Decision {
 	if r.partner() == runtime.True {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleFirmAllowGrantRevoke)
 	}
-	return runtime.Refuse(line10)
+	return runtime.Refuse(ruleFirmAllowGrantRevoke)
 }
 
-// revokePartner decides who may revoke Firm.partner:
-//
-//	allow grant, revoke, inspect if partner
-func (r firmRules) revokePartner() runtime.Decision {
-	if r.partner() == runtime.True {
-		return runtime.Allow(line10)
-	}
-	return runtime.Refuse(line10)
-}
-
-// inspectRoles decides who may inspect roles on Firm:
-//
-//	allow grant, revoke, inspect if partner
-func (r firmRules) inspectRoles() runtime.Decision {
-	if r.partner() == runtime.True {
-		return runtime.Allow(line10)
-	}
-	return runtime.Refuse(line10)
-}
-
-func (r firmRules) partner() runtime.Truth {
-	return r.self.Role("partner")
-}
+func (r firmRules) partner() runtime.Truth { return r.self.Role("partner") }
 
 // companyDefinition declares Company.
 //
@@ -173,39 +150,38 @@ var companyDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleCompanyAllowReadUpdate  = citeRule("Company", 0, "allow read, update books if consultant")
+	ruleCompanyAllowGrantRevoke = citeRule("Company", 1, "allow grant, revoke consultant if partner")
+	ruleCompanyAllowInspect     = citeRule("Company", 2, "allow inspect if partner or subject == user")
+)
+
 // companyRules is a request whose self is one Company.
 type companyRules struct {
 	request
 }
 
+func (r request) atCompany(companyID runtime.Text) companyRules {
+	r.self = r.self.Lookup(companyDefinition, companyID)
+	return companyRules{r}
+}
+
 func (r companyRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Assign:
 		switch e.Target {
 		case "books[*]":
-			return r.readBooksEntry()
-		}
-	case runtime.Assign:
-		switch e.Target {
-		case "books[*]":
-			return r.assignBooksEntry()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "books":
-			return r.deleteBooks()
-		case "books[*]":
-			return r.deleteBooksEntry()
+		case "books", "books[*]":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "consultant":
-			return r.grantConsultant()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "consultant":
-			return r.revokeConsultant()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -216,64 +192,24 @@ func (r companyRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// deleteBooks decides who may delete Company.books:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow read, update books if consultant
-func (r companyRules) deleteBooks() runtime.Decision {
+func (r companyRules) byAllowReadUpdate() runtime.Decision {
 	if r.consultant() == runtime.True {
-		return runtime.Allow(line21)
+		return runtime.Allow(ruleCompanyAllowReadUpdate)
 	}
-	return runtime.Refuse(line21)
+	return runtime.Refuse(ruleCompanyAllowReadUpdate)
 }
 
-// readBooksEntry decides who may read Company.books[*]:
-//
-//	allow read, update books if consultant
-func (r companyRules) readBooksEntry() runtime.Decision {
-	if r.consultant() == runtime.True {
-		return runtime.Allow(line21)
-	}
-	return runtime.Refuse(line21)
-}
-
-// assignBooksEntry decides who may assign Company.books[*]:
-//
-//	allow read, update books if consultant
-func (r companyRules) assignBooksEntry() runtime.Decision {
-	if r.consultant() == runtime.True {
-		return runtime.Allow(line21)
-	}
-	return runtime.Refuse(line21)
-}
-
-// deleteBooksEntry decides who may delete Company.books[*]:
-//
-//	allow read, update books if consultant
-func (r companyRules) deleteBooksEntry() runtime.Decision {
-	if r.consultant() == runtime.True {
-		return runtime.Allow(line21)
-	}
-	return runtime.Refuse(line21)
-}
-
-// grantConsultant decides who may grant Company.consultant:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke consultant if partner
-func (r companyRules) grantConsultant() runtime.Decision {
+func (r companyRules) byAllowGrantRevoke() runtime.Decision {
 	if r.firm().partner() == runtime.True {
-		return runtime.Allow(line22)
+		return runtime.Allow(ruleCompanyAllowGrantRevoke)
 	}
-	return runtime.Refuse(line22)
-}
-
-// revokeConsultant decides who may revoke Company.consultant:
-//
-//	allow grant, revoke consultant if partner
-func (r companyRules) revokeConsultant() runtime.Decision {
-	if r.firm().partner() == runtime.True {
-		return runtime.Allow(line22)
-	}
-	return runtime.Refuse(line22)
+	return runtime.Refuse(ruleCompanyAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Company:
@@ -282,23 +218,23 @@ func (r companyRules) revokeConsultant() runtime.Decision {
 func (r companyRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user ||
 		r.firm().partner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleCompanyAllowInspect)
 	}
-	return runtime.Refuse(line23)
+	return runtime.Refuse(ruleCompanyAllowInspect)
 }
 
-func (r companyRules) firm() firmRules {
-	return r.atFirm()
+func (r companyRules) firm() firmRules           { return r.atFirm() }
+func (r companyRules) companyID() runtime.Text   { return r.self.ID(0) }
+func (r companyRules) consultant() runtime.Truth { return r.self.Role("consultant") }
+func (r companyRules) books() runtime.Data       { return r.self.Data(crdt.Map).Field("books", crdt.Map) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "consulting.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r companyRules) consultant() runtime.Truth {
-	return r.self.Role("consultant")
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Firm":    {{10, 2}},
+	"Company": {{21, 2}, {22, 2}, {23, 2}},
 }
-
-// The rules, as decisions cite them.
-var (
-	line10 = &runtime.Rule{File: "consulting.acp", Line: 10, Col: 2, Text: "allow grant, revoke, inspect if partner"}
-	line21 = &runtime.Rule{File: "consulting.acp", Line: 21, Col: 2, Text: "allow read, update books if consultant"}
-	line22 = &runtime.Rule{File: "consulting.acp", Line: 22, Col: 2, Text: "allow grant, revoke consultant if partner"}
-	line23 = &runtime.Rule{File: "consulting.acp", Line: 23, Col: 2, Text: "allow inspect if partner or subject == user"}
-)

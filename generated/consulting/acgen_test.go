@@ -3,8 +3,9 @@
 package consulting
 
 import (
-	"github.com/acgregate/acgen/runtime/policytest"
 	"testing"
+
+	"github.com/acgregate/acgen/runtime/policytest"
 )
 
 // TestSpec runs the tests of consulting.acp through the generated code and the runtime.
@@ -13,16 +14,16 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(firmDefinition.Object(), "partner", []string{"pat"})
 		w.Can("pat", policytest.Grant(companyDefinition.Object("b"), "consultant", "charly"),
-			"consulting.acp:30: \"pat\" can grant Company(\"b\").consultant \"charly\"")
+			`consulting.acp: "pat" can grant Company("b").consultant "charly"`)
 		w.Can("pat", policytest.Grant(firmDefinition.Object(), "partner", "pia"),
-			"consulting.acp:31: \"pat\" can grant Firm.partner \"pia\"")
+			`consulting.acp: "pat" can grant Firm.partner "pia"`)
 		w.GivenHolders(companyDefinition.Object("a"), "consultant", []string{"charly"})
 		w.Can("charly", policytest.Read(w.At(companyDefinition.Object("a"), "books")),
-			"consulting.acp:34: \"charly\" can read Company(\"a\").books")
+			`consulting.acp: "charly" can read Company("a").books`)
 		w.Cannot("charly", policytest.Read(w.At(companyDefinition.Object("b"), "books")),
-			"consulting.acp:35: \"charly\" cannot read Company(\"b\").books")
+			`consulting.acp: "charly" cannot read Company("b").books`)
 		w.Cannot("pat", policytest.Grant(companyDefinition.Object("b"), "consultant", "charly"),
-			"consulting.acp:36: \"pat\" cannot grant Company(\"b\").consultant \"charly\"")
+			`consulting.acp: "pat" cannot grant Company("b").consultant "charly"`)
 	})
 	t.Run("two concurrent grants open neither company, until one is revoked", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -30,15 +31,15 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(companyDefinition.Object("a"), "consultant", []string{"charly"})
 		w.GivenHolders(companyDefinition.Object("b"), "consultant", []string{"charly"})
 		w.Cannot("charly", policytest.Read(w.At(companyDefinition.Object("a"), "books")),
-			"consulting.acp:43: \"charly\" cannot read Company(\"a\").books")
+			`consulting.acp: "charly" cannot read Company("a").books`)
 		w.Cannot("charly", policytest.Read(w.At(companyDefinition.Object("b"), "books")),
-			"consulting.acp:44: \"charly\" cannot read Company(\"b\").books")
+			`consulting.acp: "charly" cannot read Company("b").books`)
 		w.Can("charly", policytest.Inspect(companyDefinition.Object("b"), "charly"),
-			"consulting.acp:45: \"charly\" can inspect Company(\"b\") \"charly\"")
+			`consulting.acp: "charly" can inspect Company("b") "charly"`)
 		w.Can("pat", policytest.Revoke(companyDefinition.Object("b"), "consultant", "charly"),
-			"consulting.acp:46: \"pat\" can revoke Company(\"b\").consultant \"charly\"")
+			`consulting.acp: "pat" can revoke Company("b").consultant "charly"`)
 		w.GivenHolders(companyDefinition.Object("b"), "consultant", []string{})
 		w.Can("charly", policytest.Read(w.At(companyDefinition.Object("a"), "books")),
-			"consulting.acp:49: \"charly\" can read Company(\"a\").books")
+			`consulting.acp: "charly" can read Company("a").books`)
 	})
 }

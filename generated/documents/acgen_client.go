@@ -4,6 +4,8 @@ package documents
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -134,6 +136,21 @@ func (role SiteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseSiteRole returns the role that has this name in the spec.
+func ParseSiteRole(name string) (SiteRole, error) {
+	switch name {
+	case "admin":
+		return SiteRoleAdmin, nil
+	}
+	return 0, fmt.Errorf("Site has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *SiteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseSiteRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role SiteRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: siteDefinition.Object()}
@@ -167,6 +184,7 @@ func (tx *Tx) Team(teamID TeamID) TeamRef {
 }
 
 // TeamRef is one Team in a transaction.
+// It has no Delete, because the register Team.name cannot be deleted.
 type TeamRef struct {
 	ref typed.Ref
 }
@@ -218,6 +236,21 @@ func (role TeamRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role TeamRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseTeamRole returns the role that has this name in the spec.
+func ParseTeamRole(name string) (TeamRole, error) {
+	switch name {
+	case "manager":
+		return TeamRoleManager, nil
+	}
+	return 0, fmt.Errorf("Team has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *TeamRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseTeamRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -468,6 +501,23 @@ func (role DocumentRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role DocumentRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseDocumentRole returns the role that has this name in the spec.
+func ParseDocumentRole(name string) (DocumentRole, error) {
+	switch name {
+	case "editor":
+		return DocumentRoleEditor, nil
+	case "viewer":
+		return DocumentRoleViewer, nil
+	}
+	return 0, fmt.Errorf("Document has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *DocumentRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseDocumentRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -91,6 +91,10 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowInspect = citeRule("", 0, "allow inspect if subject == user")
+)
+
 // siteDefinition declares Site.
 //
 // The service as a whole.
@@ -103,6 +107,11 @@ var siteDefinition = runtime.Define(runtime.Declaration{
 	}},
 	Roles: []string{"admin"},
 })
+
+var (
+	ruleSiteAllowRead = citeRule("Site", 0, "allow read")
+	ruleSiteAllowAll  = citeRule("Site", 1, "allow all if admin")
+)
 
 // siteRules is a request whose self is one Site.
 type siteRules struct {
@@ -121,32 +130,20 @@ func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 		case "linksOff":
 			return r.readLinksOff()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "linksOff":
-			return r.enableLinksOff()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "linksOff":
-			return r.disableLinksOff()
+			return r.byAllowAll()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "linksOff":
-			return r.deleteLinksOff()
+		case "", "linksOff":
+			return r.byAllowAll()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "admin":
-			return r.grantAdmin()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "admin":
-			return r.revokeAdmin()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -157,72 +154,21 @@ func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Site:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if admin
-func (r siteRules) delete() runtime.Decision {
+func (r siteRules) byAllowAll() runtime.Decision {
 	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
+		return runtime.Allow(ruleSiteAllowAll)
 	}
-	return runtime.Refuse(line25)
+	return runtime.Refuse(ruleSiteAllowAll)
 }
 
 // readLinksOff decides who may read Site.linksOff:
 //
 //	allow read
-//	allow all if admin
 func (r siteRules) readLinksOff() runtime.Decision {
-	return runtime.Allow(line24)
-}
-
-// enableLinksOff decides who may enable Site.linksOff:
-//
-//	allow all if admin
-func (r siteRules) enableLinksOff() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
-	}
-	return runtime.Refuse(line25)
-}
-
-// disableLinksOff decides who may disable Site.linksOff:
-//
-//	allow all if admin
-func (r siteRules) disableLinksOff() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
-	}
-	return runtime.Refuse(line25)
-}
-
-// deleteLinksOff decides who may delete Site.linksOff:
-//
-//	allow all if admin
-func (r siteRules) deleteLinksOff() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
-	}
-	return runtime.Refuse(line25)
-}
-
-// grantAdmin decides who may grant Site.admin:
-//
-//	allow all if admin
-func (r siteRules) grantAdmin() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
-	}
-	return runtime.Refuse(line25)
-}
-
-// revokeAdmin decides who may revoke Site.admin:
-//
-//	allow all if admin
-func (r siteRules) revokeAdmin() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
-	}
-	return runtime.Refuse(line25)
+	return runtime.Allow(ruleSiteAllowRead)
 }
 
 // inspectRoles decides who may inspect roles on Site:
@@ -231,18 +177,15 @@ func (r siteRules) revokeAdmin() runtime.Decision {
 //	allow all if admin
 func (r siteRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line14)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line25)
+		return runtime.Allow(ruleSiteAllowAll)
 	}
-	return runtime.Refuse(line25)
+	return runtime.Refuse(ruleSiteAllowAll)
 }
 
-func (r siteRules) admin() runtime.Truth {
-	return r.self.Role("admin")
-}
-
+func (r siteRules) admin() runtime.Truth { return r.self.Role("admin") }
 func (r siteRules) linksOff() runtime.Data {
 	return r.self.Data(crdt.Map).Field("linksOff", crdt.EWFlag)
 }
@@ -259,6 +202,12 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 	}},
 	Roles: []string{"manager"},
 })
+
+var (
+	ruleTeamAllowRead        = citeRule("Team", 0, "allow read")
+	ruleTeamAllowAssign      = citeRule("Team", 1, "allow assign if manager")
+	ruleTeamAllowGrantRevoke = citeRule("Team", 2, "allow grant, revoke, inspect if manager or Site.admin")
+)
 
 // teamRules is a request whose self is one Team.
 type teamRules struct {
@@ -282,15 +231,10 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		case "name":
 			return r.assignName()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "manager":
-			return r.grantManager()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "manager":
-			return r.revokeManager()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -305,7 +249,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow read
 func (r teamRules) readName() runtime.Decision {
-	return runtime.Allow(line35)
+	return runtime.Allow(ruleTeamAllowRead)
 }
 
 // assignName decides who may assign Team.name:
@@ -313,31 +257,20 @@ func (r teamRules) readName() runtime.Decision {
 //	allow assign if manager
 func (r teamRules) assignName() runtime.Decision {
 	if r.manager() == runtime.True {
-		return runtime.Allow(line36)
+		return runtime.Allow(ruleTeamAllowAssign)
 	}
-	return runtime.Refuse(line36)
+	return runtime.Refuse(ruleTeamAllowAssign)
 }
 
-// grantManager decides who may grant Team.manager:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke, inspect if manager or Site.admin
-func (r teamRules) grantManager() runtime.Decision {
+func (r teamRules) byAllowGrantRevoke() runtime.Decision {
 	if r.manager() == runtime.True ||
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	return runtime.Refuse(line37)
-}
-
-// revokeManager decides who may revoke Team.manager:
-//
-//	allow grant, revoke, inspect if manager or Site.admin
-func (r teamRules) revokeManager() runtime.Decision {
-	if r.manager() == runtime.True ||
-		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
+	return runtime.Refuse(ruleTeamAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Team:
@@ -346,18 +279,18 @@ func (r teamRules) revokeManager() runtime.Decision {
 //	allow grant, revoke, inspect if manager or Site.admin
 func (r teamRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line14)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.manager() == runtime.True ||
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	return runtime.Refuse(line37)
+	return runtime.Refuse(ruleTeamAllowGrantRevoke)
 }
 
-func (r teamRules) manager() runtime.Truth {
-	return r.self.Role("manager")
-}
+func (r teamRules) teamID() runtime.Text   { return r.self.ID(0) }
+func (r teamRules) manager() runtime.Truth { return r.self.Role("manager") }
+func (r teamRules) name() runtime.Data     { return r.self.Data(crdt.Map).Field("name", crdt.Register) }
 
 // membershipDefinition declares Membership.
 //
@@ -369,6 +302,12 @@ var membershipDefinition = runtime.Define(runtime.Declaration{
 	Key:    "membership/{person}",
 	Data:   runtime.Shape{Type: crdt.RWSet},
 })
+
+var (
+	ruleMembershipAllowRead      = citeRule("Membership", 0, "allow read if person == user or Site.admin")
+	ruleMembershipAllowAddRemove = citeRule("Membership", 1, "allow add, remove if Team(value).manager")
+	ruleMembershipAllowRemove    = citeRule("Membership", 2, "allow remove if person == user")
+)
 
 // membershipRules is a request whose self is one Membership.
 type membershipRules struct {
@@ -412,9 +351,9 @@ func (r membershipRules) decide(e *runtime.Effect) runtime.Decision {
 func (r membershipRules) read() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True ||
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(ruleMembershipAllowRead)
 	}
-	return runtime.Refuse(line43)
+	return runtime.Refuse(ruleMembershipAllowRead)
 }
 
 // add decides who may add to Membership:
@@ -422,9 +361,9 @@ func (r membershipRules) read() runtime.Decision {
 //	allow add, remove if Team(value).manager
 func (r membershipRules) add(value string) runtime.Decision {
 	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(ruleMembershipAllowAddRemove)
 	}
-	return runtime.Refuse(line45)
+	return runtime.Refuse(ruleMembershipAllowAddRemove)
 }
 
 // remove decides who may remove from Membership:
@@ -433,12 +372,12 @@ func (r membershipRules) add(value string) runtime.Decision {
 //	allow remove if person == user
 func (r membershipRules) remove(value string) runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line46)
+		return runtime.Allow(ruleMembershipAllowRemove)
 	}
 	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(ruleMembershipAllowAddRemove)
 	}
-	return runtime.Refuse(line46)
+	return runtime.Refuse(ruleMembershipAllowRemove)
 }
 
 // inspectRoles decides who may inspect roles on Membership:
@@ -446,14 +385,12 @@ func (r membershipRules) remove(value string) runtime.Decision {
 //	allow inspect if subject == user
 func (r membershipRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line14)
+		return runtime.Allow(ruleAllowInspect)
 	}
-	return runtime.Refuse(line14)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r membershipRules) personID() runtime.Text {
-	return r.self.ID(0)
-}
+func (r membershipRules) personID() runtime.Text { return r.self.ID(0) }
 
 // documentDefinition declares Document.
 //
@@ -475,101 +412,83 @@ var documentDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"editor", "viewer"},
 })
 
+var (
+	ruleDocumentAllowReadTitle          = citeRule("Document", 0, "allow read title, body if views or hasLink")
+	ruleDocumentAllowReadOwner          = citeRule("Document", 1, "allow read owner, editingTeams, viewingTeams, comments, trashed if views")
+	ruleDocumentAllowAssignTitle        = citeRule("Document", 2, "allow assign title, body if edits")
+	ruleDocumentAllowAssignDelete       = citeRule("Document", 3, "allow assign, delete comments[user] if views")
+	ruleDocumentAllowReadLinks          = citeRule("Document", 4, "allow read links if owns")
+	ruleDocumentAllowUpdateEditingTeams = citeRule("Document", 5, "allow update editingTeams, viewingTeams, links, trashed if owns")
+	ruleDocumentAllowDeleteComments     = citeRule("Document", 6, "allow delete comments if owns")
+	ruleDocumentAllowGrantRevoke        = citeRule("Document", 7, "allow grant, revoke, inspect if owns")
+	ruleDocumentAllowAssignOwner        = citeRule("Document", 8, "allow assign owner if owns and value is not empty")
+	ruleDocumentAllowAssignOwner_2      = citeRule("Document", 9, "allow assign owner if Site.admin and value != user")
+	ruleDocumentAllowRevoke             = citeRule("Document", 10, "allow revoke only user")
+	ruleDocumentDenyReadUpdate          = citeRule("Document", 11, "deny read, update title, body, comments if trashed and not owns")
+)
+
 // documentRules is a request whose self is one Document.
 type documentRules struct {
 	request
+}
+
+func (r request) atDocument(creatorID, documentID runtime.Text) documentRules {
+	r.self = r.self.Lookup(documentDefinition, creatorID, documentID)
+	return documentRules{r}
 }
 
 func (r documentRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "owner":
-			return r.readOwner()
-		case "title":
-			return r.readTitle()
-		case "body":
-			return r.readBody()
-		case "editingTeams":
-			return r.readEditingTeams()
-		case "viewingTeams":
-			return r.readViewingTeams()
+		case "owner", "editingTeams", "viewingTeams", "trashed":
+			return r.byAllowReadOwner()
+		case "title", "body":
+			return r.byAllowReadTitle()
 		case "links[*]":
 			return r.readLinksEntry()
 		case "comments[*][*]":
 			return r.readCommentsEntryEntry()
-		case "trashed":
-			return r.readTrashed()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "owner":
 			return r.assignOwner(e.Value)
-		case "title":
-			return r.assignTitle()
-		case "body":
-			return r.assignBody()
+		case "title", "body":
+			return r.byAllowAssignTitle()
 		case "links[*]":
-			return r.assignLinksEntry()
+			return r.byAllowUpdateEditingTeams()
 		case "comments[*][*]":
 			return r.assignCommentsEntryEntry(e.Keys[0])
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
-		case "editingTeams":
-			return r.addEditingTeams()
-		case "viewingTeams":
-			return r.addViewingTeams()
+		case "editingTeams", "viewingTeams":
+			return r.byAllowUpdateEditingTeams()
 		}
-	case runtime.Remove:
-		switch e.Target {
-		case "editingTeams":
-			return r.removeEditingTeams()
-		case "viewingTeams":
-			return r.removeViewingTeams()
-		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "trashed":
-			return r.enableTrashed()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "trashed":
-			return r.disableTrashed()
+			return r.byAllowUpdateEditingTeams()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "editingTeams":
-			return r.deleteEditingTeams()
-		case "viewingTeams":
-			return r.deleteViewingTeams()
-		case "links":
-			return r.deleteLinks()
-		case "links[*]":
-			return r.deleteLinksEntry()
+		case "editingTeams", "viewingTeams", "links", "links[*]", "trashed":
+			return r.byAllowUpdateEditingTeams()
 		case "comments":
 			return r.deleteComments()
-		case "comments[*]":
-			return r.deleteCommentsEntry(e.Keys[0])
-		case "comments[*][*]":
-			return r.deleteCommentsEntryEntry(e.Keys[0])
-		case "trashed":
-			return r.deleteTrashed()
+		case "comments[*]", "comments[*][*]":
+			return r.byAllowAssignDelete(e.Keys[0])
 		}
 	case runtime.Grant:
 		switch e.Target {
-		case "editor":
-			return r.grantEditor()
-		case "viewer":
-			return r.grantViewer()
+		case "editor", "viewer":
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Revoke:
 		switch e.Target {
-		case "editor":
-			return r.revokeEditor(e.Value)
-		case "viewer":
-			return r.revokeViewer(e.Value)
+		case "editor", "viewer":
+			return r.byAllowRevoke(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -580,14 +499,14 @@ func (r documentRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readOwner decides who may read Document.owner:
+// byAllowReadOwner decides the actions that come down to this:
 //
 //	allow read owner, editingTeams, viewingTeams, comments, trashed if views
-func (r documentRules) readOwner() runtime.Decision {
+func (r documentRules) byAllowReadOwner() runtime.Decision {
 	if r.views() {
-		return runtime.Allow(line80)
+		return runtime.Allow(ruleDocumentAllowReadOwner)
 	}
-	return runtime.Refuse(line80)
+	return runtime.Refuse(ruleDocumentAllowReadOwner)
 }
 
 // assignOwner decides who may assign Document.owner:
@@ -597,165 +516,54 @@ func (r documentRules) readOwner() runtime.Decision {
 func (r documentRules) assignOwner(value string) runtime.Decision {
 	if value != "" &&
 		r.owns() {
-		return runtime.Allow(line88)
+		return runtime.Allow(ruleDocumentAllowAssignOwner)
 	}
 	if value != r.user &&
 		r.atSite().admin() == runtime.True {
-		return runtime.Allow(line89)
+		return runtime.Allow(ruleDocumentAllowAssignOwner_2)
 	}
-	return runtime.Refuse(line89)
+	return runtime.Refuse(ruleDocumentAllowAssignOwner_2)
 }
 
-// readTitle decides who may read Document.title:
+// byAllowReadTitle decides the actions that come down to this:
 //
 //	deny read, update title, body, comments if trashed and not owns
 //	allow read title, body if views or hasLink
-func (r documentRules) readTitle() runtime.Decision {
+func (r documentRules) byAllowReadTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if r.hasLink() ||
 		r.views() {
-		return runtime.Allow(line79)
+		return runtime.Allow(ruleDocumentAllowReadTitle)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(ruleDocumentAllowReadTitle)
 }
 
-// assignTitle decides who may assign Document.title:
+// byAllowAssignTitle decides the actions that come down to this:
 //
 //	deny read, update title, body, comments if trashed and not owns
 //	allow assign title, body if edits
-func (r documentRules) assignTitle() runtime.Decision {
+func (r documentRules) byAllowAssignTitle() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if r.edits() {
-		return runtime.Allow(line81)
+		return runtime.Allow(ruleDocumentAllowAssignTitle)
 	}
-	return runtime.Refuse(line81)
+	return runtime.Refuse(ruleDocumentAllowAssignTitle)
 }
 
-// readBody decides who may read Document.body:
-//
-//	deny read, update title, body, comments if trashed and not owns
-//	allow read title, body if views or hasLink
-func (r documentRules) readBody() runtime.Decision {
-	if r.trashed().Enabled() != runtime.False &&
-		!r.owns() {
-		return runtime.Deny(line93)
-	}
-	if r.hasLink() ||
-		r.views() {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-// assignBody decides who may assign Document.body:
-//
-//	deny read, update title, body, comments if trashed and not owns
-//	allow assign title, body if edits
-func (r documentRules) assignBody() runtime.Decision {
-	if r.trashed().Enabled() != runtime.False &&
-		!r.owns() {
-		return runtime.Deny(line93)
-	}
-	if r.edits() {
-		return runtime.Allow(line81)
-	}
-	return runtime.Refuse(line81)
-}
-
-// readEditingTeams decides who may read Document.editingTeams:
-//
-//	allow read owner, editingTeams, viewingTeams, comments, trashed if views
-func (r documentRules) readEditingTeams() runtime.Decision {
-	if r.views() {
-		return runtime.Allow(line80)
-	}
-	return runtime.Refuse(line80)
-}
-
-// addEditingTeams decides who may add to Document.editingTeams:
+// byAllowUpdateEditingTeams decides the actions that come down to this:
 //
 //	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) addEditingTeams() runtime.Decision {
+func (r documentRules) byAllowUpdateEditingTeams() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line85)
+		return runtime.Allow(ruleDocumentAllowUpdateEditingTeams)
 	}
-	return runtime.Refuse(line85)
-}
-
-// removeEditingTeams decides who may remove from Document.editingTeams:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) removeEditingTeams() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// deleteEditingTeams decides who may delete Document.editingTeams:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) deleteEditingTeams() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// readViewingTeams decides who may read Document.viewingTeams:
-//
-//	allow read owner, editingTeams, viewingTeams, comments, trashed if views
-func (r documentRules) readViewingTeams() runtime.Decision {
-	if r.views() {
-		return runtime.Allow(line80)
-	}
-	return runtime.Refuse(line80)
-}
-
-// addViewingTeams decides who may add to Document.viewingTeams:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) addViewingTeams() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// removeViewingTeams decides who may remove from Document.viewingTeams:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) removeViewingTeams() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// deleteViewingTeams decides who may delete Document.viewingTeams:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) deleteViewingTeams() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// deleteLinks decides who may delete Document.links:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) deleteLinks() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
+	return runtime.Refuse(ruleDocumentAllowUpdateEditingTeams)
 }
 
 // readLinksEntry decides who may read Document.links[*]:
@@ -763,29 +571,9 @@ func (r documentRules) deleteLinks() runtime.Decision {
 //	allow read links if owns
 func (r documentRules) readLinksEntry() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line84)
+		return runtime.Allow(ruleDocumentAllowReadLinks)
 	}
-	return runtime.Refuse(line84)
-}
-
-// assignLinksEntry decides who may assign Document.links[*]:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) assignLinksEntry() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// deleteLinksEntry decides who may delete Document.links[*]:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) deleteLinksEntry() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
+	return runtime.Refuse(ruleDocumentAllowReadLinks)
 }
 
 // deleteComments decides who may delete Document.comments:
@@ -795,32 +583,32 @@ func (r documentRules) deleteLinksEntry() runtime.Decision {
 func (r documentRules) deleteComments() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(ruleDocumentAllowDeleteComments)
 	}
-	return runtime.Refuse(line86)
+	return runtime.Refuse(ruleDocumentAllowDeleteComments)
 }
 
-// deleteCommentsEntry decides who may delete Document.comments[*]:
+// byAllowAssignDelete decides the actions that come down to this:
 //
 //	deny read, update title, body, comments if trashed and not owns
 //	allow assign, delete comments[user] if views
 //	allow delete comments if owns
-func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
+func (r documentRules) byAllowAssignDelete(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if key == r.user &&
 		r.views() {
-		return runtime.Allow(line82)
+		return runtime.Allow(ruleDocumentAllowAssignDelete)
 	}
 	if r.owns() {
-		return runtime.Allow(line86)
+		return runtime.Allow(ruleDocumentAllowDeleteComments)
 	}
-	return runtime.Refuse(line82)
+	return runtime.Refuse(ruleDocumentAllowAssignDelete)
 }
 
 // readCommentsEntryEntry decides who may read Document.comments[*][*]:
@@ -830,12 +618,12 @@ func (r documentRules) deleteCommentsEntry(key string) runtime.Decision {
 func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if r.views() {
-		return runtime.Allow(line80)
+		return runtime.Allow(ruleDocumentAllowReadOwner)
 	}
-	return runtime.Refuse(line80)
+	return runtime.Refuse(ruleDocumentAllowReadOwner)
 }
 
 // assignCommentsEntryEntry decides who may assign Document.comments[*][*]:
@@ -845,121 +633,37 @@ func (r documentRules) readCommentsEntryEntry() runtime.Decision {
 func (r documentRules) assignCommentsEntryEntry(key string) runtime.Decision {
 	if r.trashed().Enabled() != runtime.False &&
 		!r.owns() {
-		return runtime.Deny(line93)
+		return runtime.Deny(ruleDocumentDenyReadUpdate)
 	}
 	if key == r.user &&
 		r.views() {
-		return runtime.Allow(line82)
+		return runtime.Allow(ruleDocumentAllowAssignDelete)
 	}
-	return runtime.Refuse(line82)
+	return runtime.Refuse(ruleDocumentAllowAssignDelete)
 }
 
-// deleteCommentsEntryEntry decides who may delete Document.comments[*][*]:
-//
-//	deny read, update title, body, comments if trashed and not owns
-//	allow assign, delete comments[user] if views
-//	allow delete comments if owns
-func (r documentRules) deleteCommentsEntryEntry(key string) runtime.Decision {
-	if r.trashed().Enabled() != runtime.False &&
-		!r.owns() {
-		return runtime.Deny(line93)
-	}
-	if key == r.user &&
-		r.views() {
-		return runtime.Allow(line82)
-	}
-	if r.owns() {
-		return runtime.Allow(line86)
-	}
-	return runtime.Refuse(line82)
-}
-
-// readTrashed decides who may read Document.trashed:
-//
-//	allow read owner, editingTeams, viewingTeams, comments, trashed if views
-func (r documentRules) readTrashed() runtime.Decision {
-	if r.views() {
-		return runtime.Allow(line80)
-	}
-	return runtime.Refuse(line80)
-}
-
-// enableTrashed decides who may enable Document.trashed:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) enableTrashed() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// disableTrashed decides who may disable Document.trashed:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) disableTrashed() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// deleteTrashed decides who may delete Document.trashed:
-//
-//	allow update editingTeams, viewingTeams, links, trashed if owns
-func (r documentRules) deleteTrashed() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line85)
-	}
-	return runtime.Refuse(line85)
-}
-
-// grantEditor decides who may grant Document.editor:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke, inspect if owns
-func (r documentRules) grantEditor() runtime.Decision {
+func (r documentRules) byAllowGrantRevoke() runtime.Decision {
 	if r.owns() {
-		return runtime.Allow(line87)
+		return runtime.Allow(ruleDocumentAllowGrantRevoke)
 	}
-	return runtime.Refuse(line87)
+	return runtime.Refuse(ruleDocumentAllowGrantRevoke)
 }
 
-// revokeEditor decides who may revoke Document.editor:
+// byAllowRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke, inspect if owns
 //	allow revoke only user
-func (r documentRules) revokeEditor(subject string) runtime.Decision {
+func (r documentRules) byAllowRevoke(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line91)
+		return runtime.Allow(ruleDocumentAllowRevoke)
 	}
 	if r.owns() {
-		return runtime.Allow(line87)
+		return runtime.Allow(ruleDocumentAllowGrantRevoke)
 	}
-	return runtime.Refuse(line91)
-}
-
-// grantViewer decides who may grant Document.viewer:
-//
-//	allow grant, revoke, inspect if owns
-func (r documentRules) grantViewer() runtime.Decision {
-	if r.owns() {
-		return runtime.Allow(line87)
-	}
-	return runtime.Refuse(line87)
-}
-
-// revokeViewer decides who may revoke Document.viewer:
-//
-//	allow grant, revoke, inspect if owns
-//	allow revoke only user
-func (r documentRules) revokeViewer(subject string) runtime.Decision {
-	if subject == r.user {
-		return runtime.Allow(line91)
-	}
-	if r.owns() {
-		return runtime.Allow(line87)
-	}
-	return runtime.Refuse(line91)
+	return runtime.Refuse(ruleDocumentAllowRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Document:
@@ -968,24 +672,39 @@ func (r documentRules) revokeViewer(subject string) runtime.Decision {
 //	allow grant, revoke, inspect if owns
 func (r documentRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line14)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.owns() {
-		return runtime.Allow(line87)
+		return runtime.Allow(ruleDocumentAllowGrantRevoke)
 	}
-	return runtime.Refuse(line87)
+	return runtime.Refuse(ruleDocumentAllowGrantRevoke)
 }
 
-func (r documentRules) viewingTeams() runtime.Data {
-	return r.self.Data(crdt.Map).Field("viewingTeams", crdt.RWSet)
-}
-
+func (r documentRules) creatorID() runtime.Text  { return r.self.ID(0) }
+func (r documentRules) documentID() runtime.Text { return r.self.ID(1) }
+func (r documentRules) editor() runtime.Truth    { return r.self.Role("editor") }
+func (r documentRules) viewer() runtime.Truth    { return r.self.Role("viewer") }
 func (r documentRules) owner() runtime.Data {
 	return r.self.Data(crdt.Map).Field("owner", crdt.MVRegister)
 }
-
-func (r documentRules) creatorID() runtime.Text {
-	return r.self.ID(0)
+func (r documentRules) title() runtime.Data {
+	return r.self.Data(crdt.Map).Field("title", crdt.MVRegister)
+}
+func (r documentRules) body() runtime.Data {
+	return r.self.Data(crdt.Map).Field("body", crdt.MVRegister)
+}
+func (r documentRules) editingTeams() runtime.Data {
+	return r.self.Data(crdt.Map).Field("editingTeams", crdt.RWSet)
+}
+func (r documentRules) viewingTeams() runtime.Data {
+	return r.self.Data(crdt.Map).Field("viewingTeams", crdt.RWSet)
+}
+func (r documentRules) links() runtime.Data { return r.self.Data(crdt.Map).Field("links", crdt.Map) }
+func (r documentRules) comments() runtime.Data {
+	return r.self.Data(crdt.Map).Field("comments", crdt.Map)
+}
+func (r documentRules) trashed() runtime.Data {
+	return r.self.Data(crdt.Map).Field("trashed", crdt.EWFlag)
 }
 
 // owns reports whether this is true:
@@ -996,12 +715,10 @@ func (r documentRules) owns() bool {
 		(r.creatorID().Is(r.user) == runtime.True && r.owner().Empty() == runtime.True)
 }
 
-func (r documentRules) editingTeams() runtime.Data {
-	return r.self.Data(crdt.Map).Field("editingTeams", crdt.RWSet)
-}
-
-func (r documentRules) editor() runtime.Truth {
-	return r.self.Role("editor")
+// maybeOwns reports whether owns is true or unknown.
+func (r documentRules) maybeOwns() bool {
+	return r.owner().Text().Is(r.user) != runtime.False ||
+		(r.creatorID().Is(r.user) != runtime.False && r.owner().Empty() != runtime.False)
 }
 
 // edits reports whether this is true:
@@ -1013,8 +730,11 @@ func (r documentRules) edits() bool {
 		r.editor() == runtime.True
 }
 
-func (r documentRules) viewer() runtime.Truth {
-	return r.self.Role("viewer")
+// maybeEdits reports whether edits is true or unknown.
+func (r documentRules) maybeEdits() bool {
+	return r.maybeOwns() ||
+		r.editingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
+		r.editor() != runtime.False
 }
 
 // views reports whether this is true:
@@ -1026,12 +746,11 @@ func (r documentRules) views() bool {
 		r.viewer() == runtime.True
 }
 
-func (r documentRules) trashed() runtime.Data {
-	return r.self.Data(crdt.Map).Field("trashed", crdt.EWFlag)
-}
-
-func (r documentRules) links() runtime.Data {
-	return r.self.Data(crdt.Map).Field("links", crdt.Map)
+// maybeViews reports whether views is true or unknown.
+func (r documentRules) maybeViews() bool {
+	return r.viewingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
+		r.maybeEdits() ||
+		r.viewer() != runtime.False
 }
 
 // hasLink reports whether this is true:
@@ -1046,27 +765,24 @@ func (r documentRules) hasLink() bool {
 		r.atSite().linksOff().Enabled() == runtime.False
 }
 
-// The rules, as decisions cite them.
-var (
-	line14 = &runtime.Rule{File: "documents.acp", Line: 14, Col: 1, Text: "allow inspect if subject == user"}
-	line24 = &runtime.Rule{File: "documents.acp", Line: 24, Col: 2, Text: "allow read"}
-	line25 = &runtime.Rule{File: "documents.acp", Line: 25, Col: 2, Text: "allow all if admin"}
-	line35 = &runtime.Rule{File: "documents.acp", Line: 35, Col: 2, Text: "allow read"}
-	line36 = &runtime.Rule{File: "documents.acp", Line: 36, Col: 2, Text: "allow assign if manager"}
-	line37 = &runtime.Rule{File: "documents.acp", Line: 37, Col: 2, Text: "allow grant, revoke, inspect if manager or Site.admin"}
-	line43 = &runtime.Rule{File: "documents.acp", Line: 43, Col: 2, Text: "allow read if person == user or Site.admin"}
-	line45 = &runtime.Rule{File: "documents.acp", Line: 45, Col: 2, Text: "allow add, remove if Team(value).manager"}
-	line46 = &runtime.Rule{File: "documents.acp", Line: 46, Col: 2, Text: "allow remove if person == user"}
-	line79 = &runtime.Rule{File: "documents.acp", Line: 79, Col: 2, Text: "allow read title, body if views or hasLink"}
-	line80 = &runtime.Rule{File: "documents.acp", Line: 80, Col: 2, Text: "allow read owner, editingTeams, viewingTeams, comments, trashed if views"}
-	line81 = &runtime.Rule{File: "documents.acp", Line: 81, Col: 2, Text: "allow assign title, body if edits"}
-	line82 = &runtime.Rule{File: "documents.acp", Line: 82, Col: 2, Text: "allow assign, delete comments[user] if views"}
-	line84 = &runtime.Rule{File: "documents.acp", Line: 84, Col: 2, Text: "allow read links if owns"}
-	line85 = &runtime.Rule{File: "documents.acp", Line: 85, Col: 2, Text: "allow update editingTeams, viewingTeams, links, trashed if owns"}
-	line86 = &runtime.Rule{File: "documents.acp", Line: 86, Col: 2, Text: "allow delete comments if owns"}
-	line87 = &runtime.Rule{File: "documents.acp", Line: 87, Col: 2, Text: "allow grant, revoke, inspect if owns"}
-	line88 = &runtime.Rule{File: "documents.acp", Line: 88, Col: 2, Text: "allow assign owner if owns and value is not empty"}
-	line89 = &runtime.Rule{File: "documents.acp", Line: 89, Col: 2, Text: "allow assign owner if Site.admin and value != user"}
-	line91 = &runtime.Rule{File: "documents.acp", Line: 91, Col: 2, Text: "allow revoke only user"}
-	line93 = &runtime.Rule{File: "documents.acp", Line: 93, Col: 2, Text: "deny read, update title, body, comments if trashed and not owns"}
-)
+// maybeHasLink reports whether hasLink is true or unknown.
+func (r documentRules) maybeHasLink() bool {
+	return r.context.Link != "" &&
+		r.context.Now > 0 &&
+		runtime.IntOf(r.context.Now).Less(r.links().Entry(runtime.TextOf(r.context.Link), crdt.MVRegister).Int()) != runtime.False &&
+		r.atSite().linksOff().Enabled() != runtime.True
+}
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "documents.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":           {{14, 1}},
+	"Site":       {{24, 2}, {25, 2}},
+	"Team":       {{35, 2}, {36, 2}, {37, 2}},
+	"Membership": {{43, 2}, {45, 2}, {46, 2}},
+	"Document":   {{79, 2}, {80, 2}, {81, 2}, {82, 2}, {84, 2}, {85, 2}, {86, 2}, {87, 2}, {88, 2}, {89, 2}, {91, 2}, {93, 2}},
+}

@@ -3,9 +3,10 @@
 package documents
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of documents.acp through the generated code and the runtime.
@@ -15,109 +16,109 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.GivenHolders(teamDefinition.Object("design"), "manager", []string{"mia"})
 		w.Can("root", policytest.Grant(teamDefinition.Object("design"), "manager", "max"),
-			"documents.acp:110: \"root\" can grant Team(\"design\").manager \"max\"")
+			`documents.acp: "root" can grant Team("design").manager "max"`)
 		w.Cannot("root", policytest.Update(w.At(membershipDefinition.Object("root")), crdt.Add{"design"}),
-			"documents.acp:111: \"root\" cannot add Membership(\"root\") \"design\"")
+			`documents.acp: "root" cannot add Membership("root") "design"`)
 		w.Can("root", policytest.Read(w.At(membershipDefinition.Object("bob"))),
-			"documents.acp:112: \"root\" can read Membership(\"bob\")")
+			`documents.acp: "root" can read Membership("bob")`)
 		w.Can("mia", policytest.Update(w.At(teamDefinition.Object("design"), "name"), crdt.Assign("Design")),
-			"documents.acp:113: \"mia\" can assign Team(\"design\").name \"Design\"")
+			`documents.acp: "mia" can assign Team("design").name "Design"`)
 		w.Can("mia", policytest.Update(w.At(membershipDefinition.Object("bob")), crdt.Add{"design"}),
-			"documents.acp:114: \"mia\" can add Membership(\"bob\") \"design\"")
+			`documents.acp: "mia" can add Membership("bob") "design"`)
 		w.Can("mia", policytest.Update(w.At(membershipDefinition.Object("bob")), crdt.Remove{"design"}),
-			"documents.acp:115: \"mia\" can remove Membership(\"bob\") \"design\"")
+			`documents.acp: "mia" can remove Membership("bob") "design"`)
 		w.Cannot("mia", policytest.Update(w.At(membershipDefinition.Object("bob")), crdt.Add{"finance"}),
-			"documents.acp:116: \"mia\" cannot add Membership(\"bob\") \"finance\"")
+			`documents.acp: "mia" cannot add Membership("bob") "finance"`)
 		w.Cannot("mia", policytest.Read(w.At(membershipDefinition.Object("bob"))),
-			"documents.acp:117: \"mia\" cannot read Membership(\"bob\")")
+			`documents.acp: "mia" cannot read Membership("bob")`)
 		w.Can("bob", policytest.Read(w.At(teamDefinition.Object("design"), "name")),
-			"documents.acp:118: \"bob\" can read Team(\"design\").name")
+			`documents.acp: "bob" can read Team("design").name`)
 		w.Can("bob", policytest.Update(w.At(membershipDefinition.Object("bob")), crdt.Remove{"design"}),
-			"documents.acp:119: \"bob\" can remove Membership(\"bob\") \"design\"")
+			`documents.acp: "bob" can remove Membership("bob") "design"`)
 		w.Cannot("bob", policytest.Update(w.At(membershipDefinition.Object("bob")), crdt.Add{"design"}),
-			"documents.acp:120: \"bob\" cannot add Membership(\"bob\") \"design\"")
+			`documents.acp: "bob" cannot add Membership("bob") "design"`)
 	})
 	t.Run("a new document is its creator's alone", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.Can("ann", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "body"), crdt.Assign("First draft")),
-			"documents.acp:125: \"ann\" can assign Document(\"ann\", \"plan\").body \"First draft\"")
+			`documents.acp: "ann" can assign Document("ann", "plan").body "First draft"`)
 		w.Can("ann", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:126: \"ann\" can read Document(\"ann\", \"plan\")")
+			`documents.acp: "ann" can read Document("ann", "plan")`)
 		w.Cannot("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("bob")),
-			"documents.acp:127: \"bob\" cannot assign Document(\"ann\", \"plan\").owner \"bob\"")
+			`documents.acp: "bob" cannot assign Document("ann", "plan").owner "bob"`)
 		w.Cannot("bob", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:128: \"bob\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "bob" cannot read Document("ann", "plan")`)
 		w.Cannot("root", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:129: \"root\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "root" cannot read Document("ann", "plan")`)
 	})
 	t.Run("editors write, viewers comment, and neither shares", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(documentDefinition.Object("ann", "plan"), "editor", []string{"eve"})
 		w.GivenHolders(documentDefinition.Object("ann", "plan"), "viewer", []string{"bob"})
 		w.Can("ann", policytest.Grant(documentDefinition.Object("ann", "plan"), "viewer", "cy"),
-			"documents.acp:135: \"ann\" can grant Document(\"ann\", \"plan\").viewer \"cy\"")
+			`documents.acp: "ann" can grant Document("ann", "plan").viewer "cy"`)
 		w.Can("eve", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "body"), crdt.Assign("Second draft")),
-			"documents.acp:136: \"eve\" can assign Document(\"ann\", \"plan\").body \"Second draft\"")
+			`documents.acp: "eve" can assign Document("ann", "plan").body "Second draft"`)
 		w.Cannot("eve", policytest.Grant(documentDefinition.Object("ann", "plan"), "viewer", "cy"),
-			"documents.acp:137: \"eve\" cannot grant Document(\"ann\", \"plan\").viewer \"cy\"")
+			`documents.acp: "eve" cannot grant Document("ann", "plan").viewer "cy"`)
 		w.Cannot("eve", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "links")),
-			"documents.acp:138: \"eve\" cannot read Document(\"ann\", \"plan\").links")
+			`documents.acp: "eve" cannot read Document("ann", "plan").links`)
 		w.Can("bob", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "comments")),
-			"documents.acp:139: \"bob\" can read Document(\"ann\", \"plan\").comments")
+			`documents.acp: "bob" can read Document("ann", "plan").comments`)
 		w.Can("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "comments", "bob", "c1"), crdt.Assign("Looks good")),
-			"documents.acp:140: \"bob\" can assign Document(\"ann\", \"plan\").comments[\"bob\"][\"c1\"] \"Looks good\"")
+			`documents.acp: "bob" can assign Document("ann", "plan").comments["bob"]["c1"] "Looks good"`)
 		w.Cannot("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "comments", "eve", "c1"), crdt.Assign("I agree")),
-			"documents.acp:141: \"bob\" cannot assign Document(\"ann\", \"plan\").comments[\"eve\"][\"c1\"] \"I agree\"")
+			`documents.acp: "bob" cannot assign Document("ann", "plan").comments["eve"]["c1"] "I agree"`)
 		w.Cannot("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "body"), crdt.Assign("Mine now")),
-			"documents.acp:142: \"bob\" cannot assign Document(\"ann\", \"plan\").body \"Mine now\"")
+			`documents.acp: "bob" cannot assign Document("ann", "plan").body "Mine now"`)
 		w.Cannot("eve", policytest.Delete(w.At(documentDefinition.Object("ann", "plan"), "comments", "bob")),
-			"documents.acp:143: \"eve\" cannot delete Document(\"ann\", \"plan\").comments[\"bob\"]")
+			`documents.acp: "eve" cannot delete Document("ann", "plan").comments["bob"]`)
 		w.Can("ann", policytest.Delete(w.At(documentDefinition.Object("ann", "plan"), "comments", "bob")),
-			"documents.acp:144: \"ann\" can delete Document(\"ann\", \"plan\").comments[\"bob\"]")
+			`documents.acp: "ann" can delete Document("ann", "plan").comments["bob"]`)
 		w.Can("bob", policytest.Inspect(documentDefinition.Object("ann", "plan"), "bob"),
-			"documents.acp:145: \"bob\" can inspect Document(\"ann\", \"plan\") \"bob\"")
+			`documents.acp: "bob" can inspect Document("ann", "plan") "bob"`)
 		w.Can("bob", policytest.Revoke(documentDefinition.Object("ann", "plan"), "viewer", "bob"),
-			"documents.acp:146: \"bob\" can revoke Document(\"ann\", \"plan\").viewer \"bob\"")
+			`documents.acp: "bob" can revoke Document("ann", "plan").viewer "bob"`)
 		w.Cannot("bob", policytest.Revoke(documentDefinition.Object("ann", "plan"), "editor", "eve"),
-			"documents.acp:147: \"bob\" cannot revoke Document(\"ann\", \"plan\").editor \"eve\"")
+			`documents.acp: "bob" cannot revoke Document("ann", "plan").editor "eve"`)
 	})
 	t.Run("sharing with a team reaches its members", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("ann", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "editingTeams"), crdt.Add{"design"}),
-			"documents.acp:151: \"ann\" can add Document(\"ann\", \"plan\").editingTeams \"design\"")
+			`documents.acp: "ann" can add Document("ann", "plan").editingTeams "design"`)
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "editingTeams"), crdt.Value{Strings: []string{"design"}})
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "viewingTeams"), crdt.Value{Strings: []string{"sales", "legal"}})
 		w.Given(w.At(membershipDefinition.Object("eve")), crdt.Value{Strings: []string{"chess", "design"}})
 		w.Given(w.At(membershipDefinition.Object("bob")), crdt.Value{Strings: []string{"legal"}})
 		w.Given(w.At(membershipDefinition.Object("cy")), crdt.Value{Strings: []string{"chess"}})
 		w.Can("eve", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "title"), crdt.Assign("Plan")),
-			"documents.acp:158: \"eve\" can assign Document(\"ann\", \"plan\").title \"Plan\"")
+			`documents.acp: "eve" can assign Document("ann", "plan").title "Plan"`)
 		w.Can("bob", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "body")),
-			"documents.acp:159: \"bob\" can read Document(\"ann\", \"plan\").body")
+			`documents.acp: "bob" can read Document("ann", "plan").body`)
 		w.Cannot("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "title"), crdt.Assign("Plan")),
-			"documents.acp:160: \"bob\" cannot assign Document(\"ann\", \"plan\").title \"Plan\"")
+			`documents.acp: "bob" cannot assign Document("ann", "plan").title "Plan"`)
 		w.Cannot("cy", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:161: \"cy\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "cy" cannot read Document("ann", "plan")`)
 	})
 	t.Run("a link shows the text until it expires", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "links", "9f2c"), crdt.Value{Strings: []string{"2000"}})
 		w.Context.Link = "9f2c"
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:167: \"guest\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "guest" cannot read Document("ann", "plan")`)
 		w.Context.Now = 1999
 		w.Can("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "body")),
-			"documents.acp:170: \"guest\" can read Document(\"ann\", \"plan\").body")
+			`documents.acp: "guest" can read Document("ann", "plan").body`)
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "comments")),
-			"documents.acp:171: \"guest\" cannot read Document(\"ann\", \"plan\").comments")
+			`documents.acp: "guest" cannot read Document("ann", "plan").comments`)
 		w.Cannot("guest", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "links", "9f2c"), crdt.Assign("9000")),
-			"documents.acp:172: \"guest\" cannot assign Document(\"ann\", \"plan\").links[\"9f2c\"] 9000")
+			`documents.acp: "guest" cannot assign Document("ann", "plan").links["9f2c"] 9000`)
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "diary"))),
-			"documents.acp:173: \"guest\" cannot read Document(\"ann\", \"diary\")")
+			`documents.acp: "guest" cannot read Document("ann", "diary")`)
 		w.Context.Now = 2000
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:176: \"guest\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "guest" cannot read Document("ann", "plan")`)
 	})
 	t.Run("a link that one replica has cut short is shut", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -125,62 +126,62 @@ func TestSpec(t *testing.T) {
 		w.Context.Link = "9f2c"
 		w.Context.Now = 2000
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:183: \"guest\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "guest" cannot read Document("ann", "plan")`)
 	})
 	t.Run("admins can turn all links off", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.Can("root", policytest.Update(w.At(siteDefinition.Object(), "linksOff"), crdt.SetFlag(true)),
-			"documents.acp:188: \"root\" can enable Site.linksOff")
+			`documents.acp: "root" can enable Site.linksOff`)
 		w.Can("ann", policytest.Read(w.At(siteDefinition.Object(), "linksOff")),
-			"documents.acp:189: \"ann\" can read Site.linksOff")
+			`documents.acp: "ann" can read Site.linksOff`)
 		w.Cannot("ann", policytest.Update(w.At(siteDefinition.Object(), "linksOff"), crdt.SetFlag(false)),
-			"documents.acp:190: \"ann\" cannot disable Site.linksOff")
+			`documents.acp: "ann" cannot disable Site.linksOff`)
 		w.Given(w.At(siteDefinition.Object(), "linksOff"), crdt.Value{Enabled: true})
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "links", "9f2c"), crdt.Value{Strings: []string{"2000"}})
 		w.Context.Link = "9f2c"
 		w.Context.Now = 1000
 		w.Cannot("guest", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:196: \"guest\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "guest" cannot read Document("ann", "plan")`)
 	})
 	t.Run("a document in the trash is closed to all but its owner", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(documentDefinition.Object("ann", "plan"), "editor", []string{"eve"})
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "trashed"), crdt.Value{Enabled: true})
 		w.Can("eve", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "trashed")),
-			"documents.acp:202: \"eve\" can read Document(\"ann\", \"plan\").trashed")
+			`documents.acp: "eve" can read Document("ann", "plan").trashed`)
 		w.Cannot("eve", policytest.Read(w.At(documentDefinition.Object("ann", "plan"), "body")),
-			"documents.acp:203: \"eve\" cannot read Document(\"ann\", \"plan\").body")
+			`documents.acp: "eve" cannot read Document("ann", "plan").body`)
 		w.Cannot("eve", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "body"), crdt.Assign("Still here")),
-			"documents.acp:204: \"eve\" cannot assign Document(\"ann\", \"plan\").body \"Still here\"")
+			`documents.acp: "eve" cannot assign Document("ann", "plan").body "Still here"`)
 		w.Can("ann", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "trashed"), crdt.SetFlag(false)),
-			"documents.acp:205: \"ann\" can disable Document(\"ann\", \"plan\").trashed")
+			`documents.acp: "ann" can disable Document("ann", "plan").trashed`)
 	})
 	t.Run("handing a document over leaves its creator nothing", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("ann", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("bob")),
-			"documents.acp:209: \"ann\" can assign Document(\"ann\", \"plan\").owner \"bob\"")
+			`documents.acp: "ann" can assign Document("ann", "plan").owner "bob"`)
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Value{Strings: []string{"bob"}})
 		w.Can("bob", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:212: \"bob\" can read Document(\"ann\", \"plan\")")
+			`documents.acp: "bob" can read Document("ann", "plan")`)
 		w.Cannot("bob", policytest.Delete(w.At(documentDefinition.Object("ann", "plan"), "owner")),
-			"documents.acp:213: \"bob\" cannot delete Document(\"ann\", \"plan\").owner")
+			`documents.acp: "bob" cannot delete Document("ann", "plan").owner`)
 		w.Cannot("ann", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:214: \"ann\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "ann" cannot read Document("ann", "plan")`)
 		w.Cannot("ann", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("ann")),
-			"documents.acp:215: \"ann\" cannot assign Document(\"ann\", \"plan\").owner \"ann\"")
+			`documents.acp: "ann" cannot assign Document("ann", "plan").owner "ann"`)
 	})
 	t.Run("an admin decides between two new owners", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.Given(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Value{Strings: []string{"bob", "cy"}})
 		w.Cannot("bob", policytest.Read(w.At(documentDefinition.Object("ann", "plan"))),
-			"documents.acp:221: \"bob\" cannot read Document(\"ann\", \"plan\")")
+			`documents.acp: "bob" cannot read Document("ann", "plan")`)
 		w.Cannot("bob", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("bob")),
-			"documents.acp:222: \"bob\" cannot assign Document(\"ann\", \"plan\").owner \"bob\"")
+			`documents.acp: "bob" cannot assign Document("ann", "plan").owner "bob"`)
 		w.Can("root", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("bob")),
-			"documents.acp:223: \"root\" can assign Document(\"ann\", \"plan\").owner \"bob\"")
+			`documents.acp: "root" can assign Document("ann", "plan").owner "bob"`)
 		w.Cannot("root", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("root")),
-			"documents.acp:224: \"root\" cannot assign Document(\"ann\", \"plan\").owner \"root\"")
+			`documents.acp: "root" cannot assign Document("ann", "plan").owner "root"`)
 	})
 }

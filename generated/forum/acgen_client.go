@@ -4,6 +4,8 @@ package forum
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -130,6 +132,27 @@ func (role BoardRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role BoardRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseBoardRole returns the role that has this name in the spec.
+func ParseBoardRole(name string) (BoardRole, error) {
+	switch name {
+	case "moderator":
+		return BoardRoleModerator, nil
+	case "reader":
+		return BoardRoleReader, nil
+	case "writer":
+		return BoardRoleWriter, nil
+	case "banned":
+		return BoardRoleBanned, nil
+	}
+	return 0, fmt.Errorf("Board has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *BoardRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseBoardRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -90,9 +90,22 @@ var boardDefinition = runtime.Define(runtime.Declaration{
 	Restrictive: []string{"banned"},
 })
 
+var (
+	ruleBoardAllowReadPosts   = citeRule("Board", 0, "allow read posts if reader")
+	ruleBoardAllowAddPosts    = citeRule("Board", 1, "allow add posts if writer")
+	ruleBoardAllowGrantRevoke = citeRule("Board", 2, "allow grant, revoke, inspect if moderator")
+	ruleBoardAllowInspect     = citeRule("Board", 3, "allow inspect if subject == user")
+	ruleBoardDenyReadUpdate   = citeRule("Board", 4, "deny read, update, grant, revoke if banned")
+)
+
 // boardRules is a request whose self is one Board.
 type boardRules struct {
 	request
+}
+
+func (r request) atBoard(boardID runtime.Text) boardRules {
+	r.self = r.self.Lookup(boardDefinition, boardID)
+	return boardRules{r}
 }
 
 func (r boardRules) decide(e *runtime.Effect) runtime.Decision {
@@ -107,27 +120,10 @@ func (r boardRules) decide(e *runtime.Effect) runtime.Decision {
 		case "posts":
 			return r.addPosts()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
-		case "moderator":
-			return r.grantModerator()
-		case "reader":
-			return r.grantReader()
-		case "writer":
-			return r.grantWriter()
-		case "banned":
-			return r.grantBanned()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "moderator":
-			return r.revokeModerator()
-		case "reader":
-			return r.revokeReader()
-		case "writer":
-			return r.revokeWriter()
-		case "banned":
-			return r.revokeBanned()
+		case "moderator", "reader", "writer", "banned":
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -144,12 +140,12 @@ func (r boardRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read posts if reader
 func (r boardRules) readPosts() runtime.Decision {
 	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
+		return runtime.Deny(ruleBoardDenyReadUpdate)
 	}
 	if r.reader() == runtime.True {
-		return runtime.Allow(line15)
+		return runtime.Allow(ruleBoardAllowReadPosts)
 	}
-	return runtime.Refuse(line15)
+	return runtime.Refuse(ruleBoardAllowReadPosts)
 }
 
 // addPosts decides who may add to Board.posts:
@@ -158,124 +154,26 @@ func (r boardRules) readPosts() runtime.Decision {
 //	allow add posts if writer
 func (r boardRules) addPosts() runtime.Decision {
 	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
+		return runtime.Deny(ruleBoardDenyReadUpdate)
 	}
 	if r.writer() == runtime.True {
-		return runtime.Allow(line16)
+		return runtime.Allow(ruleBoardAllowAddPosts)
 	}
-	return runtime.Refuse(line16)
+	return runtime.Refuse(ruleBoardAllowAddPosts)
 }
 
-// grantModerator decides who may grant Board.moderator:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if banned
 //	allow grant, revoke, inspect if moderator
-func (r boardRules) grantModerator() runtime.Decision {
+func (r boardRules) byAllowGrantRevoke() runtime.Decision {
 	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
+		return runtime.Deny(ruleBoardDenyReadUpdate)
 	}
 	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
+		return runtime.Allow(ruleBoardAllowGrantRevoke)
 	}
-	return runtime.Refuse(line17)
-}
-
-// revokeModerator decides who may revoke Board.moderator:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) revokeModerator() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// grantReader decides who may grant Board.reader:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) grantReader() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// revokeReader decides who may revoke Board.reader:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) revokeReader() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// grantWriter decides who may grant Board.writer:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) grantWriter() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// revokeWriter decides who may revoke Board.writer:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) revokeWriter() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// grantBanned decides who may grant Board.banned:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) grantBanned() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
-}
-
-// revokeBanned decides who may revoke Board.banned:
-//
-//	deny read, update, grant, revoke if banned
-//	allow grant, revoke, inspect if moderator
-func (r boardRules) revokeBanned() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line19)
-	}
-	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
-	}
-	return runtime.Refuse(line17)
+	return runtime.Refuse(ruleBoardAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Board:
@@ -284,35 +182,27 @@ func (r boardRules) revokeBanned() runtime.Decision {
 //	allow inspect if subject == user
 func (r boardRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line18)
+		return runtime.Allow(ruleBoardAllowInspect)
 	}
 	if r.moderator() == runtime.True {
-		return runtime.Allow(line17)
+		return runtime.Allow(ruleBoardAllowGrantRevoke)
 	}
-	return runtime.Refuse(line18)
+	return runtime.Refuse(ruleBoardAllowInspect)
 }
 
-func (r boardRules) banned() runtime.Truth {
-	return r.self.Role("banned")
+func (r boardRules) boardID() runtime.Text    { return r.self.ID(0) }
+func (r boardRules) moderator() runtime.Truth { return r.self.Role("moderator") }
+func (r boardRules) reader() runtime.Truth    { return r.self.Role("reader") }
+func (r boardRules) writer() runtime.Truth    { return r.self.Role("writer") }
+func (r boardRules) banned() runtime.Truth    { return r.self.Role("banned") }
+func (r boardRules) posts() runtime.Data      { return r.self.Data(crdt.Map).Field("posts", crdt.Set) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "forum.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r boardRules) reader() runtime.Truth {
-	return r.self.Role("reader")
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Board": {{15, 2}, {16, 2}, {17, 2}, {18, 2}, {19, 2}},
 }
-
-func (r boardRules) writer() runtime.Truth {
-	return r.self.Role("writer")
-}
-
-func (r boardRules) moderator() runtime.Truth {
-	return r.self.Role("moderator")
-}
-
-// The rules, as decisions cite them.
-var (
-	line15 = &runtime.Rule{File: "forum.acp", Line: 15, Col: 2, Text: "allow read posts if reader"}
-	line16 = &runtime.Rule{File: "forum.acp", Line: 16, Col: 2, Text: "allow add posts if writer"}
-	line17 = &runtime.Rule{File: "forum.acp", Line: 17, Col: 2, Text: "allow grant, revoke, inspect if moderator"}
-	line18 = &runtime.Rule{File: "forum.acp", Line: 18, Col: 2, Text: "allow inspect if subject == user"}
-	line19 = &runtime.Rule{File: "forum.acp", Line: 19, Col: 2, Text: "deny read, update, grant, revoke if banned"}
-)

@@ -3,9 +3,10 @@
 package forum
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of forum.acp through the generated code and the runtime.
@@ -15,29 +16,29 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(boardDefinition.Object("go"), "reader", []string{"bob"}, []string{"bob"})
 		w.GivenHolders(boardDefinition.Object("go"), "writer", []string{"bob"}, []string{})
 		w.Can("bob", policytest.Read(w.At(boardDefinition.Object("go"), "posts")),
-			"forum.acp:28: \"bob\" can read Board(\"go\").posts")
+			`forum.acp: "bob" can read Board("go").posts`)
 		w.Cannot("bob", policytest.Update(w.At(boardDefinition.Object("go"), "posts"), crdt.Add{"hello"}),
-			"forum.acp:29: \"bob\" cannot add Board(\"go\").posts \"hello\"")
+			`forum.acp: "bob" cannot add Board("go").posts "hello"`)
 	})
 	t.Run("a contested ban holds", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(boardDefinition.Object("go"), "writer", []string{"bob"})
 		w.Can("bob", policytest.Update(w.At(boardDefinition.Object("go"), "posts"), crdt.Add{"hello"}),
-			"forum.acp:34: \"bob\" can add Board(\"go\").posts \"hello\"")
+			`forum.acp: "bob" can add Board("go").posts "hello"`)
 		w.GivenHolders(boardDefinition.Object("go"), "banned", []string{"bob"}, []string{})
 		w.Cannot("bob", policytest.Update(w.At(boardDefinition.Object("go"), "posts"), crdt.Add{"hello"}),
-			"forum.acp:37: \"bob\" cannot add Board(\"go\").posts \"hello\"")
+			`forum.acp: "bob" cannot add Board("go").posts "hello"`)
 	})
 	t.Run("only moderators change roles", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(boardDefinition.Object("go"), "moderator", []string{"mia"})
 		w.Can("mia", policytest.Grant(boardDefinition.Object("go"), "banned", "bob"),
-			"forum.acp:42: \"mia\" can grant Board(\"go\").banned \"bob\"")
+			`forum.acp: "mia" can grant Board("go").banned "bob"`)
 		w.Cannot("bob", policytest.Revoke(boardDefinition.Object("go"), "banned", "bob"),
-			"forum.acp:43: \"bob\" cannot revoke Board(\"go\").banned \"bob\"")
+			`forum.acp: "bob" cannot revoke Board("go").banned "bob"`)
 		w.Can("bob", policytest.Inspect(boardDefinition.Object("go"), "bob"),
-			"forum.acp:44: \"bob\" can inspect Board(\"go\") \"bob\"")
+			`forum.acp: "bob" can inspect Board("go") "bob"`)
 		w.Cannot("eve", policytest.Inspect(boardDefinition.Object("go"), "bob"),
-			"forum.acp:45: \"eve\" cannot inspect Board(\"go\") \"bob\"")
+			`forum.acp: "eve" cannot inspect Board("go") "bob"`)
 	})
 }

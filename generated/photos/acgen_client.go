@@ -4,6 +4,7 @@ package photos
 
 import (
 	"context"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"

@@ -91,6 +91,10 @@ var profileDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleProfileAllowReadAdd = citeRule("Profile", 0, "allow read, add, remove friends if owner == user")
+)
+
 // profileRules is a request whose self is one Profile.
 type profileRules struct {
 	request
@@ -103,59 +107,26 @@ func (r request) atProfile(ownerID runtime.Text) profileRules {
 
 func (r profileRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "friends":
-			return r.readFriends()
-		}
-	case runtime.Add:
-		switch e.Target {
-		case "friends":
-			return r.addFriends()
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "friends":
-			return r.removeFriends()
+			return r.byAllowReadAdd()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// readFriends decides who may read Profile.friends:
+// byAllowReadAdd decides the actions that come down to this:
 //
 //	allow read, add, remove friends if owner == user
-func (r profileRules) readFriends() runtime.Decision {
+func (r profileRules) byAllowReadAdd() runtime.Decision {
 	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleProfileAllowReadAdd)
 	}
-	return runtime.Refuse(line10)
+	return runtime.Refuse(ruleProfileAllowReadAdd)
 }
 
-// addFriends decides who may add to Profile.friends:
-//
-//	allow read, add, remove friends if owner == user
-func (r profileRules) addFriends() runtime.Decision {
-	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line10)
-	}
-	return runtime.Refuse(line10)
-}
-
-// removeFriends decides who may remove from Profile.friends:
-//
-//	allow read, add, remove friends if owner == user
-func (r profileRules) removeFriends() runtime.Decision {
-	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line10)
-	}
-	return runtime.Refuse(line10)
-}
-
-func (r profileRules) ownerID() runtime.Text {
-	return r.self.ID(0)
-}
-
+func (r profileRules) ownerID() runtime.Text { return r.self.ID(0) }
 func (r profileRules) friends() runtime.Data {
 	return r.self.Data(crdt.Map).Field("friends", crdt.RWSet)
 }
@@ -176,9 +147,19 @@ var albumDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleAlbumAllowReadAdd    = citeRule("Album", 0, "allow read, add, remove photos if owner == user")
+	ruleAlbumAllowReadPhotos = citeRule("Album", 1, "allow read photos if user in Profile.friends")
+)
+
 // albumRules is a request whose self is one Album.
 type albumRules struct {
 	request
+}
+
+func (r request) atAlbum(ownerID, albumID runtime.Text) albumRules {
+	r.self = r.self.Lookup(albumDefinition, ownerID, albumID)
+	return albumRules{r}
 }
 
 func (r albumRules) decide(e *runtime.Effect) runtime.Decision {
@@ -188,15 +169,10 @@ func (r albumRules) decide(e *runtime.Effect) runtime.Decision {
 		case "photos":
 			return r.readPhotos()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "photos":
-			return r.addPhotos()
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "photos":
-			return r.removePhotos()
+			return r.byAllowReadAdd()
 		}
 	}
 	return runtime.Refuse(nil)
@@ -208,45 +184,36 @@ func (r albumRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read photos if user in Profile.friends
 func (r albumRules) readPhotos() runtime.Decision {
 	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line21)
+		return runtime.Allow(ruleAlbumAllowReadAdd)
 	}
 	if r.profile().friends().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line22)
+		return runtime.Allow(ruleAlbumAllowReadPhotos)
 	}
-	return runtime.Refuse(line22)
+	return runtime.Refuse(ruleAlbumAllowReadPhotos)
 }
 
-// addPhotos decides who may add to Album.photos:
+// byAllowReadAdd decides the actions that come down to this:
 //
 //	allow read, add, remove photos if owner == user
-func (r albumRules) addPhotos() runtime.Decision {
+func (r albumRules) byAllowReadAdd() runtime.Decision {
 	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line21)
+		return runtime.Allow(ruleAlbumAllowReadAdd)
 	}
-	return runtime.Refuse(line21)
+	return runtime.Refuse(ruleAlbumAllowReadAdd)
 }
 
-// removePhotos decides who may remove from Album.photos:
-//
-//	allow read, add, remove photos if owner == user
-func (r albumRules) removePhotos() runtime.Decision {
-	if r.ownerID().Is(r.user) == runtime.True {
-		return runtime.Allow(line21)
-	}
-	return runtime.Refuse(line21)
+func (r albumRules) profile() profileRules { return r.atProfile(r.ownerID()) }
+func (r albumRules) ownerID() runtime.Text { return r.self.ID(0) }
+func (r albumRules) albumID() runtime.Text { return r.self.ID(1) }
+func (r albumRules) photos() runtime.Data  { return r.self.Data(crdt.Map).Field("photos", crdt.Set) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "photos.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r albumRules) ownerID() runtime.Text {
-	return r.self.ID(0)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Profile": {{10, 2}},
+	"Album":   {{21, 2}, {22, 2}},
 }
-
-func (r albumRules) profile() profileRules {
-	return r.atProfile(r.ownerID())
-}
-
-// The rules, as decisions cite them.
-var (
-	line10 = &runtime.Rule{File: "photos.acp", Line: 10, Col: 2, Text: "allow read, add, remove friends if owner == user"}
-	line21 = &runtime.Rule{File: "photos.acp", Line: 21, Col: 2, Text: "allow read, add, remove photos if owner == user"}
-	line22 = &runtime.Rule{File: "photos.acp", Line: 22, Col: 2, Text: "allow read photos if user in Profile.friends"}
-)

@@ -3,9 +3,10 @@
 package photos
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of photos.acp through the generated code and the runtime.
@@ -14,23 +15,23 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(profileDefinition.Object("alice"), "friends"), crdt.Value{Strings: []string{"bob", "carol"}})
 		w.Can("bob", policytest.Read(w.At(albumDefinition.Object("alice", "party"), "photos")),
-			"photos.acp:29: \"bob\" can read Album(\"alice\", \"party\").photos")
+			`photos.acp: "bob" can read Album("alice", "party").photos`)
 		w.Given(w.At(profileDefinition.Object("alice"), "friends"), crdt.Value{Strings: []string{"carol"}})
 		w.Cannot("bob", policytest.Read(w.At(albumDefinition.Object("alice", "party"), "photos")),
-			"photos.acp:32: \"bob\" cannot read Album(\"alice\", \"party\").photos")
+			`photos.acp: "bob" cannot read Album("alice", "party").photos`)
 		w.Can("carol", policytest.Read(w.At(albumDefinition.Object("alice", "party"), "photos")),
-			"photos.acp:33: \"carol\" can read Album(\"alice\", \"party\").photos")
+			`photos.acp: "carol" can read Album("alice", "party").photos`)
 	})
 	t.Run("only the owner chooses friends and photos", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(profileDefinition.Object("alice"), "friends"), crdt.Value{Strings: []string{"bob"}})
 		w.Can("alice", policytest.Update(w.At(profileDefinition.Object("alice"), "friends"), crdt.Remove{"bob"}),
-			"photos.acp:38: \"alice\" can remove Profile(\"alice\").friends \"bob\"")
+			`photos.acp: "alice" can remove Profile("alice").friends "bob"`)
 		w.Can("alice", policytest.Update(w.At(albumDefinition.Object("alice", "party"), "photos"), crdt.Add{"karaoke.jpg"}),
-			"photos.acp:39: \"alice\" can add Album(\"alice\", \"party\").photos \"karaoke.jpg\"")
+			`photos.acp: "alice" can add Album("alice", "party").photos "karaoke.jpg"`)
 		w.Cannot("bob", policytest.Update(w.At(profileDefinition.Object("alice"), "friends"), crdt.Add{"eve"}),
-			"photos.acp:40: \"bob\" cannot add Profile(\"alice\").friends \"eve\"")
+			`photos.acp: "bob" cannot add Profile("alice").friends "eve"`)
 		w.Cannot("bob", policytest.Update(w.At(albumDefinition.Object("alice", "party"), "photos"), crdt.Add{"forged.jpg"}),
-			"photos.acp:41: \"bob\" cannot add Album(\"alice\", \"party\").photos \"forged.jpg\"")
+			`photos.acp: "bob" cannot add Album("alice", "party").photos "forged.jpg"`)
 	})
 }

@@ -4,6 +4,8 @@ package stats
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -124,6 +126,21 @@ func (role SiteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseSiteRole returns the role that has this name in the spec.
+func ParseSiteRole(name string) (SiteRole, error) {
+	switch name {
+	case "admin":
+		return SiteRoleAdmin, nil
+	}
+	return 0, fmt.Errorf("Site has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *SiteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseSiteRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role SiteRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: siteDefinition.Object()}
@@ -157,6 +174,7 @@ func (tx *Tx) Account(personID PersonID) AccountRef {
 }
 
 // AccountRef is one Account in a transaction.
+// It has no Delete, because the register Account.name cannot be deleted.
 type AccountRef struct {
 	ref typed.Ref
 }
@@ -209,6 +227,7 @@ func (tx *Tx) Exercise(exerciseID ExerciseID) ExerciseRef {
 }
 
 // ExerciseRef is one Exercise in a transaction.
+// It has no Delete, because the register Exercise.title cannot be deleted.
 type ExerciseRef struct {
 	ref typed.Ref
 }
@@ -368,6 +387,21 @@ func (role ExerciseRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseExerciseRole returns the role that has this name in the spec.
+func ParseExerciseRole(name string) (ExerciseRole, error) {
+	switch name {
+	case "assistant":
+		return ExerciseRoleAssistant, nil
+	}
+	return 0, fmt.Errorf("Exercise has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ExerciseRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseExerciseRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ExerciseRole) On(exerciseID ExerciseID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: exerciseDefinition.Object(string(exerciseID))}
@@ -515,6 +549,21 @@ func (role GroupRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseGroupRole returns the role that has this name in the spec.
+func ParseGroupRole(name string) (GroupRole, error) {
+	switch name {
+	case "tutor":
+		return GroupRoleTutor, nil
+	}
+	return 0, fmt.Errorf("Group has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *GroupRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseGroupRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role GroupRole) On(exerciseID ExerciseID, groupID GroupID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: groupDefinition.Object(string(exerciseID), string(groupID))}
@@ -629,6 +678,7 @@ func (tx *Tx) Exam(examID ExamID) ExamRef {
 }
 
 // ExamRef is one Exam in a transaction.
+// It has no Delete, because the register Exam.title cannot be deleted.
 type ExamRef struct {
 	ref typed.Ref
 }
@@ -784,6 +834,21 @@ func (role ExamRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role ExamRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseExamRole returns the role that has this name in the spec.
+func ParseExamRole(name string) (ExamRole, error) {
+	switch name {
+	case "examiner":
+		return ExamRoleExaminer, nil
+	}
+	return 0, fmt.Errorf("Exam has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ExamRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseExamRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -97,6 +97,11 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowAll     = citeRule("", 0, "allow all if Site.admin")
+	ruleAllowInspect = citeRule("", 1, "allow inspect if subject == user")
+)
+
 // siteDefinition declares Site.
 //
 // The installation as a whole.
@@ -120,25 +125,15 @@ func (r request) atSite() siteRules {
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Delete:
 		switch e.Target {
 		case "":
-			return r.read()
+			return r.byAllowAll()
 		}
-	case runtime.Delete:
-		switch e.Target {
-		case "":
-			return r.delete()
-		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "admin":
-			return r.grantAdmin()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "admin":
-			return r.revokeAdmin()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -149,44 +144,14 @@ func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// read decides who may read Site:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r siteRules) read() runtime.Decision {
+func (r siteRules) byAllowAll() runtime.Decision {
 	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line9)
-}
-
-// delete decides who may delete Site:
-//
-//	allow all if Site.admin
-func (r siteRules) delete() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// grantAdmin decides who may grant Site.admin:
-//
-//	allow all if Site.admin
-func (r siteRules) grantAdmin() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// revokeAdmin decides who may revoke Site.admin:
-//
-//	allow all if Site.admin
-func (r siteRules) revokeAdmin() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Site:
@@ -195,17 +160,15 @@ func (r siteRules) revokeAdmin() runtime.Decision {
 //	allow inspect if subject == user
 func (r siteRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line11)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r siteRules) admin() runtime.Truth {
-	return r.self.Role("admin")
-}
+func (r siteRules) admin() runtime.Truth { return r.self.Role("admin") }
 
 // accountDefinition declares Account.
 //
@@ -221,30 +184,26 @@ var accountDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleAccountAllowReadAssign = citeRule("Account", 0, "allow read, assign if person == user")
+)
+
 // accountRules is a request whose self is one Account.
 type accountRules struct {
 	request
 }
 
+func (r request) atAccount(personID runtime.Text) accountRules {
+	r.self = r.self.Lookup(accountDefinition, personID)
+	return accountRules{r}
+}
+
 func (r accountRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Assign:
 		switch e.Target {
-		case "name":
-			return r.readName()
-		case "studentNumber":
-			return r.readStudentNumber()
-		case "email":
-			return r.readEmail()
-		}
-	case runtime.Assign:
-		switch e.Target {
-		case "name":
-			return r.assignName()
-		case "studentNumber":
-			return r.assignStudentNumber()
-		case "email":
-			return r.assignEmail()
+		case "name", "studentNumber", "email":
+			return r.byAllowReadAssign()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -255,88 +214,18 @@ func (r accountRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readName decides who may read Account.name:
+// byAllowReadAssign decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, assign if person == user
-func (r accountRules) readName() runtime.Decision {
+func (r accountRules) byAllowReadAssign() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
+		return runtime.Allow(ruleAccountAllowReadAssign)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line25)
-}
-
-// assignName decides who may assign Account.name:
-//
-//	allow all if Site.admin
-//	allow read, assign if person == user
-func (r accountRules) assignName() runtime.Decision {
-	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line25)
-}
-
-// readStudentNumber decides who may read Account.studentNumber:
-//
-//	allow all if Site.admin
-//	allow read, assign if person == user
-func (r accountRules) readStudentNumber() runtime.Decision {
-	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line25)
-}
-
-// assignStudentNumber decides who may assign Account.studentNumber:
-//
-//	allow all if Site.admin
-//	allow read, assign if person == user
-func (r accountRules) assignStudentNumber() runtime.Decision {
-	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line25)
-}
-
-// readEmail decides who may read Account.email:
-//
-//	allow all if Site.admin
-//	allow read, assign if person == user
-func (r accountRules) readEmail() runtime.Decision {
-	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line25)
-}
-
-// assignEmail decides who may assign Account.email:
-//
-//	allow all if Site.admin
-//	allow read, assign if person == user
-func (r accountRules) assignEmail() runtime.Decision {
-	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line25)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line25)
+	return runtime.Refuse(ruleAccountAllowReadAssign)
 }
 
 // inspectRoles decides who may inspect roles on Account:
@@ -345,16 +234,21 @@ func (r accountRules) assignEmail() runtime.Decision {
 //	allow inspect if subject == user
 func (r accountRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line11)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r accountRules) personID() runtime.Text {
-	return r.self.ID(0)
+func (r accountRules) personID() runtime.Text { return r.self.ID(0) }
+func (r accountRules) name() runtime.Data     { return r.self.Data(crdt.Map).Field("name", crdt.Register) }
+func (r accountRules) studentNumber() runtime.Data {
+	return r.self.Data(crdt.Map).Field("student-number", crdt.Register)
+}
+func (r accountRules) email() runtime.Data {
+	return r.self.Data(crdt.Map).Field("email", crdt.Register)
 }
 
 // exerciseDefinition declares Exercise.
@@ -378,6 +272,12 @@ var exerciseDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"assistant"},
 })
 
+var (
+	ruleExerciseAllowReadTitle   = citeRule("Exercise", 0, "allow read title, semester, open, groups, sheets")
+	ruleExerciseAllowReadUpdate  = citeRule("Exercise", 1, "allow read, update, inspect if assistant")
+	ruleExerciseAllowAddStudents = citeRule("Exercise", 2, "allow add students only user")
+)
+
 // exerciseRules is a request whose self is one Exercise.
 type exerciseRules struct {
 	request
@@ -392,82 +292,42 @@ func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "title":
-			return r.readTitle()
-		case "semester":
-			return r.readSemester()
-		case "open":
-			return r.readOpen()
+		case "title", "semester", "open", "groups", "sheets[*].title", "sheets[*].maxPoints":
+			return r.byAllowReadTitle()
 		case "students":
-			return r.readStudents()
-		case "groups":
-			return r.readGroups()
-		case "sheets[*].title":
-			return r.readSheetsEntryTitle()
-		case "sheets[*].maxPoints":
-			return r.readSheetsEntryMaxPoints()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "title":
-			return r.assignTitle()
-		case "semester":
-			return r.assignSemester()
-		case "sheets[*].title":
-			return r.assignSheetsEntryTitle()
-		case "sheets[*].maxPoints":
-			return r.assignSheetsEntryMaxPoints()
+		case "title", "semester", "sheets[*].title", "sheets[*].maxPoints":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Add:
 		switch e.Target {
 		case "students":
 			return r.addStudents(e.Value)
 		case "groups":
-			return r.addGroups()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Remove:
 		switch e.Target {
-		case "students":
-			return r.removeStudents()
-		case "groups":
-			return r.removeGroups()
+		case "students", "groups":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "open":
-			return r.enableOpen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "open":
-			return r.deleteOpen()
-		case "students":
-			return r.deleteStudents()
-		case "groups":
-			return r.deleteGroups()
-		case "sheets":
-			return r.deleteSheets()
-		case "sheets[*]":
-			return r.deleteSheetsEntry()
-		case "sheets[*].title":
-			return r.deleteSheetsEntryTitle()
-		case "sheets[*].maxPoints":
-			return r.deleteSheetsEntryMaxPoints()
+		case "open", "students", "groups", "sheets", "sheets[*]", "sheets[*].title", "sheets[*].maxPoints":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "assistant":
-			return r.grantAssistant()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "assistant":
-			return r.revokeAssistant()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -478,115 +338,25 @@ func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readTitle decides who may read Exercise.title:
+// byAllowReadTitle decides the actions that come down to this:
 //
-//	allow all if Site.admin
 //	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readTitle() runtime.Decision {
-	return runtime.Allow(line46)
+func (r exerciseRules) byAllowReadTitle() runtime.Decision {
+	return runtime.Allow(ruleExerciseAllowReadTitle)
 }
 
-// assignTitle decides who may assign Exercise.title:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, update, inspect if assistant
-func (r exerciseRules) assignTitle() runtime.Decision {
+func (r exerciseRules) byAllowReadUpdate() runtime.Decision {
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
-}
-
-// readSemester decides who may read Exercise.semester:
-//
-//	allow all if Site.admin
-//	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readSemester() runtime.Decision {
-	return runtime.Allow(line46)
-}
-
-// assignSemester decides who may assign Exercise.semester:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) assignSemester() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readOpen decides who may read Exercise.open:
-//
-//	allow all if Site.admin
-//	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readOpen() runtime.Decision {
-	return runtime.Allow(line46)
-}
-
-// enableOpen decides who may enable Exercise.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) enableOpen() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// disableOpen decides who may disable Exercise.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) disableOpen() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteOpen decides who may delete Exercise.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteOpen() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readStudents decides who may read Exercise.students:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readStudents() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleExerciseAllowReadUpdate)
 }
 
 // addStudents decides who may add to Exercise.students:
@@ -596,216 +366,25 @@ func (r exerciseRules) readStudents() runtime.Decision {
 //	allow add students only user
 func (r exerciseRules) addStudents(value string) runtime.Decision {
 	if value == r.user {
-		return runtime.Allow(line50)
+		return runtime.Allow(ruleExerciseAllowAddStudents)
 	}
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line50)
+	return runtime.Refuse(ruleExerciseAllowAddStudents)
 }
 
-// removeStudents decides who may remove from Exercise.students:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) removeStudents() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
+func (r exerciseRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
-}
-
-// deleteStudents decides who may delete Exercise.students:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteStudents() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readGroups decides who may read Exercise.groups:
-//
-//	allow all if Site.admin
-//	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readGroups() runtime.Decision {
-	return runtime.Allow(line46)
-}
-
-// addGroups decides who may add to Exercise.groups:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) addGroups() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// removeGroups decides who may remove from Exercise.groups:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) removeGroups() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteGroups decides who may delete Exercise.groups:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteGroups() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteSheets decides who may delete Exercise.sheets:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteSheets() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteSheetsEntry decides who may delete Exercise.sheets[*]:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteSheetsEntry() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readSheetsEntryTitle decides who may read Exercise.sheets[*].title:
-//
-//	allow all if Site.admin
-//	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readSheetsEntryTitle() runtime.Decision {
-	return runtime.Allow(line46)
-}
-
-// assignSheetsEntryTitle decides who may assign Exercise.sheets[*].title:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) assignSheetsEntryTitle() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteSheetsEntryTitle decides who may delete Exercise.sheets[*].title:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteSheetsEntryTitle() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readSheetsEntryMaxPoints decides who may read Exercise.sheets[*].maxPoints:
-//
-//	allow all if Site.admin
-//	allow read title, semester, open, groups, sheets
-//	allow read, update, inspect if assistant
-func (r exerciseRules) readSheetsEntryMaxPoints() runtime.Decision {
-	return runtime.Allow(line46)
-}
-
-// assignSheetsEntryMaxPoints decides who may assign Exercise.sheets[*].maxPoints:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) assignSheetsEntryMaxPoints() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteSheetsEntryMaxPoints decides who may delete Exercise.sheets[*].maxPoints:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if assistant
-func (r exerciseRules) deleteSheetsEntryMaxPoints() runtime.Decision {
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line47)
-}
-
-// grantAssistant decides who may grant Exercise.assistant:
-//
-//	allow all if Site.admin
-func (r exerciseRules) grantAssistant() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// revokeAssistant decides who may revoke Exercise.assistant:
-//
-//	allow all if Site.admin
-func (r exerciseRules) revokeAssistant() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Exercise:
@@ -815,32 +394,31 @@ func (r exerciseRules) revokeAssistant() runtime.Decision {
 //	allow read, update, inspect if assistant
 func (r exerciseRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleExerciseAllowReadUpdate)
 }
 
-func (r exerciseRules) assistant() runtime.Truth {
-	return r.self.Role("assistant")
+func (r exerciseRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r exerciseRules) assistant() runtime.Truth { return r.self.Role("assistant") }
+func (r exerciseRules) title() runtime.Data {
+	return r.self.Data(crdt.Map).Field("title", crdt.Register)
 }
-
-func (r exerciseRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
+func (r exerciseRules) semester() runtime.Data {
+	return r.self.Data(crdt.Map).Field("semester", crdt.Register)
 }
-
+func (r exerciseRules) open() runtime.Data { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
 func (r exerciseRules) students() runtime.Data {
 	return r.self.Data(crdt.Map).Field("students", crdt.RWSet)
 }
-
-func (r exerciseRules) sheets() runtime.Data {
-	return r.self.Data(crdt.Map).Field("sheets", crdt.Map)
-}
+func (r exerciseRules) groups() runtime.Data { return r.self.Data(crdt.Map).Field("groups", crdt.Set) }
+func (r exerciseRules) sheets() runtime.Data { return r.self.Data(crdt.Map).Field("sheets", crdt.Map) }
 
 // groupDefinition declares Group.
 //
@@ -863,6 +441,16 @@ var groupDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleGroupAllowReadDay       = citeRule("Group", 0, "allow read day, time, location")
+	ruleGroupAllowRead          = citeRule("Group", 1, "allow read if staff or user in members")
+	ruleGroupAllowUpdateInspect = citeRule("Group", 2, "allow update, inspect if assistant")
+	ruleGroupAllowGrantRevoke   = citeRule("Group", 3, "allow grant, revoke tutor if assistant")
+	ruleGroupAllowAddRemove     = citeRule("Group", 4, "allow add, remove members only user if Exercise.open and user in Exercise.students")
+	ruleGroupAllowAddTeams      = citeRule("Group", 5, "allow add teams if tutor and value in members")
+	ruleGroupAllowRemoveDelete  = citeRule("Group", 6, "allow remove, delete teams if tutor")
+)
+
 // groupRules is a request whose self is one Group.
 type groupRules struct {
 	request
@@ -877,66 +465,41 @@ func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "day":
-			return r.readDay()
-		case "time":
-			return r.readTime()
-		case "location":
-			return r.readLocation()
-		case "members":
-			return r.readMembers()
-		case "teams[*]":
-			return r.readTeamsEntry()
+		case "day", "time", "location":
+			return r.byAllowReadDay()
+		case "members", "teams[*]":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "day":
-			return r.assignDay()
-		case "time":
-			return r.assignTime()
-		case "location":
-			return r.assignLocation()
+		case "day", "time", "location":
+			return r.byAllowUpdateInspect()
 		}
 	case runtime.Add:
 		switch e.Target {
 		case "members":
-			return r.addMembers(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		case "teams[*]":
 			return r.addTeamsEntry(e.Value)
 		}
 	case runtime.Remove:
 		switch e.Target {
 		case "members":
-			return r.removeMembers(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		case "teams[*]":
-			return r.removeTeamsEntry()
+			return r.byAllowRemoveDelete()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "day":
-			return r.deleteDay()
-		case "time":
-			return r.deleteTime()
-		case "location":
-			return r.deleteLocation()
-		case "members":
-			return r.deleteMembers()
-		case "teams":
-			return r.deleteTeams()
-		case "teams[*]":
-			return r.deleteTeamsEntry()
+		case "", "day", "time", "location", "members":
+			return r.byAllowUpdateInspect()
+		case "teams", "teams[*]":
+			return r.byAllowRemoveDelete()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "tutor":
-			return r.grantTutor()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "tutor":
-			return r.revokeTutor()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -947,231 +510,78 @@ func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Group:
+// byAllowUpdateInspect decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow update, inspect if assistant
-func (r groupRules) delete() runtime.Decision {
+func (r groupRules) byAllowUpdateInspect() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(ruleGroupAllowUpdateInspect)
 }
 
-// readDay decides who may read Group.day:
+// byAllowReadDay decides the actions that come down to this:
 //
-//	allow all if Site.admin
 //	allow read day, time, location
-//	allow read if staff or user in members
-func (r groupRules) readDay() runtime.Decision {
-	return runtime.Allow(line70)
+func (r groupRules) byAllowReadDay() runtime.Decision {
+	return runtime.Allow(ruleGroupAllowReadDay)
 }
 
-// assignDay decides who may assign Group.day:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) assignDay() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// deleteDay decides who may delete Group.day:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) deleteDay() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// readTime decides who may read Group.time:
-//
-//	allow all if Site.admin
-//	allow read day, time, location
-//	allow read if staff or user in members
-func (r groupRules) readTime() runtime.Decision {
-	return runtime.Allow(line70)
-}
-
-// assignTime decides who may assign Group.time:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) assignTime() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// deleteTime decides who may delete Group.time:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) deleteTime() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// readLocation decides who may read Group.location:
-//
-//	allow all if Site.admin
-//	allow read day, time, location
-//	allow read if staff or user in members
-func (r groupRules) readLocation() runtime.Decision {
-	return runtime.Allow(line70)
-}
-
-// assignLocation decides who may assign Group.location:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) assignLocation() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// deleteLocation decides who may delete Group.location:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) deleteLocation() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// readMembers decides who may read Group.members:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read if staff or user in members
-func (r groupRules) readMembers() runtime.Decision {
+func (r groupRules) byAllowRead() runtime.Decision {
 	if r.members().Has(runtime.TextOf(r.user)) == runtime.True ||
 		r.staff() {
-		return runtime.Allow(line71)
+		return runtime.Allow(ruleGroupAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(ruleGroupAllowRead)
 }
 
-// addMembers decides who may add to Group.members:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow update, inspect if assistant
 //	allow add, remove members only user if Exercise.open and user in Exercise.students
-func (r groupRules) addMembers(value string) runtime.Decision {
+func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if value == r.user &&
 		r.exercise().open().Enabled() == runtime.True &&
 		r.exercise().students().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line76)
+		return runtime.Allow(ruleGroupAllowAddRemove)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line76)
+	return runtime.Refuse(ruleGroupAllowAddRemove)
 }
 
-// removeMembers decides who may remove from Group.members:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-//	allow add, remove members only user if Exercise.open and user in Exercise.students
-func (r groupRules) removeMembers(value string) runtime.Decision {
-	if value == r.user &&
-		r.exercise().open().Enabled() == runtime.True &&
-		r.exercise().students().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line76)
-	}
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line76)
-}
-
-// deleteMembers decides who may delete Group.members:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-func (r groupRules) deleteMembers() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line72)
-}
-
-// deleteTeams decides who may delete Group.teams:
+// byAllowRemoveDelete decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow update, inspect if assistant
 //	allow remove, delete teams if tutor
-func (r groupRules) deleteTeams() runtime.Decision {
+func (r groupRules) byAllowRemoveDelete() runtime.Decision {
 	if r.tutor() == runtime.True {
-		return runtime.Allow(line79)
+		return runtime.Allow(ruleGroupAllowRemoveDelete)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line79)
-}
-
-// readTeamsEntry decides who may read Group.teams[*]:
-//
-//	allow all if Site.admin
-//	allow read if staff or user in members
-func (r groupRules) readTeamsEntry() runtime.Decision {
-	if r.members().Has(runtime.TextOf(r.user)) == runtime.True ||
-		r.staff() {
-		return runtime.Allow(line71)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(ruleGroupAllowRemoveDelete)
 }
 
 // addTeamsEntry decides who may add to Group.teams[*]:
@@ -1182,79 +592,29 @@ func (r groupRules) readTeamsEntry() runtime.Decision {
 func (r groupRules) addTeamsEntry(value string) runtime.Decision {
 	if r.members().Has(runtime.TextOf(value)) == runtime.True &&
 		r.tutor() == runtime.True {
-		return runtime.Allow(line78)
+		return runtime.Allow(ruleGroupAllowAddTeams)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line78)
+	return runtime.Refuse(ruleGroupAllowAddTeams)
 }
 
-// removeTeamsEntry decides who may remove from Group.teams[*]:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-//	allow remove, delete teams if tutor
-func (r groupRules) removeTeamsEntry() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line79)
-}
-
-// deleteTeamsEntry decides who may delete Group.teams[*]:
-//
-//	allow all if Site.admin
-//	allow update, inspect if assistant
-//	allow remove, delete teams if tutor
-func (r groupRules) deleteTeamsEntry() runtime.Decision {
-	if r.tutor() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line79)
-}
-
-// grantTutor decides who may grant Group.tutor:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow grant, revoke tutor if assistant
-func (r groupRules) grantTutor() runtime.Decision {
+func (r groupRules) byAllowGrantRevoke() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line73)
+		return runtime.Allow(ruleGroupAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line73)
-}
-
-// revokeTutor decides who may revoke Group.tutor:
-//
-//	allow all if Site.admin
-//	allow grant, revoke tutor if assistant
-func (r groupRules) revokeTutor() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line73)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line73)
+	return runtime.Refuse(ruleGroupAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Group:
@@ -1264,32 +624,28 @@ func (r groupRules) revokeTutor() runtime.Decision {
 //	allow update, inspect if assistant
 func (r groupRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(ruleGroupAllowUpdateInspect)
 }
 
-func (r groupRules) exerciseID() runtime.Text {
-	return r.self.ID(0)
+func (r groupRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r groupRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r groupRules) groupID() runtime.Text    { return r.self.ID(1) }
+func (r groupRules) tutor() runtime.Truth     { return r.self.Role("tutor") }
+func (r groupRules) day() runtime.Data        { return r.self.Data(crdt.Map).Field("day", crdt.MVRegister) }
+func (r groupRules) time() runtime.Data       { return r.self.Data(crdt.Map).Field("time", crdt.MVRegister) }
+func (r groupRules) location() runtime.Data {
+	return r.self.Data(crdt.Map).Field("location", crdt.MVRegister)
 }
-
-func (r groupRules) exercise() exerciseRules {
-	return r.atExercise(r.exerciseID())
-}
-
-func (r groupRules) members() runtime.Data {
-	return r.self.Data(crdt.Map).Field("members", crdt.RWSet)
-}
-
-func (r groupRules) tutor() runtime.Truth {
-	return r.self.Role("tutor")
-}
+func (r groupRules) members() runtime.Data { return r.self.Data(crdt.Map).Field("members", crdt.RWSet) }
+func (r groupRules) teams() runtime.Data   { return r.self.Data(crdt.Map).Field("teams", crdt.Map) }
 
 // staff reports whether this is true:
 //
@@ -1297,6 +653,12 @@ func (r groupRules) tutor() runtime.Truth {
 func (r groupRules) staff() bool {
 	return r.tutor() == runtime.True ||
 		r.exercise().assistant() == runtime.True
+}
+
+// maybeStaff reports whether staff is true or unknown.
+func (r groupRules) maybeStaff() bool {
+	return r.tutor() != runtime.False ||
+		r.exercise().assistant() != runtime.False
 }
 
 // resultDefinition declares Result.
@@ -1316,19 +678,30 @@ var resultDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleResultAllowRead         = citeRule("Result", 0, "allow read if student == user or ownTutor or assistant")
+	ruleResultAllowUpdateGroup  = citeRule("Result", 1, "allow update group if assistant")
+	ruleResultAllowAssignGroup  = citeRule("Result", 2, "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members")
+	ruleResultAllowAssignPoints = citeRule("Result", 3, "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0")
+	ruleResultAllowDeletePoints = citeRule("Result", 4, "allow delete points[*] if ownTutor")
+)
+
 // resultRules is a request whose self is one Result.
 type resultRules struct {
 	request
+}
+
+func (r request) atResult(exerciseID, studentID runtime.Text) resultRules {
+	r.self = r.self.Lookup(resultDefinition, exerciseID, studentID)
+	return resultRules{r}
 }
 
 func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "group":
-			return r.readGroup()
-		case "points[*]":
-			return r.readPointsEntry()
+		case "group", "points[*]":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
@@ -1339,12 +712,10 @@ func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
+		case "", "points":
+			return r.byAllowAll()
 		case "group":
 			return r.deleteGroup()
-		case "points":
-			return r.deletePoints()
 		case "points[*]":
 			return r.deletePointsEntry()
 		}
@@ -1357,30 +728,30 @@ func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Result:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r resultRules) delete() runtime.Decision {
+func (r resultRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// readGroup decides who may read Result.group:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read if student == user or ownTutor or assistant
-func (r resultRules) readGroup() runtime.Decision {
+func (r resultRules) byAllowRead() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True ||
 		r.ownTutor() ||
 		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line100)
+		return runtime.Allow(ruleResultAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(ruleResultAllowRead)
 }
 
 // assignGroup decides who may assign Result.group:
@@ -1392,15 +763,15 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exercise().open().Enabled() == runtime.True &&
 		r.atGroup(r.exerciseID(), runtime.TextOf(value)).members().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line103)
+		return runtime.Allow(ruleResultAllowAssignGroup)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line101)
+		return runtime.Allow(ruleResultAllowUpdateGroup)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line103)
+	return runtime.Refuse(ruleResultAllowAssignGroup)
 }
 
 // deleteGroup decides who may delete Result.group:
@@ -1409,38 +780,12 @@ func (r resultRules) assignGroup(value string) runtime.Decision {
 //	allow update group if assistant
 func (r resultRules) deleteGroup() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line101)
+		return runtime.Allow(ruleResultAllowUpdateGroup)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line101)
-}
-
-// deletePoints decides who may delete Result.points:
-//
-//	allow all if Site.admin
-func (r resultRules) deletePoints() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// readPointsEntry decides who may read Result.points[*]:
-//
-//	allow all if Site.admin
-//	allow read if student == user or ownTutor or assistant
-func (r resultRules) readPointsEntry() runtime.Decision {
-	if r.studentID().Is(r.user) == runtime.True ||
-		r.ownTutor() ||
-		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line100)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(ruleResultAllowUpdateGroup)
 }
 
 // assignPointsEntry decides who may assign Result.points[*]:
@@ -1451,12 +796,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 	if value >= 0 &&
 		r.exercise().sheets().HasKey(runtime.TextOf(key)) == runtime.True &&
 		r.ownTutor() {
-		return runtime.Allow(line104)
+		return runtime.Allow(ruleResultAllowAssignPoints)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line104)
+	return runtime.Refuse(ruleResultAllowAssignPoints)
 }
 
 // deletePointsEntry decides who may delete Result.points[*]:
@@ -1465,12 +810,12 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 //	allow delete points[*] if ownTutor
 func (r resultRules) deletePointsEntry() runtime.Decision {
 	if r.ownTutor() {
-		return runtime.Allow(line105)
+		return runtime.Allow(ruleResultAllowDeletePoints)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line105)
+	return runtime.Refuse(ruleResultAllowDeletePoints)
 }
 
 // inspectRoles decides who may inspect roles on Result:
@@ -1479,33 +824,22 @@ func (r resultRules) deletePointsEntry() runtime.Decision {
 //	allow inspect if subject == user
 func (r resultRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line11)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r resultRules) exerciseID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r resultRules) exercise() exerciseRules {
-	return r.atExercise(r.exerciseID())
-}
-
+func (r resultRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r resultRules) group() groupRules        { return r.atGroup(r.exerciseID(), r.groupField().Text()) }
+func (r resultRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r resultRules) studentID() runtime.Text  { return r.self.ID(1) }
 func (r resultRules) groupField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("group", crdt.MVRegister)
 }
-
-func (r resultRules) group() groupRules {
-	return r.atGroup(r.exerciseID(), r.groupField().Text())
-}
-
-func (r resultRules) studentID() runtime.Text {
-	return r.self.ID(1)
-}
+func (r resultRules) points() runtime.Data { return r.self.Data(crdt.Map).Field("points", crdt.Map) }
 
 // ownTutor reports whether this is true:
 //
@@ -1516,6 +850,13 @@ func (r resultRules) ownTutor() bool {
 	return r.studentID().Is(r.user) == runtime.False &&
 		r.group().members().Has(r.studentID()) == runtime.True &&
 		r.group().tutor() == runtime.True
+}
+
+// maybeOwnTutor reports whether ownTutor is true or unknown.
+func (r resultRules) maybeOwnTutor() bool {
+	return r.studentID().Is(r.user) != runtime.True &&
+		r.group().members().Has(r.studentID()) != runtime.False &&
+		r.group().tutor() != runtime.False
 }
 
 // examDefinition declares Exam.
@@ -1537,6 +878,13 @@ var examDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"examiner"},
 })
 
+var (
+	ruleExamAllowReadTitle  = citeRule("Exam", 0, "allow read title, date, open, published")
+	ruleExamAllowReadTasks  = citeRule("Exam", 1, "allow read tasks, grades if published and user in participants")
+	ruleExamAllowReadUpdate = citeRule("Exam", 2, "allow read, update, inspect if examiner")
+	ruleExamAllowAddRemove  = citeRule("Exam", 3, "allow add, remove participants only user if open")
+)
+
 // examRules is a request whose self is one Exam.
 type examRules struct {
 	request
@@ -1551,82 +899,37 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "title":
-			return r.readTitle()
-		case "date":
-			return r.readDate()
-		case "open":
-			return r.readOpen()
-		case "published":
-			return r.readPublished()
+		case "title", "date", "open", "published":
+			return r.byAllowReadTitle()
 		case "participants":
-			return r.readParticipants()
-		case "tasks[*]":
-			return r.readTasksEntry()
-		case "grades[*]":
-			return r.readGradesEntry()
+			return r.byAllowReadUpdate()
+		case "tasks[*]", "grades[*]":
+			return r.byAllowReadTasks()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "title":
-			return r.assignTitle()
-		case "date":
-			return r.assignDate()
-		case "tasks[*]":
-			return r.assignTasksEntry()
-		case "grades[*]":
-			return r.assignGradesEntry()
+		case "title", "date", "tasks[*]", "grades[*]":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "participants":
-			return r.addParticipants(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		}
-	case runtime.Remove:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
-		case "participants":
-			return r.removeParticipants(e.Value)
-		}
-	case runtime.Enable:
-		switch e.Target {
-		case "open":
-			return r.enableOpen()
-		case "published":
-			return r.enablePublished()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
-		case "published":
-			return r.disablePublished()
+		case "open", "published":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "open":
-			return r.deleteOpen()
-		case "published":
-			return r.deletePublished()
-		case "participants":
-			return r.deleteParticipants()
-		case "tasks":
-			return r.deleteTasks()
-		case "tasks[*]":
-			return r.deleteTasksEntry()
-		case "grades":
-			return r.deleteGrades()
-		case "grades[*]":
-			return r.deleteGradesEntry()
+		case "open", "published", "participants", "tasks", "tasks[*]", "grades", "grades[*]":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "examiner":
-			return r.grantExaminer()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "examiner":
-			return r.revokeExaminer()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -1637,360 +940,73 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readTitle decides who may read Exam.title:
+// byAllowReadTitle decides the actions that come down to this:
 //
-//	allow all if Site.admin
 //	allow read title, date, open, published
-//	allow read, update, inspect if examiner
-func (r examRules) readTitle() runtime.Decision {
-	return runtime.Allow(line131)
+func (r examRules) byAllowReadTitle() runtime.Decision {
+	return runtime.Allow(ruleExamAllowReadTitle)
 }
 
-// assignTitle decides who may assign Exam.title:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, update, inspect if examiner
-func (r examRules) assignTitle() runtime.Decision {
+func (r examRules) byAllowReadUpdate() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line133)
+	return runtime.Refuse(ruleExamAllowReadUpdate)
 }
 
-// readDate decides who may read Exam.date:
-//
-//	allow all if Site.admin
-//	allow read title, date, open, published
-//	allow read, update, inspect if examiner
-func (r examRules) readDate() runtime.Decision {
-	return runtime.Allow(line131)
-}
-
-// assignDate decides who may assign Exam.date:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) assignDate() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// readOpen decides who may read Exam.open:
-//
-//	allow all if Site.admin
-//	allow read title, date, open, published
-//	allow read, update, inspect if examiner
-func (r examRules) readOpen() runtime.Decision {
-	return runtime.Allow(line131)
-}
-
-// enableOpen decides who may enable Exam.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) enableOpen() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// disableOpen decides who may disable Exam.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) disableOpen() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// deleteOpen decides who may delete Exam.open:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteOpen() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// readPublished decides who may read Exam.published:
-//
-//	allow all if Site.admin
-//	allow read title, date, open, published
-//	allow read, update, inspect if examiner
-func (r examRules) readPublished() runtime.Decision {
-	return runtime.Allow(line131)
-}
-
-// enablePublished decides who may enable Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) enablePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// disablePublished decides who may disable Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) disablePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// deletePublished decides who may delete Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deletePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// readParticipants decides who may read Exam.participants:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) readParticipants() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// addParticipants decides who may add to Exam.participants:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, update, inspect if examiner
 //	allow add, remove participants only user if open
-func (r examRules) addParticipants(value string) runtime.Decision {
+func (r examRules) byAllowAddRemove(value string) runtime.Decision {
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line135)
+		return runtime.Allow(ruleExamAllowAddRemove)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line135)
+	return runtime.Refuse(ruleExamAllowAddRemove)
 }
 
-// removeParticipants decides who may remove from Exam.participants:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-//	allow add, remove participants only user if open
-func (r examRules) removeParticipants(value string) runtime.Decision {
-	if value == r.user &&
-		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line135)
-	}
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line135)
-}
-
-// deleteParticipants decides who may delete Exam.participants:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteParticipants() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// deleteTasks decides who may delete Exam.tasks:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteTasks() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// readTasksEntry decides who may read Exam.tasks[*]:
+// byAllowReadTasks decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read tasks, grades if published and user in participants
 //	allow read, update, inspect if examiner
-func (r examRules) readTasksEntry() runtime.Decision {
+func (r examRules) byAllowReadTasks() runtime.Decision {
 	if r.published().Enabled() == runtime.True &&
 		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line132)
+		return runtime.Allow(ruleExamAllowReadTasks)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line132)
+	return runtime.Refuse(ruleExamAllowReadTasks)
 }
 
-// assignTasksEntry decides who may assign Exam.tasks[*]:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) assignTasksEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
+func (r examRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line133)
-}
-
-// deleteTasksEntry decides who may delete Exam.tasks[*]:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteTasksEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// deleteGrades decides who may delete Exam.grades:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteGrades() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// readGradesEntry decides who may read Exam.grades[*]:
-//
-//	allow all if Site.admin
-//	allow read tasks, grades if published and user in participants
-//	allow read, update, inspect if examiner
-func (r examRules) readGradesEntry() runtime.Decision {
-	if r.published().Enabled() == runtime.True &&
-		r.participants().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line132)
-	}
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line132)
-}
-
-// assignGradesEntry decides who may assign Exam.grades[*]:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) assignGradesEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// deleteGradesEntry decides who may delete Exam.grades[*]:
-//
-//	allow all if Site.admin
-//	allow read, update, inspect if examiner
-func (r examRules) deleteGradesEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line133)
-}
-
-// grantExaminer decides who may grant Exam.examiner:
-//
-//	allow all if Site.admin
-func (r examRules) grantExaminer() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// revokeExaminer decides who may revoke Exam.examiner:
-//
-//	allow all if Site.admin
-func (r examRules) revokeExaminer() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Exam:
@@ -2000,32 +1016,30 @@ func (r examRules) revokeExaminer() runtime.Decision {
 //	allow read, update, inspect if examiner
 func (r examRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line133)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line133)
+	return runtime.Refuse(ruleExamAllowReadUpdate)
 }
 
-func (r examRules) examiner() runtime.Truth {
-	return r.self.Role("examiner")
-}
-
-func (r examRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
-
+func (r examRules) examID() runtime.Text    { return r.self.ID(0) }
+func (r examRules) examiner() runtime.Truth { return r.self.Role("examiner") }
+func (r examRules) title() runtime.Data     { return r.self.Data(crdt.Map).Field("title", crdt.Register) }
+func (r examRules) date() runtime.Data      { return r.self.Data(crdt.Map).Field("date", crdt.Register) }
+func (r examRules) open() runtime.Data      { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
 func (r examRules) published() runtime.Data {
 	return r.self.Data(crdt.Map).Field("published", crdt.Flag)
 }
-
 func (r examRules) participants() runtime.Data {
 	return r.self.Data(crdt.Map).Field("participants", crdt.RWSet)
 }
+func (r examRules) tasks() runtime.Data  { return r.self.Data(crdt.Map).Field("tasks", crdt.Map) }
+func (r examRules) grades() runtime.Data { return r.self.Data(crdt.Map).Field("grades", crdt.Map) }
 
 // examResultDefinition declares ExamResult.
 //
@@ -2044,37 +1058,38 @@ var examResultDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleExamResultAllowRead       = citeRule("ExamResult", 0, "allow read if student == user and Exam.published")
+	ruleExamResultAllowReadDelete = citeRule("ExamResult", 1, "allow read, delete if examiner")
+	ruleExamResultAllowAssign     = citeRule("ExamResult", 2, "allow assign if examiner and student in Exam.participants")
+)
+
 // examResultRules is a request whose self is one ExamResult.
 type examResultRules struct {
 	request
+}
+
+func (r request) atExamResult(examID, studentID runtime.Text) examResultRules {
+	r.self = r.self.Lookup(examResultDefinition, examID, studentID)
+	return examResultRules{r}
 }
 
 func (r examResultRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "points[*]":
-			return r.readPointsEntry()
-		case "grade":
-			return r.readGrade()
+		case "points[*]", "grade":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "points[*]":
-			return r.assignPointsEntry()
-		case "grade":
-			return r.assignGrade()
+		case "points[*]", "grade":
+			return r.byAllowAssign()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "points":
-			return r.deletePoints()
-		case "points[*]":
-			return r.deletePointsEntry()
-		case "grade":
-			return r.deleteGrade()
+		case "", "points", "points[*]", "grade":
+			return r.byAllowReadDelete()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -2085,128 +1100,52 @@ func (r examResultRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete ExamResult:
+// byAllowReadDelete decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, delete if examiner
-func (r examResultRules) delete() runtime.Decision {
+func (r examResultRules) byAllowReadDelete() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
+		return runtime.Allow(ruleExamResultAllowReadDelete)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line150)
+	return runtime.Refuse(ruleExamResultAllowReadDelete)
 }
 
-// deletePoints decides who may delete ExamResult.points:
-//
-//	allow all if Site.admin
-//	allow read, delete if examiner
-func (r examResultRules) deletePoints() runtime.Decision {
-	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line150)
-}
-
-// readPointsEntry decides who may read ExamResult.points[*]:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read if student == user and Exam.published
 //	allow read, delete if examiner
-func (r examResultRules) readPointsEntry() runtime.Decision {
+func (r examResultRules) byAllowRead() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line149)
+		return runtime.Allow(ruleExamResultAllowRead)
 	}
 	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
+		return runtime.Allow(ruleExamResultAllowReadDelete)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line149)
+	return runtime.Refuse(ruleExamResultAllowRead)
 }
 
-// assignPointsEntry decides who may assign ExamResult.points[*]:
+// byAllowAssign decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow assign if examiner and student in Exam.participants
-func (r examResultRules) assignPointsEntry() runtime.Decision {
+func (r examResultRules) byAllowAssign() runtime.Decision {
 	if r.exam().participants().Has(r.studentID()) == runtime.True &&
 		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
+		return runtime.Allow(ruleExamResultAllowAssign)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line151)
-}
-
-// deletePointsEntry decides who may delete ExamResult.points[*]:
-//
-//	allow all if Site.admin
-//	allow read, delete if examiner
-func (r examResultRules) deletePointsEntry() runtime.Decision {
-	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line150)
-}
-
-// readGrade decides who may read ExamResult.grade:
-//
-//	allow all if Site.admin
-//	allow read if student == user and Exam.published
-//	allow read, delete if examiner
-func (r examResultRules) readGrade() runtime.Decision {
-	if r.studentID().Is(r.user) == runtime.True &&
-		r.exam().published().Enabled() == runtime.True {
-		return runtime.Allow(line149)
-	}
-	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line149)
-}
-
-// assignGrade decides who may assign ExamResult.grade:
-//
-//	allow all if Site.admin
-//	allow assign if examiner and student in Exam.participants
-func (r examResultRules) assignGrade() runtime.Decision {
-	if r.exam().participants().Has(r.studentID()) == runtime.True &&
-		r.exam().examiner() == runtime.True {
-		return runtime.Allow(line151)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line151)
-}
-
-// deleteGrade decides who may delete ExamResult.grade:
-//
-//	allow all if Site.admin
-//	allow read, delete if examiner
-func (r examResultRules) deleteGrade() runtime.Decision {
-	if r.exam().examiner() == runtime.True {
-		return runtime.Allow(line150)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line150)
+	return runtime.Refuse(ruleExamResultAllowAssign)
 }
 
 // inspectRoles decides who may inspect roles on ExamResult:
@@ -2215,51 +1154,36 @@ func (r examResultRules) deleteGrade() runtime.Decision {
 //	allow inspect if subject == user
 func (r examResultRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line11)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r examResultRules) examID() runtime.Text {
-	return r.self.ID(0)
+func (r examResultRules) exam() examRules         { return r.atExam(r.examID()) }
+func (r examResultRules) examID() runtime.Text    { return r.self.ID(0) }
+func (r examResultRules) studentID() runtime.Text { return r.self.ID(1) }
+func (r examResultRules) points() runtime.Data {
+	return r.self.Data(crdt.Map).Field("points", crdt.Map)
+}
+func (r examResultRules) grade() runtime.Data {
+	return r.self.Data(crdt.Map).Field("grade", crdt.MVRegister)
 }
 
-func (r examResultRules) exam() examRules {
-	return r.atExam(r.examID())
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "stats.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r examResultRules) studentID() runtime.Text {
-	return r.self.ID(1)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":           {{9, 1}, {11, 1}},
+	"Account":    {{25, 2}},
+	"Exercise":   {{46, 2}, {47, 2}, {50, 2}},
+	"Group":      {{70, 2}, {71, 2}, {72, 2}, {73, 2}, {76, 2}, {78, 2}, {79, 2}},
+	"Result":     {{100, 2}, {101, 2}, {103, 2}, {104, 2}, {105, 2}},
+	"Exam":       {{131, 2}, {132, 2}, {133, 2}, {135, 2}},
+	"ExamResult": {{149, 2}, {150, 2}, {151, 2}},
 }
-
-// The rules, as decisions cite them.
-var (
-	line9   = &runtime.Rule{File: "stats.acp", Line: 9, Col: 1, Text: "allow all if Site.admin"}
-	line11  = &runtime.Rule{File: "stats.acp", Line: 11, Col: 1, Text: "allow inspect if subject == user"}
-	line25  = &runtime.Rule{File: "stats.acp", Line: 25, Col: 2, Text: "allow read, assign if person == user"}
-	line46  = &runtime.Rule{File: "stats.acp", Line: 46, Col: 2, Text: "allow read title, semester, open, groups, sheets"}
-	line47  = &runtime.Rule{File: "stats.acp", Line: 47, Col: 2, Text: "allow read, update, inspect if assistant"}
-	line50  = &runtime.Rule{File: "stats.acp", Line: 50, Col: 2, Text: "allow add students only user"}
-	line70  = &runtime.Rule{File: "stats.acp", Line: 70, Col: 2, Text: "allow read day, time, location"}
-	line71  = &runtime.Rule{File: "stats.acp", Line: 71, Col: 2, Text: "allow read if staff or user in members"}
-	line72  = &runtime.Rule{File: "stats.acp", Line: 72, Col: 2, Text: "allow update, inspect if assistant"}
-	line73  = &runtime.Rule{File: "stats.acp", Line: 73, Col: 2, Text: "allow grant, revoke tutor if assistant"}
-	line76  = &runtime.Rule{File: "stats.acp", Line: 76, Col: 2, Text: "allow add, remove members only user if Exercise.open and user in Exercise.students"}
-	line78  = &runtime.Rule{File: "stats.acp", Line: 78, Col: 2, Text: "allow add teams if tutor and value in members"}
-	line79  = &runtime.Rule{File: "stats.acp", Line: 79, Col: 2, Text: "allow remove, delete teams if tutor"}
-	line100 = &runtime.Rule{File: "stats.acp", Line: 100, Col: 2, Text: "allow read if student == user or ownTutor or assistant"}
-	line101 = &runtime.Rule{File: "stats.acp", Line: 101, Col: 2, Text: "allow update group if assistant"}
-	line103 = &runtime.Rule{File: "stats.acp", Line: 103, Col: 2, Text: "allow assign group if student == user and Exercise.open and user in Group(exercise, value).members"}
-	line104 = &runtime.Rule{File: "stats.acp", Line: 104, Col: 2, Text: "allow assign points[*sheet] if ownTutor and sheet in Exercise.sheets and value >= 0"}
-	line105 = &runtime.Rule{File: "stats.acp", Line: 105, Col: 2, Text: "allow delete points[*] if ownTutor"}
-	line131 = &runtime.Rule{File: "stats.acp", Line: 131, Col: 2, Text: "allow read title, date, open, published"}
-	line132 = &runtime.Rule{File: "stats.acp", Line: 132, Col: 2, Text: "allow read tasks, grades if published and user in participants"}
-	line133 = &runtime.Rule{File: "stats.acp", Line: 133, Col: 2, Text: "allow read, update, inspect if examiner"}
-	line135 = &runtime.Rule{File: "stats.acp", Line: 135, Col: 2, Text: "allow add, remove participants only user if open"}
-	line149 = &runtime.Rule{File: "stats.acp", Line: 149, Col: 2, Text: "allow read if student == user and Exam.published"}
-	line150 = &runtime.Rule{File: "stats.acp", Line: 150, Col: 2, Text: "allow read, delete if examiner"}
-	line151 = &runtime.Rule{File: "stats.acp", Line: 151, Col: 2, Text: "allow assign if examiner and student in Exam.participants"}
-)

@@ -3,9 +3,10 @@
 package stats
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of stats.acp through the generated code and the runtime.
@@ -16,131 +17,131 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
 		w.GivenHolders(examDefinition.Object("final"), "examiner", []string{"eva"})
 		w.Can("root", policytest.Grant(siteDefinition.Object(), "admin", "ada"),
-			"stats.acp:163: \"root\" can grant Site.admin \"ada\"")
+			`stats.acp: "root" can grant Site.admin "ada"`)
 		w.Can("root", policytest.Grant(exerciseDefinition.Object("algo"), "assistant", "abe"),
-			"stats.acp:164: \"root\" can grant Exercise(\"algo\").assistant \"abe\"")
+			`stats.acp: "root" can grant Exercise("algo").assistant "abe"`)
 		w.Can("root", policytest.Revoke(examDefinition.Object("final"), "examiner", "eva"),
-			"stats.acp:165: \"root\" can revoke Exam(\"final\").examiner \"eva\"")
+			`stats.acp: "root" can revoke Exam("final").examiner "eva"`)
 		w.Can("root", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:166: \"root\" can assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			`stats.acp: "root" can assign Result("algo", "sam").points["s1"] 7`)
 		w.Can("root", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:167: \"root\" can read ExamResult(\"final\", \"sam\")")
+			`stats.acp: "root" can read ExamResult("final", "sam")`)
 		w.Cannot("ann", policytest.Grant(siteDefinition.Object(), "admin", "ann"),
-			"stats.acp:168: \"ann\" cannot grant Site.admin \"ann\"")
+			`stats.acp: "ann" cannot grant Site.admin "ann"`)
 		w.Cannot("ann", policytest.Grant(exerciseDefinition.Object("algo"), "assistant", "abe"),
-			"stats.acp:169: \"ann\" cannot grant Exercise(\"algo\").assistant \"abe\"")
+			`stats.acp: "ann" cannot grant Exercise("algo").assistant "abe"`)
 		w.Cannot("eva", policytest.Grant(examDefinition.Object("final"), "examiner", "ed"),
-			"stats.acp:170: \"eva\" cannot grant Exam(\"final\").examiner \"ed\"")
+			`stats.acp: "eva" cannot grant Exam("final").examiner "ed"`)
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"}, []string{})
 		w.Cannot("root", policytest.Grant(siteDefinition.Object(), "admin", "ada"),
-			"stats.acp:173: \"root\" cannot grant Site.admin \"ada\"")
+			`stats.acp: "root" cannot grant Site.admin "ada"`)
 	})
 	t.Run("people see their own roles, and staff those in their charge", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
 		w.GivenHolders(examDefinition.Object("final"), "examiner", []string{"eva"})
 		w.Can("sam", policytest.Inspect(siteDefinition.Object(), "sam"),
-			"stats.acp:179: \"sam\" can inspect Site \"sam\"")
+			`stats.acp: "sam" can inspect Site "sam"`)
 		w.Cannot("sam", policytest.Inspect(siteDefinition.Object(), "root"),
-			"stats.acp:180: \"sam\" cannot inspect Site \"root\"")
+			`stats.acp: "sam" cannot inspect Site "root"`)
 		w.Can("ann", policytest.Inspect(exerciseDefinition.Object("algo"), "abe"),
-			"stats.acp:181: \"ann\" can inspect Exercise(\"algo\") \"abe\"")
+			`stats.acp: "ann" can inspect Exercise("algo") "abe"`)
 		w.Can("ann", policytest.Inspect(groupDefinition.Object("algo", "g1"), "tina"),
-			"stats.acp:182: \"ann\" can inspect Group(\"algo\", \"g1\") \"tina\"")
+			`stats.acp: "ann" can inspect Group("algo", "g1") "tina"`)
 		w.Cannot("ann", policytest.Inspect(groupDefinition.Object("logic", "g1"), "tina"),
-			"stats.acp:183: \"ann\" cannot inspect Group(\"logic\", \"g1\") \"tina\"")
+			`stats.acp: "ann" cannot inspect Group("logic", "g1") "tina"`)
 		w.Can("eva", policytest.Inspect(examDefinition.Object("final"), "ed"),
-			"stats.acp:184: \"eva\" can inspect Exam(\"final\") \"ed\"")
+			`stats.acp: "eva" can inspect Exam("final") "ed"`)
 		w.Cannot("eva", policytest.Inspect(exerciseDefinition.Object("algo"), "ann"),
-			"stats.acp:185: \"eva\" cannot inspect Exercise(\"algo\") \"ann\"")
+			`stats.acp: "eva" cannot inspect Exercise("algo") "ann"`)
 	})
 	t.Run("an account belongs to its owner", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("sam", policytest.Update(w.At(accountDefinition.Object("sam"), "email"), crdt.Assign("sam@example.org")),
-			"stats.acp:189: \"sam\" can assign Account(\"sam\").email \"sam@example.org\"")
+			`stats.acp: "sam" can assign Account("sam").email "sam@example.org"`)
 		w.Can("sam", policytest.Read(w.At(accountDefinition.Object("sam"))),
-			"stats.acp:190: \"sam\" can read Account(\"sam\")")
+			`stats.acp: "sam" can read Account("sam")`)
 		w.Cannot("eve", policytest.Update(w.At(accountDefinition.Object("sam"), "email"), crdt.Assign("eve@example.org")),
-			"stats.acp:191: \"eve\" cannot assign Account(\"sam\").email \"eve@example.org\"")
+			`stats.acp: "eve" cannot assign Account("sam").email "eve@example.org"`)
 		w.Cannot("eve", policytest.Read(w.At(accountDefinition.Object("sam"))),
-			"stats.acp:192: \"eve\" cannot read Account(\"sam\")")
+			`stats.acp: "eve" cannot read Account("sam")`)
 	})
 	t.Run("assistants run their own exercise", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "title"), crdt.Assign("Algorithms")),
-			"stats.acp:197: \"ann\" can assign Exercise(\"algo\").title \"Algorithms\"")
+			`stats.acp: "ann" can assign Exercise("algo").title "Algorithms"`)
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(true)),
-			"stats.acp:198: \"ann\" can enable Exercise(\"algo\").open")
+			`stats.acp: "ann" can enable Exercise("algo").open`)
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(false)),
-			"stats.acp:199: \"ann\" can disable Exercise(\"algo\").open")
+			`stats.acp: "ann" can disable Exercise("algo").open`)
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "sheets", "s1", "max-points"), crdt.Assign("20")),
-			"stats.acp:200: \"ann\" can assign Exercise(\"algo\").sheets[\"s1\"].maxPoints 20")
+			`stats.acp: "ann" can assign Exercise("algo").sheets["s1"].maxPoints 20`)
 		w.Can("ann", policytest.Delete(w.At(exerciseDefinition.Object("algo"), "sheets", "s1")),
-			"stats.acp:201: \"ann\" can delete Exercise(\"algo\").sheets[\"s1\"]")
+			`stats.acp: "ann" can delete Exercise("algo").sheets["s1"]`)
 		w.Can("ann", policytest.Read(w.At(exerciseDefinition.Object("algo"))),
-			"stats.acp:202: \"ann\" can read Exercise(\"algo\")")
+			`stats.acp: "ann" can read Exercise("algo")`)
 		w.Cannot("ann", policytest.Update(w.At(exerciseDefinition.Object("logic"), "open"), crdt.SetFlag(true)),
-			"stats.acp:203: \"ann\" cannot enable Exercise(\"logic\").open")
+			`stats.acp: "ann" cannot enable Exercise("logic").open`)
 		w.Cannot("sam", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(true)),
-			"stats.acp:204: \"sam\" cannot enable Exercise(\"algo\").open")
+			`stats.acp: "sam" cannot enable Exercise("algo").open`)
 		w.Cannot("sam", policytest.Delete(w.At(exerciseDefinition.Object("algo"), "sheets", "s1")),
-			"stats.acp:205: \"sam\" cannot delete Exercise(\"algo\").sheets[\"s1\"]")
+			`stats.acp: "sam" cannot delete Exercise("algo").sheets["s1"]`)
 	})
 	t.Run("anyone sees what is on offer, but not who takes it", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("sam", policytest.Read(w.At(exerciseDefinition.Object("algo"), "sheets")),
-			"stats.acp:209: \"sam\" can read Exercise(\"algo\").sheets")
+			`stats.acp: "sam" can read Exercise("algo").sheets`)
 		w.Cannot("sam", policytest.Read(w.At(exerciseDefinition.Object("algo"), "students")),
-			"stats.acp:210: \"sam\" cannot read Exercise(\"algo\").students")
+			`stats.acp: "sam" cannot read Exercise("algo").students`)
 		w.Can("sam", policytest.Read(w.At(groupDefinition.Object("algo", "g1"), "location")),
-			"stats.acp:211: \"sam\" can read Group(\"algo\", \"g1\").location")
+			`stats.acp: "sam" can read Group("algo", "g1").location`)
 		w.Cannot("sam", policytest.Read(w.At(groupDefinition.Object("algo", "g1"), "members")),
-			"stats.acp:212: \"sam\" cannot read Group(\"algo\", \"g1\").members")
+			`stats.acp: "sam" cannot read Group("algo", "g1").members`)
 		w.Can("sam", policytest.Read(w.At(examDefinition.Object("final"), "date")),
-			"stats.acp:213: \"sam\" can read Exam(\"final\").date")
+			`stats.acp: "sam" can read Exam("final").date`)
 		w.Cannot("sam", policytest.Read(w.At(examDefinition.Object("final"), "participants")),
-			"stats.acp:214: \"sam\" cannot read Exam(\"final\").participants")
+			`stats.acp: "sam" cannot read Exam("final").participants`)
 	})
 	t.Run("students can always register themselves for an exercise", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("sam", policytest.Update(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Add{"sam"}),
-			"stats.acp:218: \"sam\" can add Exercise(\"algo\").students \"sam\"")
+			`stats.acp: "sam" can add Exercise("algo").students "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Add{"eve"}),
-			"stats.acp:219: \"sam\" cannot add Exercise(\"algo\").students \"eve\"")
+			`stats.acp: "sam" cannot add Exercise("algo").students "eve"`)
 		w.Cannot("sam", policytest.Update(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Remove{"eve"}),
-			"stats.acp:220: \"sam\" cannot remove Exercise(\"algo\").students \"eve\"")
+			`stats.acp: "sam" cannot remove Exercise("algo").students "eve"`)
 	})
 	t.Run("assistants make groups, fill them and appoint tutors", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
 		w.GivenHolders(groupDefinition.Object("algo", "g1"), "tutor", []string{"tina"})
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "groups"), crdt.Add{"g1"}),
-			"stats.acp:226: \"ann\" can add Exercise(\"algo\").groups \"g1\"")
+			`stats.acp: "ann" can add Exercise("algo").groups "g1"`)
 		w.Can("ann", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "day"), crdt.Assign("Monday")),
-			"stats.acp:227: \"ann\" can assign Group(\"algo\", \"g1\").day \"Monday\"")
+			`stats.acp: "ann" can assign Group("algo", "g1").day "Monday"`)
 		w.Can("ann", policytest.Delete(w.At(groupDefinition.Object("algo", "g1"))),
-			"stats.acp:228: \"ann\" can delete Group(\"algo\", \"g1\")")
+			`stats.acp: "ann" can delete Group("algo", "g1")`)
 		w.Can("ann", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"stats.acp:229: \"ann\" can add Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "ann" can add Group("algo", "g1").members "sam"`)
 		w.Can("ann", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Remove{"sam"}),
-			"stats.acp:230: \"ann\" can remove Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "ann" can remove Group("algo", "g1").members "sam"`)
 		w.Can("ann", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Assign("g1")),
-			"stats.acp:231: \"ann\" can assign Result(\"algo\", \"sam\").group \"g1\"")
+			`stats.acp: "ann" can assign Result("algo", "sam").group "g1"`)
 		w.Can("ann", policytest.Grant(groupDefinition.Object("algo", "g1"), "tutor", "tom"),
-			"stats.acp:232: \"ann\" can grant Group(\"algo\", \"g1\").tutor \"tom\"")
+			`stats.acp: "ann" can grant Group("algo", "g1").tutor "tom"`)
 		w.Can("ann", policytest.Revoke(groupDefinition.Object("algo", "g1"), "tutor", "tina"),
-			"stats.acp:233: \"ann\" can revoke Group(\"algo\", \"g1\").tutor \"tina\"")
+			`stats.acp: "ann" can revoke Group("algo", "g1").tutor "tina"`)
 		w.Cannot("ann", policytest.Grant(groupDefinition.Object("logic", "g1"), "tutor", "tom"),
-			"stats.acp:234: \"ann\" cannot grant Group(\"logic\", \"g1\").tutor \"tom\"")
+			`stats.acp: "ann" cannot grant Group("logic", "g1").tutor "tom"`)
 		w.Cannot("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "day"), crdt.Assign("Friday")),
-			"stats.acp:235: \"tina\" cannot assign Group(\"algo\", \"g1\").day \"Friday\"")
+			`stats.acp: "tina" cannot assign Group("algo", "g1").day "Friday"`)
 		w.Cannot("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"stats.acp:236: \"tina\" cannot add Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "tina" cannot add Group("algo", "g1").members "sam"`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Assign("g1")),
-			"stats.acp:237: \"tina\" cannot assign Result(\"algo\", \"sam\").group \"g1\"")
+			`stats.acp: "tina" cannot assign Result("algo", "sam").group "g1"`)
 		w.Cannot("tina", policytest.Grant(groupDefinition.Object("algo", "g1"), "tutor", "tom"),
-			"stats.acp:238: \"tina\" cannot grant Group(\"algo\", \"g1\").tutor \"tom\"")
+			`stats.acp: "tina" cannot grant Group("algo", "g1").tutor "tom"`)
 	})
 	t.Run("staff and members see who is in a group", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -148,66 +149,66 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(groupDefinition.Object("algo", "g1"), "tutor", []string{"tina"})
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam"}})
 		w.Can("ann", policytest.Read(w.At(groupDefinition.Object("algo", "g1"))),
-			"stats.acp:245: \"ann\" can read Group(\"algo\", \"g1\")")
+			`stats.acp: "ann" can read Group("algo", "g1")`)
 		w.Can("tina", policytest.Read(w.At(groupDefinition.Object("algo", "g1"))),
-			"stats.acp:246: \"tina\" can read Group(\"algo\", \"g1\")")
+			`stats.acp: "tina" can read Group("algo", "g1")`)
 		w.Can("sam", policytest.Read(w.At(groupDefinition.Object("algo", "g1"), "teams")),
-			"stats.acp:247: \"sam\" can read Group(\"algo\", \"g1\").teams")
+			`stats.acp: "sam" can read Group("algo", "g1").teams`)
 		w.Cannot("tina", policytest.Read(w.At(groupDefinition.Object("algo", "g2"), "members")),
-			"stats.acp:248: \"tina\" cannot read Group(\"algo\", \"g2\").members")
+			`stats.acp: "tina" cannot read Group("algo", "g2").members`)
 		w.Cannot("eve", policytest.Read(w.At(groupDefinition.Object("algo", "g1"), "teams")),
-			"stats.acp:249: \"eve\" cannot read Group(\"algo\", \"g1\").teams")
+			`stats.acp: "eve" cannot read Group("algo", "g1").teams`)
 	})
 	t.Run("students sign only themselves in and out, and only while registration is open", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Value{Strings: []string{"sam", "eve"}})
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"stats.acp:254: \"sam\" cannot add Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "sam" cannot add Group("algo", "g1").members "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Remove{"sam"}),
-			"stats.acp:255: \"sam\" cannot remove Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "sam" cannot remove Group("algo", "g1").members "sam"`)
 		w.Given(w.At(exerciseDefinition.Object("algo"), "open"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"stats.acp:258: \"sam\" can add Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "sam" can add Group("algo", "g1").members "sam"`)
 		w.Can("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Remove{"sam"}),
-			"stats.acp:259: \"sam\" can remove Group(\"algo\", \"g1\").members \"sam\"")
+			`stats.acp: "sam" can remove Group("algo", "g1").members "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"eve"}),
-			"stats.acp:260: \"sam\" cannot add Group(\"algo\", \"g1\").members \"eve\"")
+			`stats.acp: "sam" cannot add Group("algo", "g1").members "eve"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Remove{"eve"}),
-			"stats.acp:261: \"sam\" cannot remove Group(\"algo\", \"g1\").members \"eve\"")
+			`stats.acp: "sam" cannot remove Group("algo", "g1").members "eve"`)
 		w.Cannot("sam", policytest.Delete(w.At(groupDefinition.Object("algo", "g1"), "members")),
-			"stats.acp:262: \"sam\" cannot delete Group(\"algo\", \"g1\").members")
+			`stats.acp: "sam" cannot delete Group("algo", "g1").members`)
 		w.Cannot("mallory", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"mallory"}),
-			"stats.acp:263: \"mallory\" cannot add Group(\"algo\", \"g1\").members \"mallory\"")
+			`stats.acp: "mallory" cannot add Group("algo", "g1").members "mallory"`)
 	})
 	t.Run("students name only a group that they are in", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam", "eve"}})
 		w.Cannot("sam", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Assign("g1")),
-			"stats.acp:268: \"sam\" cannot assign Result(\"algo\", \"sam\").group \"g1\"")
+			`stats.acp: "sam" cannot assign Result("algo", "sam").group "g1"`)
 		w.Given(w.At(exerciseDefinition.Object("algo"), "open"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Assign("g1")),
-			"stats.acp:271: \"sam\" can assign Result(\"algo\", \"sam\").group \"g1\"")
+			`stats.acp: "sam" can assign Result("algo", "sam").group "g1"`)
 		w.Cannot("sam", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Assign("g2")),
-			"stats.acp:272: \"sam\" cannot assign Result(\"algo\", \"sam\").group \"g2\"")
+			`stats.acp: "sam" cannot assign Result("algo", "sam").group "g2"`)
 		w.Cannot("sam", policytest.Update(w.At(resultDefinition.Object("algo", "eve"), "group"), crdt.Assign("g1")),
-			"stats.acp:273: \"sam\" cannot assign Result(\"algo\", \"eve\").group \"g1\"")
+			`stats.acp: "sam" cannot assign Result("algo", "eve").group "g1"`)
 	})
 	t.Run("tutors form teams from their own students", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(groupDefinition.Object("algo", "g1"), "tutor", []string{"tina"})
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam"}})
 		w.Can("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "teams", "red"), crdt.Add{"sam"}),
-			"stats.acp:279: \"tina\" can add Group(\"algo\", \"g1\").teams[\"red\"] \"sam\"")
+			`stats.acp: "tina" can add Group("algo", "g1").teams["red"] "sam"`)
 		w.Can("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "teams", "red"), crdt.Remove{"sam"}),
-			"stats.acp:280: \"tina\" can remove Group(\"algo\", \"g1\").teams[\"red\"] \"sam\"")
+			`stats.acp: "tina" can remove Group("algo", "g1").teams["red"] "sam"`)
 		w.Can("tina", policytest.Delete(w.At(groupDefinition.Object("algo", "g1"), "teams", "red")),
-			"stats.acp:281: \"tina\" can delete Group(\"algo\", \"g1\").teams[\"red\"]")
+			`stats.acp: "tina" can delete Group("algo", "g1").teams["red"]`)
 		w.Cannot("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "teams", "red"), crdt.Add{"eve"}),
-			"stats.acp:282: \"tina\" cannot add Group(\"algo\", \"g1\").teams[\"red\"] \"eve\"")
+			`stats.acp: "tina" cannot add Group("algo", "g1").teams["red"] "eve"`)
 		w.Cannot("tina", policytest.Update(w.At(groupDefinition.Object("algo", "g2"), "teams", "red"), crdt.Remove{"eve"}),
-			"stats.acp:283: \"tina\" cannot remove Group(\"algo\", \"g2\").teams[\"red\"] \"eve\"")
+			`stats.acp: "tina" cannot remove Group("algo", "g2").teams["red"] "eve"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "teams", "red"), crdt.Add{"sam"}),
-			"stats.acp:284: \"sam\" cannot add Group(\"algo\", \"g1\").teams[\"red\"] \"sam\"")
+			`stats.acp: "sam" cannot add Group("algo", "g1").teams["red"] "sam"`)
 	})
 	t.Run("tutors mark their own students, on sheets that exist", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -217,27 +218,27 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam"}})
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Can("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:293: \"tina\" can assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			`stats.acp: "tina" can assign Result("algo", "sam").points["s1"] 7`)
 		w.Can("tina", policytest.Delete(w.At(resultDefinition.Object("algo", "sam"), "points", "s1")),
-			"stats.acp:294: \"tina\" can delete Result(\"algo\", \"sam\").points[\"s1\"]")
+			`stats.acp: "tina" can delete Result("algo", "sam").points["s1"]`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("-1")),
-			"stats.acp:295: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] -1")
+			`stats.acp: "tina" cannot assign Result("algo", "sam").points["s1"] -1`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s2"), crdt.Assign("7")),
-			"stats.acp:296: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s2\"] 7")
+			`stats.acp: "tina" cannot assign Result("algo", "sam").points["s2"] 7`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "eve"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:297: \"tina\" cannot assign Result(\"algo\", \"eve\").points[\"s1\"] 7")
+			`stats.acp: "tina" cannot assign Result("algo", "eve").points["s1"] 7`)
 		w.Cannot("tina", policytest.Delete(w.At(resultDefinition.Object("algo", "eve"), "points", "s1")),
-			"stats.acp:298: \"tina\" cannot delete Result(\"algo\", \"eve\").points[\"s1\"]")
+			`stats.acp: "tina" cannot delete Result("algo", "eve").points["s1"]`)
 		w.Cannot("sam", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("20")),
-			"stats.acp:299: \"sam\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 20")
+			`stats.acp: "sam" cannot assign Result("algo", "sam").points["s1"] 20`)
 		w.Cannot("ann", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:300: \"ann\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			`stats.acp: "ann" cannot assign Result("algo", "sam").points["s1"] 7`)
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"tina"}})
 		w.Given(w.At(resultDefinition.Object("algo", "tina"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"stats.acp:304: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			`stats.acp: "tina" cannot assign Result("algo", "sam").points["s1"] 7`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "tina"), "points", "s1"), crdt.Assign("20")),
-			"stats.acp:305: \"tina\" cannot assign Result(\"algo\", \"tina\").points[\"s1\"] 20")
+			`stats.acp: "tina" cannot assign Result("algo", "tina").points["s1"] 20`)
 	})
 	t.Run("homework results are seen by the student, their tutor and the assistants", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -247,66 +248,66 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Value{Strings: []string{"sam", "eve"}})
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Can("sam", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:314: \"sam\" can read Result(\"algo\", \"sam\")")
+			`stats.acp: "sam" can read Result("algo", "sam")`)
 		w.Can("tina", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:315: \"tina\" can read Result(\"algo\", \"sam\")")
+			`stats.acp: "tina" can read Result("algo", "sam")`)
 		w.Can("ann", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:316: \"ann\" can read Result(\"algo\", \"sam\")")
+			`stats.acp: "ann" can read Result("algo", "sam")`)
 		w.Cannot("eve", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:317: \"eve\" cannot read Result(\"algo\", \"sam\")")
+			`stats.acp: "eve" cannot read Result("algo", "sam")`)
 		w.Cannot("tom", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:318: \"tom\" cannot read Result(\"algo\", \"sam\")")
+			`stats.acp: "tom" cannot read Result("algo", "sam")`)
 		w.Cannot("ann", policytest.Read(w.At(resultDefinition.Object("logic", "sam"))),
-			"stats.acp:319: \"ann\" cannot read Result(\"logic\", \"sam\")")
+			`stats.acp: "ann" cannot read Result("logic", "sam")`)
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1", "g2"}})
 		w.Cannot("tina", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"stats.acp:322: \"tina\" cannot read Result(\"algo\", \"sam\")")
+			`stats.acp: "tina" cannot read Result("algo", "sam")`)
 	})
 	t.Run("examiners run their own exam", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(examDefinition.Object("final"), "examiner", []string{"eva"})
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "title"), crdt.Assign("Final exam")),
-			"stats.acp:327: \"eva\" can assign Exam(\"final\").title \"Final exam\"")
+			`stats.acp: "eva" can assign Exam("final").title "Final exam"`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:328: \"eva\" can add Exam(\"final\").participants \"sam\"")
+			`stats.acp: "eva" can add Exam("final").participants "sam"`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:329: \"eva\" can remove Exam(\"final\").participants \"sam\"")
+			`stats.acp: "eva" can remove Exam("final").participants "sam"`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "tasks", "t1"), crdt.Assign("10")),
-			"stats.acp:330: \"eva\" can assign Exam(\"final\").tasks[\"t1\"] 10")
+			`stats.acp: "eva" can assign Exam("final").tasks["t1"] 10`)
 		w.Can("eva", policytest.Delete(w.At(examDefinition.Object("final"), "tasks", "t1")),
-			"stats.acp:331: \"eva\" can delete Exam(\"final\").tasks[\"t1\"]")
+			`stats.acp: "eva" can delete Exam("final").tasks["t1"]`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "grades", "1.0"), crdt.Assign("95")),
-			"stats.acp:332: \"eva\" can assign Exam(\"final\").grades[\"1.0\"] 95")
+			`stats.acp: "eva" can assign Exam("final").grades["1.0"] 95`)
 		w.Can("eva", policytest.Delete(w.At(examDefinition.Object("final"), "grades", "1.0")),
-			"stats.acp:333: \"eva\" can delete Exam(\"final\").grades[\"1.0\"]")
+			`stats.acp: "eva" can delete Exam("final").grades["1.0"]`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "open"), crdt.SetFlag(true)),
-			"stats.acp:334: \"eva\" can enable Exam(\"final\").open")
+			`stats.acp: "eva" can enable Exam("final").open`)
 		w.Can("eva", policytest.Update(w.At(examDefinition.Object("final"), "published"), crdt.SetFlag(true)),
-			"stats.acp:335: \"eva\" can enable Exam(\"final\").published")
+			`stats.acp: "eva" can enable Exam("final").published`)
 		w.Can("eva", policytest.Read(w.At(examDefinition.Object("final"))),
-			"stats.acp:336: \"eva\" can read Exam(\"final\")")
+			`stats.acp: "eva" can read Exam("final")`)
 		w.Cannot("eva", policytest.Update(w.At(examDefinition.Object("retake"), "published"), crdt.SetFlag(true)),
-			"stats.acp:337: \"eva\" cannot enable Exam(\"retake\").published")
+			`stats.acp: "eva" cannot enable Exam("retake").published`)
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("final"), "published"), crdt.SetFlag(true)),
-			"stats.acp:338: \"sam\" cannot enable Exam(\"final\").published")
+			`stats.acp: "sam" cannot enable Exam("final").published`)
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("final"), "grades", "1.0"), crdt.Assign("0")),
-			"stats.acp:339: \"sam\" cannot assign Exam(\"final\").grades[\"1.0\"] 0")
+			`stats.acp: "sam" cannot assign Exam("final").grades["1.0"] 0`)
 	})
 	t.Run("students register for open exams only", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:343: \"sam\" cannot add Exam(\"trial\").participants \"sam\"")
+			`stats.acp: "sam" cannot add Exam("trial").participants "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:344: \"sam\" cannot remove Exam(\"trial\").participants \"sam\"")
+			`stats.acp: "sam" cannot remove Exam("trial").participants "sam"`)
 		w.Given(w.At(examDefinition.Object("trial"), "open"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"sam"}),
-			"stats.acp:347: \"sam\" can add Exam(\"trial\").participants \"sam\"")
+			`stats.acp: "sam" can add Exam("trial").participants "sam"`)
 		w.Can("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"sam"}),
-			"stats.acp:348: \"sam\" can remove Exam(\"trial\").participants \"sam\"")
+			`stats.acp: "sam" can remove Exam("trial").participants "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Add{"eve"}),
-			"stats.acp:349: \"sam\" cannot add Exam(\"trial\").participants \"eve\"")
+			`stats.acp: "sam" cannot add Exam("trial").participants "eve"`)
 		w.Cannot("sam", policytest.Update(w.At(examDefinition.Object("trial"), "participants"), crdt.Remove{"eve"}),
-			"stats.acp:350: \"sam\" cannot remove Exam(\"trial\").participants \"eve\"")
+			`stats.acp: "sam" cannot remove Exam("trial").participants "eve"`)
 	})
 	t.Run("examiners mark and see the participants of their own exam", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -314,23 +315,23 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(examDefinition.Object("final"), "participants"), crdt.Value{Strings: []string{"sam"}})
 		w.Given(w.At(examDefinition.Object("retake"), "participants"), crdt.Value{Strings: []string{"sam"}})
 		w.Can("eva", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "points", "t1"), crdt.Assign("8")),
-			"stats.acp:357: \"eva\" can assign ExamResult(\"final\", \"sam\").points[\"t1\"] 8")
+			`stats.acp: "eva" can assign ExamResult("final", "sam").points["t1"] 8`)
 		w.Can("eva", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:358: \"eva\" can assign ExamResult(\"final\", \"sam\").grade \"1.3\"")
+			`stats.acp: "eva" can assign ExamResult("final", "sam").grade "1.3"`)
 		w.Can("eva", policytest.Delete(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:359: \"eva\" can delete ExamResult(\"final\", \"sam\")")
+			`stats.acp: "eva" can delete ExamResult("final", "sam")`)
 		w.Can("eva", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:360: \"eva\" can read ExamResult(\"final\", \"sam\")")
+			`stats.acp: "eva" can read ExamResult("final", "sam")`)
 		w.Cannot("eva", policytest.Update(w.At(examResultDefinition.Object("final", "eve"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:361: \"eva\" cannot assign ExamResult(\"final\", \"eve\").grade \"1.3\"")
+			`stats.acp: "eva" cannot assign ExamResult("final", "eve").grade "1.3"`)
 		w.Cannot("eva", policytest.Update(w.At(examResultDefinition.Object("retake", "sam"), "grade"), crdt.Assign("1.3")),
-			"stats.acp:362: \"eva\" cannot assign ExamResult(\"retake\", \"sam\").grade \"1.3\"")
+			`stats.acp: "eva" cannot assign ExamResult("retake", "sam").grade "1.3"`)
 		w.Cannot("eva", policytest.Read(w.At(examResultDefinition.Object("retake", "sam"))),
-			"stats.acp:363: \"eva\" cannot read ExamResult(\"retake\", \"sam\")")
+			`stats.acp: "eva" cannot read ExamResult("retake", "sam")`)
 		w.Cannot("sam", policytest.Update(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Assign("1.0")),
-			"stats.acp:364: \"sam\" cannot assign ExamResult(\"final\", \"sam\").grade \"1.0\"")
+			`stats.acp: "sam" cannot assign ExamResult("final", "sam").grade "1.0"`)
 		w.Cannot("sam", policytest.Delete(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:365: \"sam\" cannot delete ExamResult(\"final\", \"sam\")")
+			`stats.acp: "sam" cannot delete ExamResult("final", "sam")`)
 	})
 	t.Run("participants see their own exam result once it is published", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -338,17 +339,17 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(examDefinition.Object("final"), "grades", "1.3"), crdt.Value{Strings: []string{"90"}})
 		w.Given(w.At(examResultDefinition.Object("final", "sam"), "grade"), crdt.Value{Strings: []string{"1.3"}})
 		w.Cannot("sam", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:372: \"sam\" cannot read ExamResult(\"final\", \"sam\")")
+			`stats.acp: "sam" cannot read ExamResult("final", "sam")`)
 		w.Cannot("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:373: \"sam\" cannot read Exam(\"final\").grades")
+			`stats.acp: "sam" cannot read Exam("final").grades`)
 		w.Given(w.At(examDefinition.Object("final"), "published"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:376: \"sam\" can read ExamResult(\"final\", \"sam\")")
+			`stats.acp: "sam" can read ExamResult("final", "sam")`)
 		w.Can("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:377: \"sam\" can read Exam(\"final\").grades")
+			`stats.acp: "sam" can read Exam("final").grades`)
 		w.Cannot("eve", policytest.Read(w.At(examResultDefinition.Object("final", "sam"))),
-			"stats.acp:378: \"eve\" cannot read ExamResult(\"final\", \"sam\")")
+			`stats.acp: "eve" cannot read ExamResult("final", "sam")`)
 		w.Cannot("mallory", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
-			"stats.acp:379: \"mallory\" cannot read Exam(\"final\").grades")
+			`stats.acp: "mallory" cannot read Exam("final").grades`)
 	})
 }

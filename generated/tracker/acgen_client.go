@@ -4,6 +4,8 @@ package tracker
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -125,6 +127,23 @@ func (role PlatformRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParsePlatformRole returns the role that has this name in the spec.
+func ParsePlatformRole(name string) (PlatformRole, error) {
+	switch name {
+	case "operator":
+		return PlatformRoleOperator, nil
+	case "banned":
+		return PlatformRoleBanned, nil
+	}
+	return 0, fmt.Errorf("Platform has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *PlatformRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParsePlatformRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role PlatformRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: platformDefinition.Object()}
@@ -158,6 +177,7 @@ func (tx *Tx) Tenant(tenantID TenantID) TenantRef {
 }
 
 // TenantRef is one Tenant in a transaction.
+// It has no Delete, because the register Tenant.name cannot be deleted.
 type TenantRef struct {
 	ref typed.Ref
 }
@@ -233,6 +253,23 @@ func (role TenantRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseTenantRole returns the role that has this name in the spec.
+func ParseTenantRole(name string) (TenantRole, error) {
+	switch name {
+	case "admin":
+		return TenantRoleAdmin, nil
+	case "suspended":
+		return TenantRoleSuspended, nil
+	}
+	return 0, fmt.Errorf("Tenant has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *TenantRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseTenantRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role TenantRole) On(tenantID TenantID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: tenantDefinition.Object(string(tenantID))}
@@ -266,6 +303,7 @@ func (tx *Tx) Project(tenantID TenantID, projectID ProjectID) ProjectRef {
 }
 
 // ProjectRef is one Project in a transaction.
+// It has no Delete, because the register Project.name cannot be deleted.
 type ProjectRef struct {
 	ref typed.Ref
 }
@@ -331,6 +369,23 @@ func (role ProjectRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseProjectRole returns the role that has this name in the spec.
+func ParseProjectRole(name string) (ProjectRole, error) {
+	switch name {
+	case "maintainer":
+		return ProjectRoleMaintainer, nil
+	case "contributor":
+		return ProjectRoleContributor, nil
+	}
+	return 0, fmt.Errorf("Project has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ProjectRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseProjectRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ProjectRole) On(tenantID TenantID, projectID ProjectID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: projectDefinition.Object(string(tenantID), string(projectID))}
@@ -364,6 +419,7 @@ func (tx *Tx) Issue(tenantID TenantID, projectID ProjectID, reporterID ReporterI
 }
 
 // IssueRef is one Issue in a transaction.
+// It has no Delete, because the counter Issue.minutes[*] cannot be deleted.
 type IssueRef struct {
 	ref typed.Ref
 }
@@ -436,6 +492,7 @@ func decodeIssue(d *typed.Decoder, v *crdt.Value) IssueData {
 }
 
 // IssueMinutesRef is one Issue.minutes in a transaction.
+// It has no Delete, because the counter Issue.minutes[*] cannot be deleted.
 type IssueMinutesRef struct {
 	ref typed.Ref
 }

@@ -88,6 +88,13 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowInspect    = citeRule("", 0, "allow inspect if subject == user")
+	ruleDenyGrantRevoke = citeRule("", 1, "deny grant, revoke if not context.mfa")
+	ruleDenyReadUpdate  = citeRule("", 2, "deny read, update, grant, revoke if Platform.banned or suspended")
+	ruleDenyInspect     = citeRule("", 3, "deny inspect if (Platform.banned or suspended) and subject != user")
+)
+
 // platformDefinition declares Platform.
 //
 // The service as a whole.
@@ -99,6 +106,10 @@ var platformDefinition = runtime.Define(runtime.Declaration{
 	Roles:       []string{"operator", "banned"},
 	Restrictive: []string{"banned"},
 })
+
+var (
+	rulePlatformAllowGrantRevoke = citeRule("Platform", 0, "allow grant, revoke, inspect if operator")
+)
 
 // platformRules is a request whose self is one Platform.
 type platformRules struct {
@@ -112,19 +123,10 @@ func (r request) atPlatform() platformRules {
 
 func (r platformRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
-		case "operator":
-			return r.grantOperator()
-		case "banned":
-			return r.grantBanned()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "operator":
-			return r.revokeOperator()
-		case "banned":
-			return r.revokeBanned()
+		case "operator", "banned":
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -135,76 +137,22 @@ func (r platformRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// grantOperator decides who may grant Platform.operator:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow grant, revoke, inspect if operator
-func (r platformRules) grantOperator() runtime.Decision {
+func (r platformRules) byAllowGrantRevoke() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.operator() == runtime.True {
-		return runtime.Allow(line24)
+		return runtime.Allow(rulePlatformAllowGrantRevoke)
 	}
-	return runtime.Refuse(line24)
-}
-
-// revokeOperator decides who may revoke Platform.operator:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow grant, revoke, inspect if operator
-func (r platformRules) revokeOperator() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.operator() == runtime.True {
-		return runtime.Allow(line24)
-	}
-	return runtime.Refuse(line24)
-}
-
-// grantBanned decides who may grant Platform.banned:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow grant, revoke, inspect if operator
-func (r platformRules) grantBanned() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.operator() == runtime.True {
-		return runtime.Allow(line24)
-	}
-	return runtime.Refuse(line24)
-}
-
-// revokeBanned decides who may revoke Platform.banned:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow grant, revoke, inspect if operator
-func (r platformRules) revokeBanned() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.operator() == runtime.True {
-		return runtime.Allow(line24)
-	}
-	return runtime.Refuse(line24)
+	return runtime.Refuse(rulePlatformAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Platform:
@@ -215,24 +163,19 @@ func (r platformRules) revokeBanned() runtime.Decision {
 func (r platformRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
 		r.banned() != runtime.False {
-		return runtime.Deny(line16)
+		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.operator() == runtime.True {
-		return runtime.Allow(line24)
+		return runtime.Allow(rulePlatformAllowGrantRevoke)
 	}
-	return runtime.Refuse(line24)
+	return runtime.Refuse(rulePlatformAllowGrantRevoke)
 }
 
-func (r platformRules) banned() runtime.Truth {
-	return r.self.Role("banned")
-}
-
-func (r platformRules) operator() runtime.Truth {
-	return r.self.Role("operator")
-}
+func (r platformRules) operator() runtime.Truth { return r.self.Role("operator") }
+func (r platformRules) banned() runtime.Truth   { return r.self.Role("banned") }
 
 // tenantDefinition declares Tenant.
 //
@@ -250,6 +193,17 @@ var tenantDefinition = runtime.Define(runtime.Declaration{
 	Restrictive: []string{"suspended"},
 })
 
+var (
+	ruleTenantAllowRead          = citeRule("Tenant", 0, "allow read if member or Platform.operator")
+	ruleTenantAllowUpdateMembers = citeRule("Tenant", 1, "allow update members, frozen if Platform.operator")
+	ruleTenantAllowGrantRevoke   = citeRule("Tenant", 2, "allow grant, revoke admin if Platform.operator")
+	ruleTenantAllowInspect       = citeRule("Tenant", 3, "allow inspect if manages or Platform.operator")
+	ruleTenantAllowUpdateName    = citeRule("Tenant", 4, "allow update name, members if manages")
+	ruleTenantAllowGrantAdmin    = citeRule("Tenant", 5, "allow grant admin if manages and subject in members")
+	ruleTenantAllowRevokeAdmin   = citeRule("Tenant", 6, "allow revoke admin if manages")
+	ruleTenantAllowGrantRevoke_2 = citeRule("Tenant", 7, "allow grant, revoke suspended if manages and subject != user")
+)
+
 // tenantRules is a request whose self is one Tenant.
 type tenantRules struct {
 	request
@@ -264,58 +218,44 @@ func (r tenantRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "name":
-			return r.readName()
-		case "members":
-			return r.readMembers()
-		case "frozen":
-			return r.readFrozen()
+		case "name", "members", "frozen":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "name":
 			return r.assignName()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "members":
-			return r.addMembers()
+			return r.byAllowUpdateName()
 		}
-	case runtime.Remove:
-		switch e.Target {
-		case "members":
-			return r.removeMembers()
-		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "frozen":
-			return r.enableFrozen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "frozen":
-			return r.disableFrozen()
+			return r.byAllowUpdateMembers()
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "members":
-			return r.deleteMembers()
+			return r.byAllowUpdateName()
 		case "frozen":
-			return r.deleteFrozen()
+			return r.byAllowUpdateMembers()
 		}
 	case runtime.Grant:
 		switch e.Target {
 		case "admin":
 			return r.grantAdmin(e.Value)
 		case "suspended":
-			return r.grantSuspended(e.Value)
+			return r.byAllowGrantRevoke(e.Value)
 		}
 	case runtime.Revoke:
 		switch e.Target {
 		case "admin":
 			return r.revokeAdmin()
 		case "suspended":
-			return r.revokeSuspended(e.Value)
+			return r.byAllowGrantRevoke(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -326,20 +266,20 @@ func (r tenantRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readName decides who may read Tenant.name:
+// byAllowRead decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow read if member or Platform.operator
-func (r tenantRules) readName() runtime.Decision {
+func (r tenantRules) byAllowRead() runtime.Decision {
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.member() ||
 		r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line42)
+		return runtime.Allow(ruleTenantAllowRead)
 	}
-	return runtime.Refuse(line42)
+	return runtime.Refuse(ruleTenantAllowRead)
 }
 
 // assignName decides who may assign Tenant.name:
@@ -349,146 +289,46 @@ func (r tenantRules) readName() runtime.Decision {
 func (r tenantRules) assignName() runtime.Decision {
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.manages() {
-		return runtime.Allow(line48)
+		return runtime.Allow(ruleTenantAllowUpdateName)
 	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(ruleTenantAllowUpdateName)
 }
 
-// readMembers decides who may read Tenant.members:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if member or Platform.operator
-func (r tenantRules) readMembers() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.member() ||
-		r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line42)
-	}
-	return runtime.Refuse(line42)
-}
-
-// addMembers decides who may add to Tenant.members:
+// byAllowUpdateName decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow update members, frozen if Platform.operator
 //	allow update name, members if manages
-func (r tenantRules) addMembers() runtime.Decision {
+func (r tenantRules) byAllowUpdateName() runtime.Decision {
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.manages() {
-		return runtime.Allow(line48)
+		return runtime.Allow(ruleTenantAllowUpdateName)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(ruleTenantAllowUpdateMembers)
 	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(ruleTenantAllowUpdateName)
 }
 
-// removeMembers decides who may remove from Tenant.members:
+// byAllowUpdateMembers decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow update members, frozen if Platform.operator
-//	allow update name, members if manages
-func (r tenantRules) removeMembers() runtime.Decision {
+func (r tenantRules) byAllowUpdateMembers() runtime.Decision {
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.manages() {
-		return runtime.Allow(line48)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(ruleTenantAllowUpdateMembers)
 	}
-	return runtime.Refuse(line48)
-}
-
-// deleteMembers decides who may delete Tenant.members:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow update members, frozen if Platform.operator
-//	allow update name, members if manages
-func (r tenantRules) deleteMembers() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.manages() {
-		return runtime.Allow(line48)
-	}
-	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
-	}
-	return runtime.Refuse(line48)
-}
-
-// readFrozen decides who may read Tenant.frozen:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if member or Platform.operator
-func (r tenantRules) readFrozen() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.member() ||
-		r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line42)
-	}
-	return runtime.Refuse(line42)
-}
-
-// enableFrozen decides who may enable Tenant.frozen:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow update members, frozen if Platform.operator
-func (r tenantRules) enableFrozen() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
-	}
-	return runtime.Refuse(line44)
-}
-
-// disableFrozen decides who may disable Tenant.frozen:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow update members, frozen if Platform.operator
-func (r tenantRules) disableFrozen() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
-	}
-	return runtime.Refuse(line44)
-}
-
-// deleteFrozen decides who may delete Tenant.frozen:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow update members, frozen if Platform.operator
-func (r tenantRules) deleteFrozen() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line44)
-	}
-	return runtime.Refuse(line44)
+	return runtime.Refuse(ruleTenantAllowUpdateMembers)
 }
 
 // grantAdmin decides who may grant Tenant.admin:
@@ -499,20 +339,20 @@ func (r tenantRules) deleteFrozen() runtime.Decision {
 //	allow grant admin if manages and subject in members
 func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.members().Has(runtime.TextOf(subject)) == runtime.True &&
 		r.manages() {
-		return runtime.Allow(line49)
+		return runtime.Allow(ruleTenantAllowGrantAdmin)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(ruleTenantAllowGrantRevoke)
 	}
-	return runtime.Refuse(line49)
+	return runtime.Refuse(ruleTenantAllowGrantAdmin)
 }
 
 // revokeAdmin decides who may revoke Tenant.admin:
@@ -523,59 +363,39 @@ func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 //	allow revoke admin if manages
 func (r tenantRules) revokeAdmin() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.manages() {
-		return runtime.Allow(line50)
+		return runtime.Allow(ruleTenantAllowRevokeAdmin)
 	}
 	if r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line45)
+		return runtime.Allow(ruleTenantAllowGrantRevoke)
 	}
-	return runtime.Refuse(line50)
+	return runtime.Refuse(ruleTenantAllowRevokeAdmin)
 }
 
-// grantSuspended decides who may grant Tenant.suspended:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow grant, revoke suspended if manages and subject != user
-func (r tenantRules) grantSuspended(subject string) runtime.Decision {
+func (r tenantRules) byAllowGrantRevoke(subject string) runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if subject != r.user &&
 		r.manages() {
-		return runtime.Allow(line51)
+		return runtime.Allow(ruleTenantAllowGrantRevoke_2)
 	}
-	return runtime.Refuse(line51)
-}
-
-// revokeSuspended decides who may revoke Tenant.suspended:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow grant, revoke suspended if manages and subject != user
-func (r tenantRules) revokeSuspended(subject string) runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if subject != r.user &&
-		r.manages() {
-		return runtime.Allow(line51)
-	}
-	return runtime.Refuse(line51)
+	return runtime.Refuse(ruleTenantAllowGrantRevoke_2)
 }
 
 // inspectRoles decides who may inspect roles on Tenant:
@@ -586,25 +406,26 @@ func (r tenantRules) revokeSuspended(subject string) runtime.Decision {
 func (r tenantRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
 		(r.suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
-		return runtime.Deny(line16)
+		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.manages() ||
 		r.atPlatform().operator() == runtime.True {
-		return runtime.Allow(line46)
+		return runtime.Allow(ruleTenantAllowInspect)
 	}
-	return runtime.Refuse(line46)
+	return runtime.Refuse(ruleTenantAllowInspect)
 }
 
-func (r tenantRules) suspended() runtime.Truth {
-	return r.self.Role("suspended")
-}
-
+func (r tenantRules) tenantID() runtime.Text   { return r.self.ID(0) }
+func (r tenantRules) admin() runtime.Truth     { return r.self.Role("admin") }
+func (r tenantRules) suspended() runtime.Truth { return r.self.Role("suspended") }
+func (r tenantRules) name() runtime.Data       { return r.self.Data(crdt.Map).Field("name", crdt.Register) }
 func (r tenantRules) members() runtime.Data {
 	return r.self.Data(crdt.Map).Field("members", crdt.RWSet)
 }
+func (r tenantRules) frozen() runtime.Data { return r.self.Data(crdt.Map).Field("frozen", crdt.EWFlag) }
 
 // member reports whether this is true:
 //
@@ -613,8 +434,9 @@ func (r tenantRules) member() bool {
 	return r.members().Has(runtime.TextOf(r.user)) == runtime.True
 }
 
-func (r tenantRules) admin() runtime.Truth {
-	return r.self.Role("admin")
+// maybeMember reports whether member is true or unknown.
+func (r tenantRules) maybeMember() bool {
+	return r.members().Has(runtime.TextOf(r.user)) != runtime.False
 }
 
 // manages reports whether this is true:
@@ -627,8 +449,10 @@ func (r tenantRules) manages() bool {
 		r.admin() == runtime.True
 }
 
-func (r tenantRules) frozen() runtime.Data {
-	return r.self.Data(crdt.Map).Field("frozen", crdt.EWFlag)
+// maybeManages reports whether manages is true or unknown.
+func (r tenantRules) maybeManages() bool {
+	return r.maybeMember() &&
+		r.admin() != runtime.False
 }
 
 // projectDefinition declares Project.
@@ -649,6 +473,13 @@ var projectDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleProjectAllowRead         = citeRule("Project", 0, "allow read if takesPart")
+	ruleProjectAllowUpdateRevoke = citeRule("Project", 1, "allow update, revoke, inspect if leads")
+	ruleProjectAllowGrant        = citeRule("Project", 2, "allow grant if leads and subject in Tenant.members")
+	ruleProjectDenyUpdateGrant   = citeRule("Project", 3, "deny update, grant if Tenant.frozen")
+)
+
 // projectRules is a request whose self is one Project.
 type projectRules struct {
 	request
@@ -663,44 +494,28 @@ func (r projectRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "name":
-			return r.readName()
-		case "shared":
-			return r.readShared()
+		case "name", "shared":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "name":
-			return r.assignName()
+			return r.byAllowUpdateRevoke()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable, runtime.Delete:
 		switch e.Target {
 		case "shared":
-			return r.enableShared()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "shared":
-			return r.disableShared()
-		}
-	case runtime.Delete:
-		switch e.Target {
-		case "shared":
-			return r.deleteShared()
+			return r.byAllowUpdateRevoke()
 		}
 	case runtime.Grant:
 		switch e.Target {
-		case "maintainer":
-			return r.grantMaintainer(e.Value)
-		case "contributor":
-			return r.grantContributor(e.Value)
+		case "maintainer", "contributor":
+			return r.byAllowGrant(e.Value)
 		}
 	case runtime.Revoke:
 		switch e.Target {
-		case "maintainer":
-			return r.revokeMaintainer()
-		case "contributor":
-			return r.revokeContributor()
+		case "maintainer", "contributor":
+			return r.byAllowUpdateRevoke_2()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -711,196 +526,81 @@ func (r projectRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readName decides who may read Project.name:
+// byAllowRead decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow read if takesPart
-func (r projectRules) readName() runtime.Decision {
+func (r projectRules) byAllowRead() runtime.Decision {
 	if r.tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.takesPart() {
-		return runtime.Allow(line71)
+		return runtime.Allow(ruleProjectAllowRead)
 	}
-	return runtime.Refuse(line71)
+	return runtime.Refuse(ruleProjectAllowRead)
 }
 
-// assignName decides who may assign Project.name:
+// byAllowUpdateRevoke decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	deny update, grant if Tenant.frozen
 //	allow update, revoke, inspect if leads
-func (r projectRules) assignName() runtime.Decision {
+func (r projectRules) byAllowUpdateRevoke() runtime.Decision {
 	if r.tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
+		return runtime.Deny(ruleProjectDenyUpdateGrant)
 	}
 	if r.leads() {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleProjectAllowUpdateRevoke)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(ruleProjectAllowUpdateRevoke)
 }
 
-// readShared decides who may read Project.shared:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if takesPart
-func (r projectRules) readShared() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.takesPart() {
-		return runtime.Allow(line71)
-	}
-	return runtime.Refuse(line71)
-}
-
-// enableShared decides who may enable Project.shared:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update, grant if Tenant.frozen
-//	allow update, revoke, inspect if leads
-func (r projectRules) enableShared() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
-	}
-	if r.leads() {
-		return runtime.Allow(line72)
-	}
-	return runtime.Refuse(line72)
-}
-
-// disableShared decides who may disable Project.shared:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update, grant if Tenant.frozen
-//	allow update, revoke, inspect if leads
-func (r projectRules) disableShared() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
-	}
-	if r.leads() {
-		return runtime.Allow(line72)
-	}
-	return runtime.Refuse(line72)
-}
-
-// deleteShared decides who may delete Project.shared:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update, grant if Tenant.frozen
-//	allow update, revoke, inspect if leads
-func (r projectRules) deleteShared() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
-	}
-	if r.leads() {
-		return runtime.Allow(line72)
-	}
-	return runtime.Refuse(line72)
-}
-
-// grantMaintainer decides who may grant Project.maintainer:
+// byAllowGrant decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	deny update, grant if Tenant.frozen
 //	allow grant if leads and subject in Tenant.members
-func (r projectRules) grantMaintainer(subject string) runtime.Decision {
+func (r projectRules) byAllowGrant(subject string) runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
+		return runtime.Deny(ruleProjectDenyUpdateGrant)
 	}
 	if r.tenant().members().Has(runtime.TextOf(subject)) == runtime.True &&
 		r.leads() {
-		return runtime.Allow(line73)
+		return runtime.Allow(ruleProjectAllowGrant)
 	}
-	return runtime.Refuse(line73)
+	return runtime.Refuse(ruleProjectAllowGrant)
 }
 
-// revokeMaintainer decides who may revoke Project.maintainer:
+// byAllowUpdateRevoke_2 decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow update, revoke, inspect if leads
-func (r projectRules) revokeMaintainer() runtime.Decision {
+func (r projectRules) byAllowUpdateRevoke_2() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.leads() {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleProjectAllowUpdateRevoke)
 	}
-	return runtime.Refuse(line72)
-}
-
-// grantContributor decides who may grant Project.contributor:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update, grant if Tenant.frozen
-//	allow grant if leads and subject in Tenant.members
-func (r projectRules) grantContributor(subject string) runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line74)
-	}
-	if r.tenant().members().Has(runtime.TextOf(subject)) == runtime.True &&
-		r.leads() {
-		return runtime.Allow(line73)
-	}
-	return runtime.Refuse(line73)
-}
-
-// revokeContributor decides who may revoke Project.contributor:
-//
-//	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow update, revoke, inspect if leads
-func (r projectRules) revokeContributor() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line12)
-	}
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.leads() {
-		return runtime.Allow(line72)
-	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(ruleProjectAllowUpdateRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Project:
@@ -911,36 +611,24 @@ func (r projectRules) revokeContributor() runtime.Decision {
 func (r projectRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
 		(r.tenant().suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
-		return runtime.Deny(line16)
+		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.leads() {
-		return runtime.Allow(line72)
+		return runtime.Allow(ruleProjectAllowUpdateRevoke)
 	}
-	return runtime.Refuse(line72)
+	return runtime.Refuse(ruleProjectAllowUpdateRevoke)
 }
 
-func (r projectRules) tenantID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r projectRules) tenant() tenantRules {
-	return r.atTenant(r.tenantID())
-}
-
-func (r projectRules) shared() runtime.Data {
-	return r.self.Data(crdt.Map).Field("shared", crdt.Flag)
-}
-
-func (r projectRules) contributor() runtime.Truth {
-	return r.self.Role("contributor")
-}
-
-func (r projectRules) maintainer() runtime.Truth {
-	return r.self.Role("maintainer")
-}
+func (r projectRules) tenant() tenantRules        { return r.atTenant(r.tenantID()) }
+func (r projectRules) tenantID() runtime.Text     { return r.self.ID(0) }
+func (r projectRules) projectID() runtime.Text    { return r.self.ID(1) }
+func (r projectRules) maintainer() runtime.Truth  { return r.self.Role("maintainer") }
+func (r projectRules) contributor() runtime.Truth { return r.self.Role("contributor") }
+func (r projectRules) name() runtime.Data         { return r.self.Data(crdt.Map).Field("name", crdt.Register) }
+func (r projectRules) shared() runtime.Data       { return r.self.Data(crdt.Map).Field("shared", crdt.Flag) }
 
 // leads reports whether this is true:
 //
@@ -950,12 +638,24 @@ func (r projectRules) leads() bool {
 		r.tenant().manages()
 }
 
+// maybeLeads reports whether leads is true or unknown.
+func (r projectRules) maybeLeads() bool {
+	return (r.tenant().maybeMember() && r.maintainer() != runtime.False) ||
+		r.tenant().maybeManages()
+}
+
 // takesPart reports whether this is true:
 //
 //	let takesPart = leads or Tenant.member and (contributor or shared)
 func (r projectRules) takesPart() bool {
 	return (r.tenant().member() && (r.shared().Enabled() == runtime.True || r.contributor() == runtime.True)) ||
 		r.leads()
+}
+
+// maybeTakesPart reports whether takesPart is true or unknown.
+func (r projectRules) maybeTakesPart() bool {
+	return (r.tenant().maybeMember() && (r.shared().Enabled() != runtime.False || r.contributor() != runtime.False)) ||
+		r.maybeLeads()
 }
 
 // issueDefinition declares Issue.
@@ -979,27 +679,34 @@ var issueDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleIssueAllowRead             = citeRule("Issue", 0, "allow read if sees")
+	ruleIssueAllowAssignTitle      = citeRule("Issue", 1, "allow assign title if Project.takesPart and reporter == user")
+	ruleIssueAllowAssignStatus     = citeRule("Issue", 2, `allow assign status only ["open", "closed"] if involved`)
+	ruleIssueAllowAssignAssignee   = citeRule("Issue", 3, "allow assign assignee if Project.leads and value in Tenant.members")
+	ruleIssueAllowDeleteAssignee   = citeRule("Issue", 4, "allow delete assignee if Project.leads")
+	ruleIssueAllowUpdateDisclosed  = citeRule("Issue", 5, "allow update disclosed if Project.leads")
+	ruleIssueAllowAddRemove        = citeRule("Issue", 6, "allow add, remove votes only user if sees")
+	ruleIssueAllowIncrementMinutes = citeRule("Issue", 7, "allow increment minutes[user] if involved and value > 0 and value <= 1440")
+	ruleIssueDenyUpdate            = citeRule("Issue", 8, "deny update if Tenant.frozen")
+)
+
 // issueRules is a request whose self is one Issue.
 type issueRules struct {
 	request
+}
+
+func (r request) atIssue(tenantID, projectID, reporterID, issueID runtime.Text) issueRules {
+	r.self = r.self.Lookup(issueDefinition, tenantID, projectID, reporterID, issueID)
+	return issueRules{r}
 }
 
 func (r issueRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "title":
-			return r.readTitle()
-		case "status":
-			return r.readStatus()
-		case "assignee":
-			return r.readAssignee()
-		case "votes":
-			return r.readVotes()
-		case "minutes[*]":
-			return r.readMinutesEntry()
-		case "disclosed":
-			return r.readDisclosed()
+		case "title", "status", "assignee", "votes", "minutes[*]", "disclosed":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
@@ -1010,37 +717,27 @@ func (r issueRules) decide(e *runtime.Effect) runtime.Decision {
 		case "assignee":
 			return r.assignAssignee(e.Value)
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "votes":
-			return r.addVotes(e.Value)
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "votes":
-			return r.removeVotes(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		}
 	case runtime.Increment:
 		switch e.Target {
 		case "minutes[*]":
 			return r.incrementMinutesEntry(e.Keys[0], e.Int)
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "disclosed":
-			return r.enableDisclosed()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "disclosed":
-			return r.disableDisclosed()
+			return r.byAllowUpdateDisclosed()
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "assignee":
 			return r.deleteAssignee()
 		case "disclosed":
-			return r.deleteDisclosed()
+			return r.byAllowUpdateDisclosed()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -1051,19 +748,19 @@ func (r issueRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readTitle decides who may read Issue.title:
+// byAllowRead decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	allow read if sees
-func (r issueRules) readTitle() runtime.Decision {
+func (r issueRules) byAllowRead() runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.sees() {
-		return runtime.Allow(line96)
+		return runtime.Allow(ruleIssueAllowRead)
 	}
-	return runtime.Refuse(line96)
+	return runtime.Refuse(ruleIssueAllowRead)
 }
 
 // assignTitle decides who may assign Issue.title:
@@ -1074,31 +771,16 @@ func (r issueRules) readTitle() runtime.Decision {
 func (r issueRules) assignTitle() runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if r.reporterID().Is(r.user) == runtime.True &&
 		r.project().takesPart() {
-		return runtime.Allow(line97)
+		return runtime.Allow(ruleIssueAllowAssignTitle)
 	}
-	return runtime.Refuse(line97)
-}
-
-// readStatus decides who may read Issue.status:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if sees
-func (r issueRules) readStatus() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.sees() {
-		return runtime.Allow(line96)
-	}
-	return runtime.Refuse(line96)
+	return runtime.Refuse(ruleIssueAllowAssignTitle)
 }
 
 // assignStatus decides who may assign Issue.status:
@@ -1109,31 +791,16 @@ func (r issueRules) readStatus() runtime.Decision {
 func (r issueRules) assignStatus(value string) runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if (value == "open" || value == "closed") &&
 		r.involved() {
-		return runtime.Allow(line98)
+		return runtime.Allow(ruleIssueAllowAssignStatus)
 	}
-	return runtime.Refuse(line98)
-}
-
-// readAssignee decides who may read Issue.assignee:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if sees
-func (r issueRules) readAssignee() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.sees() {
-		return runtime.Allow(line96)
-	}
-	return runtime.Refuse(line96)
+	return runtime.Refuse(ruleIssueAllowAssignStatus)
 }
 
 // assignAssignee decides who may assign Issue.assignee:
@@ -1144,16 +811,16 @@ func (r issueRules) readAssignee() runtime.Decision {
 func (r issueRules) assignAssignee(value string) runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if r.project().tenant().members().Has(runtime.TextOf(value)) == runtime.True &&
 		r.project().leads() {
-		return runtime.Allow(line99)
+		return runtime.Allow(ruleIssueAllowAssignAssignee)
 	}
-	return runtime.Refuse(line99)
+	return runtime.Refuse(ruleIssueAllowAssignAssignee)
 }
 
 // deleteAssignee decides who may delete Issue.assignee:
@@ -1164,85 +831,35 @@ func (r issueRules) assignAssignee(value string) runtime.Decision {
 func (r issueRules) deleteAssignee() runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line100)
+		return runtime.Allow(ruleIssueAllowDeleteAssignee)
 	}
-	return runtime.Refuse(line100)
+	return runtime.Refuse(ruleIssueAllowDeleteAssignee)
 }
 
-// readVotes decides who may read Issue.votes:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if sees
-func (r issueRules) readVotes() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.sees() {
-		return runtime.Allow(line96)
-	}
-	return runtime.Refuse(line96)
-}
-
-// addVotes decides who may add to Issue.votes:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	deny update if Tenant.frozen
 //	allow add, remove votes only user if sees
-func (r issueRules) addVotes(value string) runtime.Decision {
+func (r issueRules) byAllowAddRemove(value string) runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if value == r.user &&
 		r.sees() {
-		return runtime.Allow(line102)
+		return runtime.Allow(ruleIssueAllowAddRemove)
 	}
-	return runtime.Refuse(line102)
-}
-
-// removeVotes decides who may remove from Issue.votes:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update if Tenant.frozen
-//	allow add, remove votes only user if sees
-func (r issueRules) removeVotes(value string) runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
-	}
-	if value == r.user &&
-		r.sees() {
-		return runtime.Allow(line102)
-	}
-	return runtime.Refuse(line102)
-}
-
-// readMinutesEntry decides who may read Issue.minutes[*]:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if sees
-func (r issueRules) readMinutesEntry() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.sees() {
-		return runtime.Allow(line96)
-	}
-	return runtime.Refuse(line96)
+	return runtime.Refuse(ruleIssueAllowAddRemove)
 }
 
 // incrementMinutesEntry decides who may increment Issue.minutes[*]:
@@ -1253,90 +870,37 @@ func (r issueRules) readMinutesEntry() runtime.Decision {
 func (r issueRules) incrementMinutesEntry(key string, value int64) runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if key == r.user &&
 		value > 0 &&
 		value <= 1440 &&
 		r.involved() {
-		return runtime.Allow(line103)
+		return runtime.Allow(ruleIssueAllowIncrementMinutes)
 	}
-	return runtime.Refuse(line103)
+	return runtime.Refuse(ruleIssueAllowIncrementMinutes)
 }
 
-// readDisclosed decides who may read Issue.disclosed:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	allow read if sees
-func (r issueRules) readDisclosed() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.sees() {
-		return runtime.Allow(line96)
-	}
-	return runtime.Refuse(line96)
-}
-
-// enableDisclosed decides who may enable Issue.disclosed:
+// byAllowUpdateDisclosed decides the actions that come down to this:
 //
 //	deny read, update, grant, revoke if Platform.banned or suspended
 //	deny update if Tenant.frozen
 //	allow update disclosed if Project.leads
-func (r issueRules) enableDisclosed() runtime.Decision {
+func (r issueRules) byAllowUpdateDisclosed() runtime.Decision {
 	if r.project().tenant().suspended() != runtime.False ||
 		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
+		return runtime.Deny(ruleIssueDenyUpdate)
 	}
 	if r.project().leads() {
-		return runtime.Allow(line101)
+		return runtime.Allow(ruleIssueAllowUpdateDisclosed)
 	}
-	return runtime.Refuse(line101)
-}
-
-// disableDisclosed decides who may disable Issue.disclosed:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update if Tenant.frozen
-//	allow update disclosed if Project.leads
-func (r issueRules) disableDisclosed() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
-	}
-	if r.project().leads() {
-		return runtime.Allow(line101)
-	}
-	return runtime.Refuse(line101)
-}
-
-// deleteDisclosed decides who may delete Issue.disclosed:
-//
-//	deny read, update, grant, revoke if Platform.banned or suspended
-//	deny update if Tenant.frozen
-//	allow update disclosed if Project.leads
-func (r issueRules) deleteDisclosed() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
-		return runtime.Deny(line15)
-	}
-	if r.project().tenant().frozen().Enabled() != runtime.False {
-		return runtime.Deny(line104)
-	}
-	if r.project().leads() {
-		return runtime.Allow(line101)
-	}
-	return runtime.Refuse(line101)
+	return runtime.Refuse(ruleIssueAllowUpdateDisclosed)
 }
 
 // inspectRoles decides who may inspect roles on Issue:
@@ -1346,32 +910,32 @@ func (r issueRules) deleteDisclosed() runtime.Decision {
 func (r issueRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
 		(r.project().tenant().suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
-		return runtime.Deny(line16)
+		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
-		return runtime.Allow(line11)
+		return runtime.Allow(ruleAllowInspect)
 	}
-	return runtime.Refuse(line11)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r issueRules) tenantID() runtime.Text {
-	return r.self.ID(0)
+func (r issueRules) project() projectRules    { return r.atProject(r.tenantID(), r.projectID()) }
+func (r issueRules) tenantID() runtime.Text   { return r.self.ID(0) }
+func (r issueRules) projectID() runtime.Text  { return r.self.ID(1) }
+func (r issueRules) reporterID() runtime.Text { return r.self.ID(2) }
+func (r issueRules) issueID() runtime.Text    { return r.self.ID(3) }
+func (r issueRules) title() runtime.Data {
+	return r.self.Data(crdt.Map).Field("title", crdt.MVRegister)
 }
-
-func (r issueRules) projectID() runtime.Text {
-	return r.self.ID(1)
+func (r issueRules) status() runtime.Data {
+	return r.self.Data(crdt.Map).Field("status", crdt.MVRegister)
 }
-
-func (r issueRules) project() projectRules {
-	return r.atProject(r.tenantID(), r.projectID())
-}
-
-func (r issueRules) reporterID() runtime.Text {
-	return r.self.ID(2)
-}
-
 func (r issueRules) assignee() runtime.Data {
 	return r.self.Data(crdt.Map).Field("assignee", crdt.MVRegister)
+}
+func (r issueRules) votes() runtime.Data   { return r.self.Data(crdt.Map).Field("votes", crdt.Set) }
+func (r issueRules) minutes() runtime.Data { return r.self.Data(crdt.Map).Field("minutes", crdt.Map) }
+func (r issueRules) disclosed() runtime.Data {
+	return r.self.Data(crdt.Map).Field("disclosed", crdt.Flag)
 }
 
 // involved reports whether this is true:
@@ -1382,8 +946,10 @@ func (r issueRules) involved() bool {
 		((r.reporterID().Is(r.user) == runtime.True || r.assignee().Text().Is(r.user) == runtime.True) && r.project().takesPart())
 }
 
-func (r issueRules) disclosed() runtime.Data {
-	return r.self.Data(crdt.Map).Field("disclosed", crdt.Flag)
+// maybeInvolved reports whether involved is true or unknown.
+func (r issueRules) maybeInvolved() bool {
+	return r.project().maybeLeads() ||
+		((r.reporterID().Is(r.user) != runtime.False || r.assignee().Text().Is(r.user) != runtime.False) && r.project().maybeTakesPart())
 }
 
 // sees reports whether this is true:
@@ -1394,32 +960,22 @@ func (r issueRules) sees() bool {
 		(r.disclosed().Enabled() == runtime.True && r.project().takesPart())
 }
 
-// The rules, as decisions cite them.
-var (
-	line11  = &runtime.Rule{File: "tracker.acp", Line: 11, Col: 1, Text: "allow inspect if subject == user"}
-	line12  = &runtime.Rule{File: "tracker.acp", Line: 12, Col: 1, Text: "deny grant, revoke if not context.mfa"}
-	line15  = &runtime.Rule{File: "tracker.acp", Line: 15, Col: 1, Text: "deny read, update, grant, revoke if Platform.banned or suspended"}
-	line16  = &runtime.Rule{File: "tracker.acp", Line: 16, Col: 1, Text: "deny inspect if (Platform.banned or suspended) and subject != user"}
-	line24  = &runtime.Rule{File: "tracker.acp", Line: 24, Col: 2, Text: "allow grant, revoke, inspect if operator"}
-	line42  = &runtime.Rule{File: "tracker.acp", Line: 42, Col: 2, Text: "allow read if member or Platform.operator"}
-	line44  = &runtime.Rule{File: "tracker.acp", Line: 44, Col: 2, Text: "allow update members, frozen if Platform.operator"}
-	line45  = &runtime.Rule{File: "tracker.acp", Line: 45, Col: 2, Text: "allow grant, revoke admin if Platform.operator"}
-	line46  = &runtime.Rule{File: "tracker.acp", Line: 46, Col: 2, Text: "allow inspect if manages or Platform.operator"}
-	line48  = &runtime.Rule{File: "tracker.acp", Line: 48, Col: 2, Text: "allow update name, members if manages"}
-	line49  = &runtime.Rule{File: "tracker.acp", Line: 49, Col: 2, Text: "allow grant admin if manages and subject in members"}
-	line50  = &runtime.Rule{File: "tracker.acp", Line: 50, Col: 2, Text: "allow revoke admin if manages"}
-	line51  = &runtime.Rule{File: "tracker.acp", Line: 51, Col: 2, Text: "allow grant, revoke suspended if manages and subject != user"}
-	line71  = &runtime.Rule{File: "tracker.acp", Line: 71, Col: 2, Text: "allow read if takesPart"}
-	line72  = &runtime.Rule{File: "tracker.acp", Line: 72, Col: 2, Text: "allow update, revoke, inspect if leads"}
-	line73  = &runtime.Rule{File: "tracker.acp", Line: 73, Col: 2, Text: "allow grant if leads and subject in Tenant.members"}
-	line74  = &runtime.Rule{File: "tracker.acp", Line: 74, Col: 2, Text: "deny update, grant if Tenant.frozen"}
-	line96  = &runtime.Rule{File: "tracker.acp", Line: 96, Col: 2, Text: "allow read if sees"}
-	line97  = &runtime.Rule{File: "tracker.acp", Line: 97, Col: 2, Text: "allow assign title if Project.takesPart and reporter == user"}
-	line98  = &runtime.Rule{File: "tracker.acp", Line: 98, Col: 2, Text: "allow assign status only [\"open\", \"closed\"] if involved"}
-	line99  = &runtime.Rule{File: "tracker.acp", Line: 99, Col: 2, Text: "allow assign assignee if Project.leads and value in Tenant.members"}
-	line100 = &runtime.Rule{File: "tracker.acp", Line: 100, Col: 2, Text: "allow delete assignee if Project.leads"}
-	line101 = &runtime.Rule{File: "tracker.acp", Line: 101, Col: 2, Text: "allow update disclosed if Project.leads"}
-	line102 = &runtime.Rule{File: "tracker.acp", Line: 102, Col: 2, Text: "allow add, remove votes only user if sees"}
-	line103 = &runtime.Rule{File: "tracker.acp", Line: 103, Col: 2, Text: "allow increment minutes[user] if involved and value > 0 and value <= 1440"}
-	line104 = &runtime.Rule{File: "tracker.acp", Line: 104, Col: 2, Text: "deny update if Tenant.frozen"}
-)
+// maybeSees reports whether sees is true or unknown.
+func (r issueRules) maybeSees() bool {
+	return r.maybeInvolved() ||
+		(r.disclosed().Enabled() != runtime.False && r.project().maybeTakesPart())
+}
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "tracker.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":         {{11, 1}, {12, 1}, {15, 1}, {16, 1}},
+	"Platform": {{24, 2}},
+	"Tenant":   {{42, 2}, {44, 2}, {45, 2}, {46, 2}, {48, 2}, {49, 2}, {50, 2}, {51, 2}},
+	"Project":  {{71, 2}, {72, 2}, {73, 2}, {74, 2}},
+	"Issue":    {{96, 2}, {97, 2}, {98, 2}, {99, 2}, {100, 2}, {101, 2}, {102, 2}, {103, 2}, {104, 2}},
+}

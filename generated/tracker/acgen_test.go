@@ -3,9 +3,10 @@
 package tracker
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of tracker.acp through the generated code and the runtime.
@@ -14,20 +15,20 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(platformDefinition.Object(), "operator", []string{"olga"})
 		w.Cannot("olga", policytest.Grant(tenantDefinition.Object("acme"), "admin", "ada"),
-			"tracker.acp:116: \"olga\" cannot grant Tenant(\"acme\").admin \"ada\"")
+			`tracker.acp: "olga" cannot grant Tenant("acme").admin "ada"`)
 		w.Context.Mfa = true
 		w.Can("olga", policytest.Grant(tenantDefinition.Object("acme"), "admin", "ada"),
-			"tracker.acp:119: \"olga\" can grant Tenant(\"acme\").admin \"ada\"")
+			`tracker.acp: "olga" can grant Tenant("acme").admin "ada"`)
 		w.Can("olga", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Add{"ada"}),
-			"tracker.acp:120: \"olga\" can add Tenant(\"acme\").members \"ada\"")
+			`tracker.acp: "olga" can add Tenant("acme").members "ada"`)
 		w.Can("olga", policytest.Inspect(tenantDefinition.Object("acme"), "ada"),
-			"tracker.acp:121: \"olga\" can inspect Tenant(\"acme\") \"ada\"")
+			`tracker.acp: "olga" can inspect Tenant("acme") "ada"`)
 		w.Can("olga", policytest.Read(w.At(tenantDefinition.Object("acme"))),
-			"tracker.acp:122: \"olga\" can read Tenant(\"acme\")")
+			`tracker.acp: "olga" can read Tenant("acme")`)
 		w.Cannot("olga", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:123: \"olga\" cannot read Project(\"acme\", \"web\")")
+			`tracker.acp: "olga" cannot read Project("acme", "web")`)
 		w.Cannot("olga", policytest.Read(w.At(issueDefinition.Object("acme", "web", "bob", "1"))),
-			"tracker.acp:124: \"olga\" cannot read Issue(\"acme\", \"web\", \"bob\", \"1\")")
+			`tracker.acp: "olga" cannot read Issue("acme", "web", "bob", "1")`)
 	})
 	t.Run("admins run their own tenant, while they are in it", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -35,26 +36,26 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada"})
 		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"ada", "bob"}})
 		w.Can("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Add{"cy"}),
-			"tracker.acp:131: \"ada\" can add Tenant(\"acme\").members \"cy\"")
+			`tracker.acp: "ada" can add Tenant("acme").members "cy"`)
 		w.Can("ada", policytest.Grant(tenantDefinition.Object("acme"), "admin", "bob"),
-			"tracker.acp:132: \"ada\" can grant Tenant(\"acme\").admin \"bob\"")
+			`tracker.acp: "ada" can grant Tenant("acme").admin "bob"`)
 		w.Can("ada", policytest.Revoke(tenantDefinition.Object("acme"), "admin", "bob"),
-			"tracker.acp:133: \"ada\" can revoke Tenant(\"acme\").admin \"bob\"")
+			`tracker.acp: "ada" can revoke Tenant("acme").admin "bob"`)
 		w.Cannot("ada", policytest.Grant(tenantDefinition.Object("acme"), "admin", "stranger"),
-			"tracker.acp:134: \"ada\" cannot grant Tenant(\"acme\").admin \"stranger\"")
+			`tracker.acp: "ada" cannot grant Tenant("acme").admin "stranger"`)
 		w.Can("ada", policytest.Grant(projectDefinition.Object("acme", "web"), "maintainer", "bob"),
-			"tracker.acp:135: \"ada\" can grant Project(\"acme\", \"web\").maintainer \"bob\"")
+			`tracker.acp: "ada" can grant Project("acme", "web").maintainer "bob"`)
 		w.Cannot("ada", policytest.Grant(projectDefinition.Object("acme", "web"), "maintainer", "stranger"),
-			"tracker.acp:136: \"ada\" cannot grant Project(\"acme\", \"web\").maintainer \"stranger\"")
+			`tracker.acp: "ada" cannot grant Project("acme", "web").maintainer "stranger"`)
 		w.Cannot("ada", policytest.Read(w.At(tenantDefinition.Object("globex"))),
-			"tracker.acp:137: \"ada\" cannot read Tenant(\"globex\")")
+			`tracker.acp: "ada" cannot read Tenant("globex")`)
 		w.Cannot("ada", policytest.Read(w.At(issueDefinition.Object("globex", "web", "ada", "1"))),
-			"tracker.acp:138: \"ada\" cannot read Issue(\"globex\", \"web\", \"ada\", \"1\")")
+			`tracker.acp: "ada" cannot read Issue("globex", "web", "ada", "1")`)
 		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"bob"}})
 		w.Cannot("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Add{"ada"}),
-			"tracker.acp:141: \"ada\" cannot add Tenant(\"acme\").members \"ada\"")
+			`tracker.acp: "ada" cannot add Tenant("acme").members "ada"`)
 		w.Cannot("ada", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:142: \"ada\" cannot read Project(\"acme\", \"web\")")
+			`tracker.acp: "ada" cannot read Project("acme", "web")`)
 	})
 	t.Run("a project is for its contributors until it is shared", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -62,18 +63,18 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(projectDefinition.Object("acme", "web"), "maintainer", []string{"meg"})
 		w.GivenHolders(projectDefinition.Object("acme", "web"), "contributor", []string{"bob"})
 		w.Can("bob", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:149: \"bob\" can read Project(\"acme\", \"web\")")
+			`tracker.acp: "bob" can read Project("acme", "web")`)
 		w.Cannot("cy", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:150: \"cy\" cannot read Project(\"acme\", \"web\")")
+			`tracker.acp: "cy" cannot read Project("acme", "web")`)
 		w.Cannot("bob", policytest.Update(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.SetFlag(true)),
-			"tracker.acp:151: \"bob\" cannot enable Project(\"acme\", \"web\").shared")
+			`tracker.acp: "bob" cannot enable Project("acme", "web").shared`)
 		w.Can("meg", policytest.Update(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.SetFlag(true)),
-			"tracker.acp:152: \"meg\" can enable Project(\"acme\", \"web\").shared")
+			`tracker.acp: "meg" can enable Project("acme", "web").shared`)
 		w.Given(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.Value{Enabled: true})
 		w.Can("cy", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:155: \"cy\" can read Project(\"acme\", \"web\")")
+			`tracker.acp: "cy" can read Project("acme", "web")`)
 		w.Cannot("stranger", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
-			"tracker.acp:156: \"stranger\" cannot read Project(\"acme\", \"web\")")
+			`tracker.acp: "stranger" cannot read Project("acme", "web")`)
 	})
 	t.Run("an issue is seen by those involved until it is disclosed", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -81,24 +82,24 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(projectDefinition.Object("acme", "web"), "maintainer", []string{"meg"})
 		w.Given(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.Value{Enabled: true})
 		w.Can("bob", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "title"), crdt.Assign("Passwords in the log")),
-			"tracker.acp:163: \"bob\" can assign Issue(\"acme\", \"web\", \"bob\", \"1\").title \"Passwords in the log\"")
+			`tracker.acp: "bob" can assign Issue("acme", "web", "bob", "1").title "Passwords in the log"`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "2"), "title"), crdt.Assign("I quit")),
-			"tracker.acp:164: \"cy\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"2\").title \"I quit\"")
+			`tracker.acp: "cy" cannot assign Issue("acme", "web", "bob", "2").title "I quit"`)
 		w.Cannot("cy", policytest.Read(w.At(issueDefinition.Object("acme", "web", "bob", "1"))),
-			"tracker.acp:165: \"cy\" cannot read Issue(\"acme\", \"web\", \"bob\", \"1\")")
+			`tracker.acp: "cy" cannot read Issue("acme", "web", "bob", "1")`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "votes"), crdt.Add{"cy"}),
-			"tracker.acp:166: \"cy\" cannot add Issue(\"acme\", \"web\", \"bob\", \"1\").votes \"cy\"")
+			`tracker.acp: "cy" cannot add Issue("acme", "web", "bob", "1").votes "cy"`)
 		w.Can("meg", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "disclosed"), crdt.SetFlag(true)),
-			"tracker.acp:167: \"meg\" can enable Issue(\"acme\", \"web\", \"bob\", \"1\").disclosed")
+			`tracker.acp: "meg" can enable Issue("acme", "web", "bob", "1").disclosed`)
 		w.Given(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "disclosed"), crdt.Value{Enabled: true})
 		w.Can("cy", policytest.Read(w.At(issueDefinition.Object("acme", "web", "bob", "1"))),
-			"tracker.acp:170: \"cy\" can read Issue(\"acme\", \"web\", \"bob\", \"1\")")
+			`tracker.acp: "cy" can read Issue("acme", "web", "bob", "1")`)
 		w.Can("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "votes"), crdt.Add{"cy"}),
-			"tracker.acp:171: \"cy\" can add Issue(\"acme\", \"web\", \"bob\", \"1\").votes \"cy\"")
+			`tracker.acp: "cy" can add Issue("acme", "web", "bob", "1").votes "cy"`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "votes"), crdt.Add{"meg"}),
-			"tracker.acp:172: \"cy\" cannot add Issue(\"acme\", \"web\", \"bob\", \"1\").votes \"meg\"")
+			`tracker.acp: "cy" cannot add Issue("acme", "web", "bob", "1").votes "meg"`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "status"), crdt.Assign("closed")),
-			"tracker.acp:173: \"cy\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"1\").status \"closed\"")
+			`tracker.acp: "cy" cannot assign Issue("acme", "web", "bob", "1").status "closed"`)
 	})
 	t.Run("maintainers assign issues, and assignees work on them", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -106,24 +107,24 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(projectDefinition.Object("acme", "web"), "maintainer", []string{"meg"})
 		w.Given(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.Value{Enabled: true})
 		w.Can("meg", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "assignee"), crdt.Assign("cy")),
-			"tracker.acp:180: \"meg\" can assign Issue(\"acme\", \"web\", \"bob\", \"1\").assignee \"cy\"")
+			`tracker.acp: "meg" can assign Issue("acme", "web", "bob", "1").assignee "cy"`)
 		w.Cannot("meg", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "assignee"), crdt.Assign("stranger")),
-			"tracker.acp:181: \"meg\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"1\").assignee \"stranger\"")
+			`tracker.acp: "meg" cannot assign Issue("acme", "web", "bob", "1").assignee "stranger"`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "assignee"), crdt.Assign("cy")),
-			"tracker.acp:182: \"cy\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"1\").assignee \"cy\"")
+			`tracker.acp: "cy" cannot assign Issue("acme", "web", "bob", "1").assignee "cy"`)
 		w.Given(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "assignee"), crdt.Value{Strings: []string{"cy"}})
 		w.Can("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "status"), crdt.Assign("closed")),
-			"tracker.acp:185: \"cy\" can assign Issue(\"acme\", \"web\", \"bob\", \"1\").status \"closed\"")
+			`tracker.acp: "cy" can assign Issue("acme", "web", "bob", "1").status "closed"`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "status"), crdt.Assign("lost")),
-			"tracker.acp:186: \"cy\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"1\").status \"lost\"")
+			`tracker.acp: "cy" cannot assign Issue("acme", "web", "bob", "1").status "lost"`)
 		w.Can("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "minutes", "cy"), crdt.Increment(90)),
-			"tracker.acp:187: \"cy\" can increment Issue(\"acme\", \"web\", \"bob\", \"1\").minutes[\"cy\"] 90")
+			`tracker.acp: "cy" can increment Issue("acme", "web", "bob", "1").minutes["cy"] 90`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "minutes", "cy"), crdt.Increment(-90)),
-			"tracker.acp:188: \"cy\" cannot increment Issue(\"acme\", \"web\", \"bob\", \"1\").minutes[\"cy\"] -90")
+			`tracker.acp: "cy" cannot increment Issue("acme", "web", "bob", "1").minutes["cy"] -90`)
 		w.Cannot("cy", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "minutes", "bob"), crdt.Increment(90)),
-			"tracker.acp:189: \"cy\" cannot increment Issue(\"acme\", \"web\", \"bob\", \"1\").minutes[\"bob\"] 90")
+			`tracker.acp: "cy" cannot increment Issue("acme", "web", "bob", "1").minutes["bob"] 90`)
 		w.Can("meg", policytest.Delete(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "assignee")),
-			"tracker.acp:190: \"meg\" can delete Issue(\"acme\", \"web\", \"bob\", \"1\").assignee")
+			`tracker.acp: "meg" can delete Issue("acme", "web", "bob", "1").assignee`)
 	})
 	t.Run("a suspension holds in one tenant, even while it is contested", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -132,20 +133,20 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada", "abe"})
 		w.Given(w.At(tenantDefinition.Object("globex"), "members"), crdt.Value{Strings: []string{"abe"}})
 		w.Can("ada", policytest.Grant(tenantDefinition.Object("acme"), "suspended", "abe"),
-			"tracker.acp:198: \"ada\" can grant Tenant(\"acme\").suspended \"abe\"")
+			`tracker.acp: "ada" can grant Tenant("acme").suspended "abe"`)
 		w.GivenHolders(tenantDefinition.Object("acme"), "suspended", []string{"abe"}, []string{})
 		w.Cannot("abe", policytest.Read(w.At(issueDefinition.Object("acme", "web", "abe", "1"))),
-			"tracker.acp:201: \"abe\" cannot read Issue(\"acme\", \"web\", \"abe\", \"1\")")
+			`tracker.acp: "abe" cannot read Issue("acme", "web", "abe", "1")`)
 		w.Cannot("abe", policytest.Revoke(tenantDefinition.Object("acme"), "suspended", "abe"),
-			"tracker.acp:202: \"abe\" cannot revoke Tenant(\"acme\").suspended \"abe\"")
+			`tracker.acp: "abe" cannot revoke Tenant("acme").suspended "abe"`)
 		w.Cannot("abe", policytest.Inspect(tenantDefinition.Object("acme"), "ada"),
-			"tracker.acp:203: \"abe\" cannot inspect Tenant(\"acme\") \"ada\"")
+			`tracker.acp: "abe" cannot inspect Tenant("acme") "ada"`)
 		w.Can("abe", policytest.Inspect(tenantDefinition.Object("acme"), "abe"),
-			"tracker.acp:204: \"abe\" can inspect Tenant(\"acme\") \"abe\"")
+			`tracker.acp: "abe" can inspect Tenant("acme") "abe"`)
 		w.Can("abe", policytest.Read(w.At(tenantDefinition.Object("globex"))),
-			"tracker.acp:205: \"abe\" can read Tenant(\"globex\")")
+			`tracker.acp: "abe" can read Tenant("globex")`)
 		w.Can("ada", policytest.Revoke(tenantDefinition.Object("acme"), "suspended", "abe"),
-			"tracker.acp:206: \"ada\" can revoke Tenant(\"acme\").suspended \"abe\"")
+			`tracker.acp: "ada" can revoke Tenant("acme").suspended "abe"`)
 	})
 	t.Run("a ban holds in every tenant", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -153,10 +154,10 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(platformDefinition.Object(), "operator", []string{"olga"})
 		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"abe"}})
 		w.Can("olga", policytest.Grant(platformDefinition.Object(), "banned", "abe"),
-			"tracker.acp:213: \"olga\" can grant Platform.banned \"abe\"")
+			`tracker.acp: "olga" can grant Platform.banned "abe"`)
 		w.GivenHolders(platformDefinition.Object(), "banned", []string{"abe"})
 		w.Cannot("abe", policytest.Read(w.At(tenantDefinition.Object("acme"))),
-			"tracker.acp:216: \"abe\" cannot read Tenant(\"acme\")")
+			`tracker.acp: "abe" cannot read Tenant("acme")`)
 	})
 	t.Run("a frozen tenant can read, and can still shut people out", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -166,16 +167,16 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada"})
 		w.Given(w.At(tenantDefinition.Object("acme"), "frozen"), crdt.Value{Enabled: true})
 		w.Can("ada", policytest.Read(w.At(issueDefinition.Object("acme", "web", "bob", "1"))),
-			"tracker.acp:225: \"ada\" can read Issue(\"acme\", \"web\", \"bob\", \"1\")")
+			`tracker.acp: "ada" can read Issue("acme", "web", "bob", "1")`)
 		w.Cannot("ada", policytest.Update(w.At(issueDefinition.Object("acme", "web", "bob", "1"), "status"), crdt.Assign("closed")),
-			"tracker.acp:226: \"ada\" cannot assign Issue(\"acme\", \"web\", \"bob\", \"1\").status \"closed\"")
+			`tracker.acp: "ada" cannot assign Issue("acme", "web", "bob", "1").status "closed"`)
 		w.Cannot("ada", policytest.Update(w.At(projectDefinition.Object("acme", "web"), "name"), crdt.Assign("Web site")),
-			"tracker.acp:227: \"ada\" cannot assign Project(\"acme\", \"web\").name \"Web site\"")
+			`tracker.acp: "ada" cannot assign Project("acme", "web").name "Web site"`)
 		w.Can("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Remove{"bob"}),
-			"tracker.acp:228: \"ada\" can remove Tenant(\"acme\").members \"bob\"")
+			`tracker.acp: "ada" can remove Tenant("acme").members "bob"`)
 		w.Cannot("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "frozen"), crdt.SetFlag(false)),
-			"tracker.acp:229: \"ada\" cannot disable Tenant(\"acme\").frozen")
+			`tracker.acp: "ada" cannot disable Tenant("acme").frozen`)
 		w.Can("olga", policytest.Update(w.At(tenantDefinition.Object("acme"), "frozen"), crdt.SetFlag(false)),
-			"tracker.acp:230: \"olga\" can disable Tenant(\"acme\").frozen")
+			`tracker.acp: "olga" can disable Tenant("acme").frozen`)
 	})
 }

@@ -4,6 +4,8 @@ package workspace
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -115,6 +117,21 @@ func (role SiteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseSiteRole returns the role that has this name in the spec.
+func ParseSiteRole(name string) (SiteRole, error) {
+	switch name {
+	case "admin":
+		return SiteRoleAdmin, nil
+	}
+	return 0, fmt.Errorf("Site has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *SiteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseSiteRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role SiteRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: siteDefinition.Object()}
@@ -148,6 +165,7 @@ func (tx *Tx) Team(teamID TeamID) TeamRef {
 }
 
 // TeamRef is one Team in a transaction.
+// It has no Delete, because the counter Team.kudos cannot be deleted.
 type TeamRef struct {
 	ref typed.Ref
 }
@@ -225,6 +243,27 @@ func (role TeamRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role TeamRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseTeamRole returns the role that has this name in the spec.
+func ParseTeamRole(name string) (TeamRole, error) {
+	switch name {
+	case "lead":
+		return TeamRoleLead, nil
+	case "member":
+		return TeamRoleMember, nil
+	case "banned":
+		return TeamRoleBanned, nil
+	case "auditor":
+		return TeamRoleAuditor, nil
+	}
+	return 0, fmt.Errorf("Team has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *TeamRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseTeamRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -367,6 +406,21 @@ func (role DocRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role DocRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseDocRole returns the role that has this name in the spec.
+func ParseDocRole(name string) (DocRole, error) {
+	switch name {
+	case "editor":
+		return DocRoleEditor, nil
+	}
+	return 0, fmt.Errorf("Doc has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *DocRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseDocRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -84,6 +84,13 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowAll        = citeRule("", 0, "allow all if Site.admin")
+	ruleAllowInspect    = citeRule("", 1, "allow inspect if subject == user")
+	ruleDenyGrantRevoke = citeRule("", 2, "deny grant, revoke if not context.mfa")
+	ruleDenyReadUpdate  = citeRule("", 3, "deny read, update if banned and not Site.admin")
+)
+
 // siteDefinition declares Site.
 //
 // The installation as a whole.
@@ -107,25 +114,15 @@ func (r request) atSite() siteRules {
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Delete:
 		switch e.Target {
 		case "":
-			return r.read()
+			return r.byAllowAll()
 		}
-	case runtime.Delete:
-		switch e.Target {
-		case "":
-			return r.delete()
-		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "admin":
-			return r.grantAdmin()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "admin":
-			return r.revokeAdmin()
+			return r.byAllowAll_2()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -136,54 +133,28 @@ func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// read decides who may read Site:
+// byAllowAll decides the actions that come down to this:
 //
-//	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
-func (r siteRules) read() runtime.Decision {
+func (r siteRules) byAllowAll() runtime.Decision {
 	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// delete decides who may delete Site:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-func (r siteRules) delete() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// grantAdmin decides who may grant Site.admin:
+// byAllowAll_2 decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
-func (r siteRules) grantAdmin() runtime.Decision {
+func (r siteRules) byAllowAll_2() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line11)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line9)
-}
-
-// revokeAdmin decides who may revoke Site.admin:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r siteRules) revokeAdmin() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Site:
@@ -192,17 +163,15 @@ func (r siteRules) revokeAdmin() runtime.Decision {
 //	allow inspect if subject == user
 func (r siteRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line10)
+	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r siteRules) admin() runtime.Truth {
-	return r.self.Role("admin")
-}
+func (r siteRules) admin() runtime.Truth { return r.self.Role("admin") }
 
 // teamDefinition declares Team.
 //
@@ -221,6 +190,17 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 	Restrictive: []string{"banned"},
 })
 
+var (
+	ruleTeamAllowRead           = citeRule("Team", 0, "allow read if lead or member or auditor")
+	ruleTeamAllowReadOpen       = citeRule("Team", 1, "allow read open")
+	ruleTeamAllowUpdateInspect  = citeRule("Team", 2, "allow update, inspect if lead")
+	ruleTeamAllowGrantRevoke    = citeRule("Team", 3, "allow grant, revoke member, banned, auditor if lead")
+	ruleTeamAllowRevokeMember   = citeRule("Team", 4, "allow revoke member only user")
+	ruleTeamAllowAddGuests      = citeRule("Team", 5, "allow add guests only user if open")
+	ruleTeamAllowRemoveGuests   = citeRule("Team", 6, "allow remove guests only user")
+	ruleTeamAllowIncrementKudos = citeRule("Team", 7, "allow increment kudos if member and value > 0")
+)
+
 // teamRules is a request whose self is one Team.
 type teamRules struct {
 	request
@@ -237,10 +217,8 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		switch e.Target {
 		case "open":
 			return r.readOpen()
-		case "guests":
-			return r.readGuests()
-		case "kudos":
-			return r.readKudos()
+		case "guests", "kudos":
+			return r.byAllowRead()
 		}
 	case runtime.Add:
 		switch e.Target {
@@ -257,44 +235,31 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		case "kudos":
 			return r.incrementKudos(e.Int)
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "open":
-			return r.enableOpen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
+			return r.byAllowUpdateInspect()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "open":
-			return r.deleteOpen()
-		case "guests":
-			return r.deleteGuests()
+		case "open", "guests":
+			return r.byAllowUpdateInspect()
 		}
 	case runtime.Grant:
 		switch e.Target {
 		case "lead":
-			return r.grantLead()
-		case "member":
-			return r.grantMember()
-		case "banned":
-			return r.grantBanned()
-		case "auditor":
-			return r.grantAuditor()
+			return r.byAllowAll()
+		case "member", "banned", "auditor":
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Revoke:
 		switch e.Target {
 		case "lead":
-			return r.revokeLead()
+			return r.byAllowAll()
 		case "member":
 			return r.revokeMember(e.Value)
-		case "banned":
-			return r.revokeBanned()
-		case "auditor":
-			return r.revokeAuditor()
+		case "banned", "auditor":
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -308,93 +273,53 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 // readOpen decides who may read Team.open:
 //
 //	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow read if lead or member or auditor
 //	allow read open
 func (r teamRules) readOpen() runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
-	return runtime.Allow(line31)
+	return runtime.Allow(ruleTeamAllowReadOpen)
 }
 
-// enableOpen decides who may enable Team.open:
+// byAllowUpdateInspect decides the actions that come down to this:
 //
 //	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
 //	allow update, inspect if lead
-func (r teamRules) enableOpen() runtime.Decision {
+func (r teamRules) byAllowUpdateInspect() runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
+		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line32)
+	return runtime.Refuse(ruleTeamAllowUpdateInspect)
 }
 
-// disableOpen decides who may disable Team.open:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update, inspect if lead
-func (r teamRules) disableOpen() runtime.Decision {
-	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line32)
-}
-
-// deleteOpen decides who may delete Team.open:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update, inspect if lead
-func (r teamRules) deleteOpen() runtime.Decision {
-	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line32)
-}
-
-// readGuests decides who may read Team.guests:
+// byAllowRead decides the actions that come down to this:
 //
 //	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
 //	allow read if lead or member or auditor
-func (r teamRules) readGuests() runtime.Decision {
+func (r teamRules) byAllowRead() runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True ||
 		r.member() == runtime.True ||
 		r.auditor() == runtime.True {
-		return runtime.Allow(line30)
+		return runtime.Allow(ruleTeamAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line30)
+	return runtime.Refuse(ruleTeamAllowRead)
 }
 
 // addGuests decides who may add to Team.guests:
@@ -406,19 +331,19 @@ func (r teamRules) readGuests() runtime.Decision {
 func (r teamRules) addGuests(value string) runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == r.user &&
 		r.open().Enabled() == runtime.True {
-		return runtime.Allow(line36)
+		return runtime.Allow(ruleTeamAllowAddGuests)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
+		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line36)
+	return runtime.Refuse(ruleTeamAllowAddGuests)
 }
 
 // removeGuests decides who may remove from Team.guests:
@@ -430,58 +355,18 @@ func (r teamRules) addGuests(value string) runtime.Decision {
 func (r teamRules) removeGuests(value string) runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == r.user {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleTeamAllowRemoveGuests)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
+		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line37)
-}
-
-// deleteGuests decides who may delete Team.guests:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update, inspect if lead
-func (r teamRules) deleteGuests() runtime.Decision {
-	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line32)
-}
-
-// readKudos decides who may read Team.kudos:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow read if lead or member or auditor
-func (r teamRules) readKudos() runtime.Decision {
-	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.lead() == runtime.True ||
-		r.member() == runtime.True ||
-		r.auditor() == runtime.True {
-		return runtime.Allow(line30)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line30)
+	return runtime.Refuse(ruleTeamAllowRemoveGuests)
 }
 
 // incrementKudos decides who may increment Team.kudos:
@@ -493,65 +378,51 @@ func (r teamRules) readKudos() runtime.Decision {
 func (r teamRules) incrementKudos(value int64) runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
+		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
 	if value > 0 &&
 		r.member() == runtime.True {
-		return runtime.Allow(line38)
+		return runtime.Allow(ruleTeamAllowIncrementKudos)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line38)
+	return runtime.Refuse(ruleTeamAllowIncrementKudos)
 }
 
-// grantLead decides who may grant Team.lead:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
-func (r teamRules) grantLead() runtime.Decision {
+func (r teamRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line11)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line9)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// revokeLead decides who may revoke Team.lead:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r teamRules) revokeLead() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line9)
-}
-
-// grantMember decides who may grant Team.member:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
 //	allow grant, revoke member, banned, auditor if lead
-func (r teamRules) grantMember() runtime.Decision {
+func (r teamRules) byAllowGrantRevoke() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line11)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
+		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line33)
+	return runtime.Refuse(ruleTeamAllowGrantRevoke)
 }
 
 // revokeMember decides who may revoke Team.member:
@@ -562,90 +433,18 @@ func (r teamRules) grantMember() runtime.Decision {
 //	allow revoke member only user
 func (r teamRules) revokeMember(subject string) runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line11)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if subject == r.user {
-		return runtime.Allow(line34)
+		return runtime.Allow(ruleTeamAllowRevokeMember)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
+		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line34)
-}
-
-// grantBanned decides who may grant Team.banned:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke member, banned, auditor if lead
-func (r teamRules) grantBanned() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line33)
-}
-
-// revokeBanned decides who may revoke Team.banned:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke member, banned, auditor if lead
-func (r teamRules) revokeBanned() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line33)
-}
-
-// grantAuditor decides who may grant Team.auditor:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke member, banned, auditor if lead
-func (r teamRules) grantAuditor() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line33)
-}
-
-// revokeAuditor decides who may revoke Team.auditor:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke member, banned, auditor if lead
-func (r teamRules) revokeAuditor() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(line33)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line33)
+	return runtime.Refuse(ruleTeamAllowRevokeMember)
 }
 
 // inspectRoles decides who may inspect roles on Team:
@@ -655,40 +454,25 @@ func (r teamRules) revokeAuditor() runtime.Decision {
 //	allow update, inspect if lead
 func (r teamRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.lead() == runtime.True {
-		return runtime.Allow(line32)
+		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line32)
+	return runtime.Refuse(ruleTeamAllowUpdateInspect)
 }
 
-func (r teamRules) banned() runtime.Truth {
-	return r.self.Role("banned")
-}
-
-func (r teamRules) lead() runtime.Truth {
-	return r.self.Role("lead")
-}
-
-func (r teamRules) member() runtime.Truth {
-	return r.self.Role("member")
-}
-
-func (r teamRules) auditor() runtime.Truth {
-	return r.self.Role("auditor")
-}
-
-func (r teamRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
-
-func (r teamRules) guests() runtime.Data {
-	return r.self.Data(crdt.Map).Field("guests", crdt.RWSet)
-}
+func (r teamRules) teamID() runtime.Text   { return r.self.ID(0) }
+func (r teamRules) lead() runtime.Truth    { return r.self.Role("lead") }
+func (r teamRules) member() runtime.Truth  { return r.self.Role("member") }
+func (r teamRules) banned() runtime.Truth  { return r.self.Role("banned") }
+func (r teamRules) auditor() runtime.Truth { return r.self.Role("auditor") }
+func (r teamRules) open() runtime.Data     { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
+func (r teamRules) guests() runtime.Data   { return r.self.Data(crdt.Map).Field("guests", crdt.RWSet) }
+func (r teamRules) kudos() runtime.Data    { return r.self.Data(crdt.Map).Field("kudos", crdt.Counter) }
 
 // docDefinition declares Doc.
 //
@@ -710,21 +494,34 @@ var docDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleDocAllowRead         = citeRule("Doc", 0, "allow read if lead or auditor or editor")
+	ruleDocAllowReadTeam     = citeRule("Doc", 1, "allow read team, frozen, labels if insider")
+	ruleDocAllowReadAssign   = citeRule("Doc", 2, "allow read, assign, delete notes[user] if insider")
+	ruleDocAllowReadNotes    = citeRule("Doc", 3, "allow read notes[*author] if member and author in Team.guests")
+	ruleDocAllowUpdate       = citeRule("Doc", 4, "allow update if lead")
+	ruleDocAllowUpdateLabels = citeRule("Doc", 5, "allow update labels, notes if editor")
+	ruleDocAllowGrantRevoke  = citeRule("Doc", 6, "allow grant, revoke, inspect if lead")
+	ruleDocDenyAssignNotes   = citeRule("Doc", 7, "deny assign notes if frozen")
+	ruleDocDenyRemoveLabels  = citeRule("Doc", 8, `deny remove labels if value == "legal" and not Site.admin`)
+)
+
 // docRules is a request whose self is one Doc.
 type docRules struct {
 	request
+}
+
+func (r request) atDoc(docID runtime.Text) docRules {
+	r.self = r.self.Lookup(docDefinition, docID)
+	return docRules{r}
 }
 
 func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "team":
-			return r.readTeam()
-		case "frozen":
-			return r.readFrozen()
-		case "labels":
-			return r.readLabels()
+		case "team", "frozen", "labels":
+			return r.byAllowReadTeam()
 		case "notes[*]":
 			if len(e.Keys) == 0 {
 				return r.surveyNotesEntry()
@@ -734,9 +531,9 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Assign:
 		switch e.Target {
 		case "team":
-			return r.assignTeam()
+			return r.byAllowUpdate()
 		case "notes[*]":
-			return r.assignNotesEntry(e.Keys[0])
+			return r.byAllowReadAssign(e.Keys[0])
 		}
 	case runtime.Add:
 		switch e.Target {
@@ -748,40 +545,28 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 		case "labels":
 			return r.removeLabels(e.Value)
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "frozen":
-			return r.enableFrozen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "frozen":
-			return r.disableFrozen()
+			return r.byAllowUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "":
 			return r.delete()
-		case "team":
-			return r.deleteTeam()
-		case "frozen":
-			return r.deleteFrozen()
+		case "team", "frozen":
+			return r.byAllowUpdate()
 		case "labels":
 			return r.deleteLabels()
 		case "notes":
 			return r.deleteNotes()
 		case "notes[*]":
-			return r.deleteNotesEntry(e.Keys[0])
+			return r.byAllowReadAssign(e.Keys[0])
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "editor":
-			return r.grantEditor()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "editor":
-			return r.revokeEditor()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -802,191 +587,65 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 func (r docRules) delete() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
-		return runtime.Deny(line64)
+		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
 	if r.atSite().admin() != runtime.True {
-		return runtime.Deny(line65)
+		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line61)
+	return runtime.Refuse(ruleDocAllowUpdate)
 }
 
-// readTeam decides who may read Doc.team:
+// byAllowReadTeam decides the actions that come down to this:
 //
 //	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
 //	allow read if lead or auditor or editor
 //	allow read team, frozen, labels if insider
-func (r docRules) readTeam() runtime.Decision {
+func (r docRules) byAllowReadTeam() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True ||
 		r.team().auditor() == runtime.True ||
 		r.editor() == runtime.True {
-		return runtime.Allow(line57)
+		return runtime.Allow(ruleDocAllowRead)
 	}
 	if r.insider() {
-		return runtime.Allow(line58)
+		return runtime.Allow(ruleDocAllowReadTeam)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line58)
+	return runtime.Refuse(ruleDocAllowReadTeam)
 }
 
-// assignTeam decides who may assign Doc.team:
+// byAllowUpdate decides the actions that come down to this:
 //
 //	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
 //	allow update if lead
-func (r docRules) assignTeam() runtime.Decision {
+func (r docRules) byAllowUpdate() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line61)
-}
-
-// deleteTeam decides who may delete Doc.team:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update if lead
-func (r docRules) deleteTeam() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line61)
-}
-
-// readFrozen decides who may read Doc.frozen:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow read if lead or auditor or editor
-//	allow read team, frozen, labels if insider
-func (r docRules) readFrozen() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True ||
-		r.team().auditor() == runtime.True ||
-		r.editor() == runtime.True {
-		return runtime.Allow(line57)
-	}
-	if r.insider() {
-		return runtime.Allow(line58)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line58)
-}
-
-// enableFrozen decides who may enable Doc.frozen:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update if lead
-func (r docRules) enableFrozen() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line61)
-}
-
-// disableFrozen decides who may disable Doc.frozen:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update if lead
-func (r docRules) disableFrozen() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line61)
-}
-
-// deleteFrozen decides who may delete Doc.frozen:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow update if lead
-func (r docRules) deleteFrozen() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line61)
-}
-
-// readLabels decides who may read Doc.labels:
-//
-//	deny read, update if banned and not Site.admin
-//	allow all if Site.admin
-//	allow read if lead or auditor or editor
-//	allow read team, frozen, labels if insider
-func (r docRules) readLabels() runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.team().lead() == runtime.True ||
-		r.team().auditor() == runtime.True ||
-		r.editor() == runtime.True {
-		return runtime.Allow(line57)
-	}
-	if r.insider() {
-		return runtime.Allow(line58)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line58)
+	return runtime.Refuse(ruleDocAllowUpdate)
 }
 
 // addLabels decides who may add to Doc.labels:
@@ -998,18 +657,18 @@ func (r docRules) readLabels() runtime.Decision {
 func (r docRules) addLabels() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line62)
+	return runtime.Refuse(ruleDocAllowUpdateLabels)
 }
 
 // removeLabels decides who may remove from Doc.labels:
@@ -1022,22 +681,22 @@ func (r docRules) addLabels() runtime.Decision {
 func (r docRules) removeLabels(value string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == "legal" &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line65)
+		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line62)
+	return runtime.Refuse(ruleDocAllowUpdateLabels)
 }
 
 // deleteLabels decides who may delete Doc.labels:
@@ -1050,21 +709,21 @@ func (r docRules) removeLabels(value string) runtime.Decision {
 func (r docRules) deleteLabels() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.atSite().admin() != runtime.True {
-		return runtime.Deny(line65)
+		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line62)
+	return runtime.Refuse(ruleDocAllowUpdateLabels)
 }
 
 // deleteNotes decides who may delete Doc.notes:
@@ -1077,21 +736,21 @@ func (r docRules) deleteLabels() runtime.Decision {
 func (r docRules) deleteNotes() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
-		return runtime.Deny(line64)
+		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line62)
+	return runtime.Refuse(ruleDocAllowUpdateLabels)
 }
 
 // surveyNotesEntry decides whether all, some or none of Doc.notes[*] may be read:
@@ -1104,23 +763,23 @@ func (r docRules) deleteNotes() runtime.Decision {
 func (r docRules) surveyNotesEntry() runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True ||
 		r.team().auditor() == runtime.True ||
 		r.editor() == runtime.True {
-		return runtime.Allow(line57)
+		return runtime.Allow(ruleDocAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
 	if r.insider() {
-		return runtime.Partly(line59)
+		return runtime.Partly(ruleDocAllowReadAssign)
 	}
 	if r.team().member() == runtime.True {
-		return runtime.Partly(line60)
+		return runtime.Partly(ruleDocAllowReadNotes)
 	}
-	return runtime.Refuse(line59)
+	return runtime.Refuse(ruleDocAllowReadAssign)
 }
 
 // readNotesEntry decides who may read Doc.notes[*]:
@@ -1133,28 +792,28 @@ func (r docRules) surveyNotesEntry() runtime.Decision {
 func (r docRules) readNotesEntry(key string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if key == r.user &&
 		r.insider() {
-		return runtime.Allow(line59)
+		return runtime.Allow(ruleDocAllowReadAssign)
 	}
 	if r.team().lead() == runtime.True ||
 		r.team().auditor() == runtime.True ||
 		r.editor() == runtime.True {
-		return runtime.Allow(line57)
+		return runtime.Allow(ruleDocAllowRead)
 	}
 	if r.team().guests().Has(runtime.TextOf(key)) == runtime.True &&
 		r.team().member() == runtime.True {
-		return runtime.Allow(line60)
+		return runtime.Allow(ruleDocAllowReadNotes)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line59)
+	return runtime.Refuse(ruleDocAllowReadAssign)
 }
 
-// assignNotesEntry decides who may assign Doc.notes[*]:
+// byAllowReadAssign decides the actions that come down to this:
 //
 //	deny read, update if banned and not Site.admin
 //	deny assign notes if frozen
@@ -1162,96 +821,46 @@ func (r docRules) readNotesEntry(key string) runtime.Decision {
 //	allow read, assign, delete notes[user] if insider
 //	allow update if lead
 //	allow update labels, notes if editor
-func (r docRules) assignNotesEntry(key string) runtime.Decision {
+func (r docRules) byAllowReadAssign(key string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
+		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
-		return runtime.Deny(line64)
+		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
 	if key == r.user &&
 		r.insider() {
-		return runtime.Allow(line59)
+		return runtime.Allow(ruleDocAllowReadAssign)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleDocAllowUpdate)
 	}
 	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line59)
+	return runtime.Refuse(ruleDocAllowReadAssign)
 }
 
-// deleteNotesEntry decides who may delete Doc.notes[*]:
-//
-//	deny read, update if banned and not Site.admin
-//	deny assign notes if frozen
-//	allow all if Site.admin
-//	allow read, assign, delete notes[user] if insider
-//	allow update if lead
-//	allow update labels, notes if editor
-func (r docRules) deleteNotesEntry(key string) runtime.Decision {
-	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
-		return runtime.Deny(line12)
-	}
-	if r.frozen().Enabled() != runtime.False {
-		return runtime.Deny(line64)
-	}
-	if key == r.user &&
-		r.insider() {
-		return runtime.Allow(line59)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.editor() == runtime.True {
-		return runtime.Allow(line62)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line59)
-}
-
-// grantEditor decides who may grant Doc.editor:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
 //	allow grant, revoke, inspect if lead
-func (r docRules) grantEditor() runtime.Decision {
+func (r docRules) byAllowGrantRevoke() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line11)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line63)
+		return runtime.Allow(ruleDocAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line63)
-}
-
-// revokeEditor decides who may revoke Doc.editor:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke, inspect if lead
-func (r docRules) revokeEditor() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line11)
-	}
-	if r.team().lead() == runtime.True {
-		return runtime.Allow(line63)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
-	}
-	return runtime.Refuse(line63)
+	return runtime.Refuse(ruleDocAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Doc:
@@ -1261,32 +870,26 @@ func (r docRules) revokeEditor() runtime.Decision {
 //	allow grant, revoke, inspect if lead
 func (r docRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.team().lead() == runtime.True {
-		return runtime.Allow(line63)
+		return runtime.Allow(ruleDocAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line9)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line63)
+	return runtime.Refuse(ruleDocAllowGrantRevoke)
 }
 
+func (r docRules) team() teamRules       { return r.atTeam(r.teamField().Text()) }
+func (r docRules) docID() runtime.Text   { return r.self.ID(0) }
+func (r docRules) editor() runtime.Truth { return r.self.Role("editor") }
 func (r docRules) teamField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("team", crdt.MVRegister)
 }
-
-func (r docRules) team() teamRules {
-	return r.atTeam(r.teamField().Text())
-}
-
-func (r docRules) frozen() runtime.Data {
-	return r.self.Data(crdt.Map).Field("frozen", crdt.EWFlag)
-}
-
-func (r docRules) editor() runtime.Truth {
-	return r.self.Role("editor")
-}
+func (r docRules) frozen() runtime.Data { return r.self.Data(crdt.Map).Field("frozen", crdt.EWFlag) }
+func (r docRules) labels() runtime.Data { return r.self.Data(crdt.Map).Field("labels", crdt.Set) }
+func (r docRules) notes() runtime.Data  { return r.self.Data(crdt.Map).Field("notes", crdt.Map) }
 
 // insider reports whether this is true:
 //
@@ -1296,27 +899,20 @@ func (r docRules) insider() bool {
 		r.team().member() == runtime.True
 }
 
-// The rules, as decisions cite them.
-var (
-	line9  = &runtime.Rule{File: "workspace.acp", Line: 9, Col: 1, Text: "allow all if Site.admin"}
-	line10 = &runtime.Rule{File: "workspace.acp", Line: 10, Col: 1, Text: "allow inspect if subject == user"}
-	line11 = &runtime.Rule{File: "workspace.acp", Line: 11, Col: 1, Text: "deny grant, revoke if not context.mfa"}
-	line12 = &runtime.Rule{File: "workspace.acp", Line: 12, Col: 1, Text: "deny read, update if banned and not Site.admin"}
-	line30 = &runtime.Rule{File: "workspace.acp", Line: 30, Col: 2, Text: "allow read if lead or member or auditor"}
-	line31 = &runtime.Rule{File: "workspace.acp", Line: 31, Col: 2, Text: "allow read open"}
-	line32 = &runtime.Rule{File: "workspace.acp", Line: 32, Col: 2, Text: "allow update, inspect if lead"}
-	line33 = &runtime.Rule{File: "workspace.acp", Line: 33, Col: 2, Text: "allow grant, revoke member, banned, auditor if lead"}
-	line34 = &runtime.Rule{File: "workspace.acp", Line: 34, Col: 2, Text: "allow revoke member only user"}
-	line36 = &runtime.Rule{File: "workspace.acp", Line: 36, Col: 2, Text: "allow add guests only user if open"}
-	line37 = &runtime.Rule{File: "workspace.acp", Line: 37, Col: 2, Text: "allow remove guests only user"}
-	line38 = &runtime.Rule{File: "workspace.acp", Line: 38, Col: 2, Text: "allow increment kudos if member and value > 0"}
-	line57 = &runtime.Rule{File: "workspace.acp", Line: 57, Col: 2, Text: "allow read if lead or auditor or editor"}
-	line58 = &runtime.Rule{File: "workspace.acp", Line: 58, Col: 2, Text: "allow read team, frozen, labels if insider"}
-	line59 = &runtime.Rule{File: "workspace.acp", Line: 59, Col: 2, Text: "allow read, assign, delete notes[user] if insider"}
-	line60 = &runtime.Rule{File: "workspace.acp", Line: 60, Col: 2, Text: "allow read notes[*author] if member and author in Team.guests"}
-	line61 = &runtime.Rule{File: "workspace.acp", Line: 61, Col: 2, Text: "allow update if lead"}
-	line62 = &runtime.Rule{File: "workspace.acp", Line: 62, Col: 2, Text: "allow update labels, notes if editor"}
-	line63 = &runtime.Rule{File: "workspace.acp", Line: 63, Col: 2, Text: "allow grant, revoke, inspect if lead"}
-	line64 = &runtime.Rule{File: "workspace.acp", Line: 64, Col: 2, Text: "deny assign notes if frozen"}
-	line65 = &runtime.Rule{File: "workspace.acp", Line: 65, Col: 2, Text: "deny remove labels if value == \"legal\" and not Site.admin"}
-)
+// maybeInsider reports whether insider is true or unknown.
+func (r docRules) maybeInsider() bool {
+	return r.team().guests().Has(runtime.TextOf(r.user)) != runtime.False ||
+		r.team().member() != runtime.False
+}
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "workspace.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":     {{9, 1}, {10, 1}, {11, 1}, {12, 1}},
+	"Team": {{30, 2}, {31, 2}, {32, 2}, {33, 2}, {34, 2}, {36, 2}, {37, 2}, {38, 2}},
+	"Doc":  {{57, 2}, {58, 2}, {59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}},
+}

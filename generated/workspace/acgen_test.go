@@ -3,9 +3,10 @@
 package workspace
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of workspace.acp through the generated code and the runtime.
@@ -15,12 +16,12 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(teamDefinition.Object("red"), "lead", []string{"ann"})
 		w.Given(w.At(docDefinition.Object("plan"), "team"), crdt.Value{Strings: []string{"red"}})
 		w.Can("ann", policytest.Read(w.At(docDefinition.Object("plan"))),
-			"workspace.acp:73: \"ann\" can read Doc(\"plan\")")
+			`workspace.acp: "ann" can read Doc("plan")`)
 		w.Can("ann", policytest.Update(w.At(docDefinition.Object("plan"), "team"), crdt.Assign("blue")),
-			"workspace.acp:74: \"ann\" can assign Doc(\"plan\").team \"blue\"")
+			`workspace.acp: "ann" can assign Doc("plan").team "blue"`)
 		w.Given(w.At(docDefinition.Object("plan"), "team"), crdt.Value{Strings: []string{"red", "blue"}})
 		w.Cannot("ann", policytest.Read(w.At(docDefinition.Object("plan"))),
-			"workspace.acp:77: \"ann\" cannot read Doc(\"plan\")")
+			`workspace.acp: "ann" cannot read Doc("plan")`)
 	})
 	t.Run("members see their own notes and those of guests", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -28,51 +29,51 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(teamDefinition.Object("red"), "guests"), crdt.Value{Strings: []string{"dan"}})
 		w.Given(w.At(docDefinition.Object("plan"), "team"), crdt.Value{Strings: []string{"red"}})
 		w.Can("bob", policytest.Read(w.At(docDefinition.Object("plan"), "labels")),
-			"workspace.acp:84: \"bob\" can read Doc(\"plan\").labels")
+			`workspace.acp: "bob" can read Doc("plan").labels`)
 		w.Can("bob", policytest.Read(w.At(docDefinition.Object("plan"), "notes", "bob")),
-			"workspace.acp:85: \"bob\" can read Doc(\"plan\").notes[\"bob\"]")
+			`workspace.acp: "bob" can read Doc("plan").notes["bob"]`)
 		w.Can("bob", policytest.Read(w.At(docDefinition.Object("plan"), "notes", "dan")),
-			"workspace.acp:86: \"bob\" can read Doc(\"plan\").notes[\"dan\"]")
+			`workspace.acp: "bob" can read Doc("plan").notes["dan"]`)
 		w.Cannot("bob", policytest.Read(w.At(docDefinition.Object("plan"), "notes", "cat")),
-			"workspace.acp:87: \"bob\" cannot read Doc(\"plan\").notes[\"cat\"]")
+			`workspace.acp: "bob" cannot read Doc("plan").notes["cat"]`)
 		w.Cannot("dan", policytest.Read(w.At(docDefinition.Object("plan"), "notes", "bob")),
-			"workspace.acp:88: \"dan\" cannot read Doc(\"plan\").notes[\"bob\"]")
+			`workspace.acp: "dan" cannot read Doc("plan").notes["bob"]`)
 	})
 	t.Run("a delete cannot wipe what a deny protects", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(docDefinition.Object("plan"), "editor", []string{"bob"})
 		w.Can("bob", policytest.Delete(w.At(docDefinition.Object("plan"), "notes")),
-			"workspace.acp:93: \"bob\" can delete Doc(\"plan\").notes")
+			`workspace.acp: "bob" can delete Doc("plan").notes`)
 		w.Can("bob", policytest.Update(w.At(docDefinition.Object("plan"), "labels"), crdt.Remove{"draft"}),
-			"workspace.acp:94: \"bob\" can remove Doc(\"plan\").labels \"draft\"")
+			`workspace.acp: "bob" can remove Doc("plan").labels "draft"`)
 		w.Cannot("bob", policytest.Delete(w.At(docDefinition.Object("plan"), "labels")),
-			"workspace.acp:95: \"bob\" cannot delete Doc(\"plan\").labels")
+			`workspace.acp: "bob" cannot delete Doc("plan").labels`)
 		w.Given(w.At(docDefinition.Object("plan"), "frozen"), crdt.Value{Enabled: true})
 		w.Cannot("bob", policytest.Delete(w.At(docDefinition.Object("plan"), "notes")),
-			"workspace.acp:98: \"bob\" cannot delete Doc(\"plan\").notes")
+			`workspace.acp: "bob" cannot delete Doc("plan").notes`)
 	})
 	t.Run("guests let themselves in while a team is open", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("dan", policytest.Read(w.At(teamDefinition.Object("red"), "open")),
-			"workspace.acp:102: \"dan\" can read Team(\"red\").open")
+			`workspace.acp: "dan" can read Team("red").open`)
 		w.Cannot("dan", policytest.Update(w.At(teamDefinition.Object("red"), "guests"), crdt.Add{"dan"}),
-			"workspace.acp:103: \"dan\" cannot add Team(\"red\").guests \"dan\"")
+			`workspace.acp: "dan" cannot add Team("red").guests "dan"`)
 		w.Given(w.At(teamDefinition.Object("red"), "open"), crdt.Value{Enabled: true})
 		w.Can("dan", policytest.Update(w.At(teamDefinition.Object("red"), "guests"), crdt.Add{"dan"}),
-			"workspace.acp:106: \"dan\" can add Team(\"red\").guests \"dan\"")
+			`workspace.acp: "dan" can add Team("red").guests "dan"`)
 		w.Can("dan", policytest.Update(w.At(teamDefinition.Object("red"), "guests"), crdt.Remove{"dan"}),
-			"workspace.acp:107: \"dan\" can remove Team(\"red\").guests \"dan\"")
+			`workspace.acp: "dan" can remove Team("red").guests "dan"`)
 	})
 	t.Run("a contested ban holds", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(teamDefinition.Object("red"), "member", []string{"bob"})
 		w.Can("bob", policytest.Read(w.At(teamDefinition.Object("red"))),
-			"workspace.acp:112: \"bob\" can read Team(\"red\")")
+			`workspace.acp: "bob" can read Team("red")`)
 		w.Can("bob", policytest.Update(w.At(teamDefinition.Object("red"), "kudos"), crdt.Increment(1)),
-			"workspace.acp:113: \"bob\" can increment Team(\"red\").kudos 1")
+			`workspace.acp: "bob" can increment Team("red").kudos 1`)
 		w.GivenHolders(teamDefinition.Object("red"), "banned", []string{"bob"}, []string{})
 		w.Cannot("bob", policytest.Read(w.At(teamDefinition.Object("red"))),
-			"workspace.acp:116: \"bob\" cannot read Team(\"red\")")
+			`workspace.acp: "bob" cannot read Team("red")`)
 	})
 	t.Run("roles change only after a second factor", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -80,19 +81,19 @@ func TestSpec(t *testing.T) {
 		w.GivenHolders(teamDefinition.Object("red"), "lead", []string{"ann"})
 		w.Given(w.At(docDefinition.Object("plan"), "team"), crdt.Value{Strings: []string{"red"}})
 		w.Can("ann", policytest.Update(w.At(teamDefinition.Object("red"), "open"), crdt.SetFlag(true)),
-			"workspace.acp:123: \"ann\" can enable Team(\"red\").open")
+			`workspace.acp: "ann" can enable Team("red").open`)
 		w.Cannot("ann", policytest.Grant(teamDefinition.Object("red"), "member", "bob"),
-			"workspace.acp:124: \"ann\" cannot grant Team(\"red\").member \"bob\"")
+			`workspace.acp: "ann" cannot grant Team("red").member "bob"`)
 		w.Context.Mfa = true
 		w.Can("root", policytest.Grant(teamDefinition.Object("red"), "lead", "bob"),
-			"workspace.acp:127: \"root\" can grant Team(\"red\").lead \"bob\"")
+			`workspace.acp: "root" can grant Team("red").lead "bob"`)
 		w.Can("ann", policytest.Grant(teamDefinition.Object("red"), "member", "bob"),
-			"workspace.acp:128: \"ann\" can grant Team(\"red\").member \"bob\"")
+			`workspace.acp: "ann" can grant Team("red").member "bob"`)
 		w.Can("ann", policytest.Grant(docDefinition.Object("plan"), "editor", "bob"),
-			"workspace.acp:129: \"ann\" can grant Doc(\"plan\").editor \"bob\"")
+			`workspace.acp: "ann" can grant Doc("plan").editor "bob"`)
 		w.Can("bob", policytest.Revoke(teamDefinition.Object("red"), "member", "bob"),
-			"workspace.acp:130: \"bob\" can revoke Team(\"red\").member \"bob\"")
+			`workspace.acp: "bob" can revoke Team("red").member "bob"`)
 		w.Can("bob", policytest.Inspect(teamDefinition.Object("red"), "bob"),
-			"workspace.acp:131: \"bob\" can inspect Team(\"red\") \"bob\"")
+			`workspace.acp: "bob" can inspect Team("red") "bob"`)
 	})
 }

@@ -4,6 +4,8 @@ package course
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -119,6 +121,21 @@ func (role SiteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseSiteRole returns the role that has this name in the spec.
+func ParseSiteRole(name string) (SiteRole, error) {
+	switch name {
+	case "admin":
+		return SiteRoleAdmin, nil
+	}
+	return 0, fmt.Errorf("Site has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *SiteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseSiteRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role SiteRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: siteDefinition.Object()}
@@ -150,6 +167,7 @@ func (tx *Tx) Exercise(exerciseID ExerciseID) ExerciseRef {
 }
 
 // ExerciseRef is one Exercise in a transaction.
+// It has no Delete, because the register Exercise.title cannot be deleted.
 type ExerciseRef struct {
 	ref typed.Ref
 }
@@ -294,6 +312,23 @@ func (role ExerciseRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseExerciseRole returns the role that has this name in the spec.
+func ParseExerciseRole(name string) (ExerciseRole, error) {
+	switch name {
+	case "assistant":
+		return ExerciseRoleAssistant, nil
+	case "suspended":
+		return ExerciseRoleSuspended, nil
+	}
+	return 0, fmt.Errorf("Exercise has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ExerciseRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseExerciseRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ExerciseRole) On(exerciseID ExerciseID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: exerciseDefinition.Object(string(exerciseID))}
@@ -325,6 +360,7 @@ func (tx *Tx) Group(exerciseID ExerciseID, groupID GroupID) GroupRef {
 }
 
 // GroupRef is one Group in a transaction.
+// It has no Delete, because the register Group.day cannot be deleted.
 type GroupRef struct {
 	ref typed.Ref
 }
@@ -389,6 +425,21 @@ func (role GroupRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role GroupRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseGroupRole returns the role that has this name in the spec.
+func ParseGroupRole(name string) (GroupRole, error) {
+	switch name {
+	case "tutor":
+		return GroupRoleTutor, nil
+	}
+	return 0, fmt.Errorf("Group has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *GroupRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseGroupRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -582,6 +633,21 @@ func (role ExamRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role ExamRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseExamRole returns the role that has this name in the spec.
+func ParseExamRole(name string) (ExamRole, error) {
+	switch name {
+	case "examiner":
+		return ExamRoleExaminer, nil
+	}
+	return 0, fmt.Errorf("Exam has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ExamRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseExamRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

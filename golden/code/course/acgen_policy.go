@@ -89,6 +89,11 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowAll        = citeRule("", 0, "allow all if Site.admin")
+	ruleDenyGrantRevoke = citeRule("", 1, "deny grant, revoke if not context.mfa")
+)
+
 // siteDefinition declares Site.
 var siteDefinition = runtime.Define(runtime.Declaration{
 	Name:   "Site",
@@ -110,96 +115,45 @@ func (r request) atSite() siteRules {
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Delete, runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.read()
+			return r.byAllowAll()
 		}
-	case runtime.Delete:
-		switch e.Target {
-		case "":
-			return r.delete()
-		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "admin":
-			return r.grantAdmin()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "admin":
-			return r.revokeAdmin()
-		}
-	case runtime.Inspect:
-		switch e.Target {
-		case "":
-			return r.inspectRoles()
+			return r.byAllowAll_2()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// read decides who may read Site:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r siteRules) read() runtime.Decision {
+func (r siteRules) byAllowAll() runtime.Decision {
 	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// delete decides who may delete Site:
-//
-//	allow all if Site.admin
-func (r siteRules) delete() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// grantAdmin decides who may grant Site.admin:
+// byAllowAll_2 decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
-func (r siteRules) grantAdmin() runtime.Decision {
+func (r siteRules) byAllowAll_2() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// revokeAdmin decides who may revoke Site.admin:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r siteRules) revokeAdmin() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// inspectRoles decides who may inspect roles on Site:
-//
-//	allow all if Site.admin
-func (r siteRules) inspectRoles() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-func (r siteRules) admin() runtime.Truth {
-	return r.self.Role("admin")
-}
+func (r siteRules) admin() runtime.Truth { return r.self.Role("admin") }
 
 // exerciseDefinition declares Exercise.
 var exerciseDefinition = runtime.Define(runtime.Declaration{
@@ -219,6 +173,13 @@ var exerciseDefinition = runtime.Define(runtime.Declaration{
 	Restrictive: []string{"suspended"},
 })
 
+var (
+	ruleExerciseAllowReadTitle   = citeRule("Exercise", 0, "allow read title, open, sheets")
+	ruleExerciseAllowReadUpdate  = citeRule("Exercise", 1, "allow read, update if assistant")
+	ruleExerciseAllowAddStudents = citeRule("Exercise", 2, "allow add students only user")
+	ruleExerciseDenyUpdate       = citeRule("Exercise", 3, "deny update if suspended")
+)
+
 // exerciseRules is a request whose self is one Exercise.
 type exerciseRules struct {
 	request
@@ -233,25 +194,15 @@ func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "title":
-			return r.readTitle()
-		case "open":
-			return r.readOpen()
+		case "title", "open", "sheets[*].due", "sheets[*].maxPoints":
+			return r.byAllowReadTitle()
 		case "students":
 			return r.readStudents()
-		case "sheets[*].due":
-			return r.readSheetsEntryDue()
-		case "sheets[*].maxPoints":
-			return r.readSheetsEntryMaxPoints()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "title":
-			return r.assignTitle()
-		case "sheets[*].due":
-			return r.assignSheetsEntryDue()
-		case "sheets[*].maxPoints":
-			return r.assignSheetsEntryMaxPoints()
+		case "title", "sheets[*].due", "sheets[*].maxPoints":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Add:
 		switch e.Target {
@@ -261,46 +212,22 @@ func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Remove:
 		switch e.Target {
 		case "students":
-			return r.removeStudents()
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "open":
-			return r.enableOpen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "open":
-			return r.deleteOpen()
-		case "students":
-			return r.deleteStudents()
-		case "sheets":
-			return r.deleteSheets()
-		case "sheets[*]":
-			return r.deleteSheetsEntry()
-		case "sheets[*].due":
-			return r.deleteSheetsEntryDue()
-		case "sheets[*].maxPoints":
-			return r.deleteSheetsEntryMaxPoints()
+		case "open", "students", "sheets", "sheets[*]", "sheets[*].due", "sheets[*].maxPoints":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
-		case "assistant":
-			return r.grantAssistant()
-		case "suspended":
-			return r.grantSuspended()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "assistant":
-			return r.revokeAssistant()
-		case "suspended":
-			return r.revokeSuspended()
+		case "assistant", "suspended":
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -311,94 +238,29 @@ func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readTitle decides who may read Exercise.title:
+// byAllowReadTitle decides the actions that come down to this:
 //
-//	allow all if Site.admin
 //	allow read title, open, sheets
-//	allow read, update if assistant
-func (r exerciseRules) readTitle() runtime.Decision {
-	return runtime.Allow(line26)
+func (r exerciseRules) byAllowReadTitle() runtime.Decision {
+	return runtime.Allow(ruleExerciseAllowReadTitle)
 }
 
-// assignTitle decides who may assign Exercise.title:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	deny update if suspended
 //	allow all if Site.admin
 //	allow read, update if assistant
-func (r exerciseRules) assignTitle() runtime.Decision {
+func (r exerciseRules) byAllowReadUpdate() runtime.Decision {
 	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
+		return runtime.Deny(ruleExerciseDenyUpdate)
 	}
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line27)
-}
-
-// readOpen decides who may read Exercise.open:
-//
-//	allow all if Site.admin
-//	allow read title, open, sheets
-//	allow read, update if assistant
-func (r exerciseRules) readOpen() runtime.Decision {
-	return runtime.Allow(line26)
-}
-
-// enableOpen decides who may enable Exercise.open:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) enableOpen() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// disableOpen decides who may disable Exercise.open:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) disableOpen() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteOpen decides who may delete Exercise.open:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteOpen() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
+	return runtime.Refuse(ruleExerciseAllowReadUpdate)
 }
 
 // readStudents decides who may read Exercise.students:
@@ -407,12 +269,12 @@ func (r exerciseRules) deleteOpen() runtime.Decision {
 //	allow read, update if assistant
 func (r exerciseRules) readStudents() runtime.Decision {
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line27)
+	return runtime.Refuse(ruleExerciseAllowReadUpdate)
 }
 
 // addStudents decides who may add to Exercise.students:
@@ -423,236 +285,32 @@ func (r exerciseRules) readStudents() runtime.Decision {
 //	allow add students only user
 func (r exerciseRules) addStudents(value string) runtime.Decision {
 	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
+		return runtime.Deny(ruleExerciseDenyUpdate)
 	}
 	if value == r.user {
-		return runtime.Allow(line28)
+		return runtime.Allow(ruleExerciseAllowAddStudents)
 	}
 	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
+		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line28)
+	return runtime.Refuse(ruleExerciseAllowAddStudents)
 }
 
-// removeStudents decides who may remove from Exercise.students:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) removeStudents() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteStudents decides who may delete Exercise.students:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteStudents() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteSheets decides who may delete Exercise.sheets:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteSheets() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteSheetsEntry decides who may delete Exercise.sheets[*]:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteSheetsEntry() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// readSheetsEntryDue decides who may read Exercise.sheets[*].due:
-//
-//	allow all if Site.admin
-//	allow read title, open, sheets
-//	allow read, update if assistant
-func (r exerciseRules) readSheetsEntryDue() runtime.Decision {
-	return runtime.Allow(line26)
-}
-
-// assignSheetsEntryDue decides who may assign Exercise.sheets[*].due:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) assignSheetsEntryDue() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteSheetsEntryDue decides who may delete Exercise.sheets[*].due:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteSheetsEntryDue() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// readSheetsEntryMaxPoints decides who may read Exercise.sheets[*].maxPoints:
-//
-//	allow all if Site.admin
-//	allow read title, open, sheets
-//	allow read, update if assistant
-func (r exerciseRules) readSheetsEntryMaxPoints() runtime.Decision {
-	return runtime.Allow(line26)
-}
-
-// assignSheetsEntryMaxPoints decides who may assign Exercise.sheets[*].maxPoints:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) assignSheetsEntryMaxPoints() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// deleteSheetsEntryMaxPoints decides who may delete Exercise.sheets[*].maxPoints:
-//
-//	deny update if suspended
-//	allow all if Site.admin
-//	allow read, update if assistant
-func (r exerciseRules) deleteSheetsEntryMaxPoints() runtime.Decision {
-	if r.suspended() != runtime.False {
-		return runtime.Deny(line29)
-	}
-	if r.assistant() == runtime.True {
-		return runtime.Allow(line27)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line27)
-}
-
-// grantAssistant decides who may grant Exercise.assistant:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
-func (r exerciseRules) grantAssistant() runtime.Decision {
+func (r exerciseRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
-}
-
-// revokeAssistant decides who may revoke Exercise.assistant:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r exerciseRules) revokeAssistant() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// grantSuspended decides who may grant Exercise.suspended:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r exerciseRules) grantSuspended() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// revokeSuspended decides who may revoke Exercise.suspended:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r exerciseRules) revokeSuspended() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Exercise:
@@ -660,30 +318,22 @@ func (r exerciseRules) revokeSuspended() runtime.Decision {
 //	allow all if Site.admin
 func (r exerciseRules) inspectRoles() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r exerciseRules) assistant() runtime.Truth {
-	return r.self.Role("assistant")
+func (r exerciseRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r exerciseRules) assistant() runtime.Truth { return r.self.Role("assistant") }
+func (r exerciseRules) suspended() runtime.Truth { return r.self.Role("suspended") }
+func (r exerciseRules) title() runtime.Data {
+	return r.self.Data(crdt.Map).Field("title", crdt.Register)
 }
-
-func (r exerciseRules) suspended() runtime.Truth {
-	return r.self.Role("suspended")
-}
-
-func (r exerciseRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
-
+func (r exerciseRules) open() runtime.Data { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
 func (r exerciseRules) students() runtime.Data {
 	return r.self.Data(crdt.Map).Field("students", crdt.Set)
 }
-
-func (r exerciseRules) sheets() runtime.Data {
-	return r.self.Data(crdt.Map).Field("sheets", crdt.Map)
-}
+func (r exerciseRules) sheets() runtime.Data { return r.self.Data(crdt.Map).Field("sheets", crdt.Map) }
 
 // groupDefinition declares Group.
 var groupDefinition = runtime.Define(runtime.Declaration{
@@ -702,6 +352,15 @@ var groupDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleGroupAllowRead        = citeRule("Group", 0, "allow read if staff or user in members")
+	ruleGroupAllowAssignDay   = citeRule("Group", 1, "allow assign day, room if assistant")
+	ruleGroupAllowAddRemove   = citeRule("Group", 2, "allow add, remove members if assistant")
+	ruleGroupAllowAddRemove_2 = citeRule("Group", 3, "allow add, remove members only user if Exercise.open and user in Exercise.students")
+	ruleGroupAllowGrantRevoke = citeRule("Group", 4, "allow grant, revoke tutor if assistant")
+	ruleGroupAllowInspect     = citeRule("Group", 5, "allow inspect if assistant or subject == user")
+)
+
 // groupRules is a request whose self is one Group.
 type groupRules struct {
 	request
@@ -716,44 +375,28 @@ func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "day":
-			return r.readDay()
-		case "room":
-			return r.readRoom()
-		case "members":
-			return r.readMembers()
+		case "day", "room", "members":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "day":
-			return r.assignDay()
-		case "room":
-			return r.assignRoom()
+		case "day", "room":
+			return r.byAllowAssignDay()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "members":
-			return r.addMembers(e.Value)
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "members":
-			return r.removeMembers(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "members":
 			return r.deleteMembers()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "tutor":
-			return r.grantTutor()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "tutor":
-			return r.revokeTutor()
+			return r.byAllowGrantRevoke()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -764,117 +407,53 @@ func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// readDay decides who may read Group.day:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read if staff or user in members
-func (r groupRules) readDay() runtime.Decision {
+func (r groupRules) byAllowRead() runtime.Decision {
 	if r.members().Has(runtime.TextOf(r.user)) == runtime.True ||
 		r.staff() {
-		return runtime.Allow(line42)
+		return runtime.Allow(ruleGroupAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line42)
+	return runtime.Refuse(ruleGroupAllowRead)
 }
 
-// assignDay decides who may assign Group.day:
+// byAllowAssignDay decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow assign day, room if assistant
-func (r groupRules) assignDay() runtime.Decision {
+func (r groupRules) byAllowAssignDay() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line43)
+		return runtime.Allow(ruleGroupAllowAssignDay)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line43)
+	return runtime.Refuse(ruleGroupAllowAssignDay)
 }
 
-// readRoom decides who may read Group.room:
-//
-//	allow all if Site.admin
-//	allow read if staff or user in members
-func (r groupRules) readRoom() runtime.Decision {
-	if r.members().Has(runtime.TextOf(r.user)) == runtime.True ||
-		r.staff() {
-		return runtime.Allow(line42)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line42)
-}
-
-// assignRoom decides who may assign Group.room:
-//
-//	allow all if Site.admin
-//	allow assign day, room if assistant
-func (r groupRules) assignRoom() runtime.Decision {
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line43)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line43)
-}
-
-// readMembers decides who may read Group.members:
-//
-//	allow all if Site.admin
-//	allow read if staff or user in members
-func (r groupRules) readMembers() runtime.Decision {
-	if r.members().Has(runtime.TextOf(r.user)) == runtime.True ||
-		r.staff() {
-		return runtime.Allow(line42)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line42)
-}
-
-// addMembers decides who may add to Group.members:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow add, remove members if assistant
 //	allow add, remove members only user if Exercise.open and user in Exercise.students
-func (r groupRules) addMembers(value string) runtime.Decision {
+func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if value == r.user &&
 		r.exercise().open().Enabled() == runtime.True &&
 		r.exercise().students().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line46)
+		return runtime.Allow(ruleGroupAllowAddRemove_2)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line44)
+		return runtime.Allow(ruleGroupAllowAddRemove)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line46)
-}
-
-// removeMembers decides who may remove from Group.members:
-//
-//	allow all if Site.admin
-//	allow add, remove members if assistant
-//	allow add, remove members only user if Exercise.open and user in Exercise.students
-func (r groupRules) removeMembers(value string) runtime.Decision {
-	if value == r.user &&
-		r.exercise().open().Enabled() == runtime.True &&
-		r.exercise().students().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line46)
-	}
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line44)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line46)
+	return runtime.Refuse(ruleGroupAllowAddRemove_2)
 }
 
 // deleteMembers decides who may delete Group.members:
@@ -882,45 +461,27 @@ func (r groupRules) removeMembers(value string) runtime.Decision {
 //	allow all if Site.admin
 func (r groupRules) deleteMembers() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// grantTutor decides who may grant Group.tutor:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
 //	allow grant, revoke tutor if assistant
-func (r groupRules) grantTutor() runtime.Decision {
+func (r groupRules) byAllowGrantRevoke() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line48)
+		return runtime.Allow(ruleGroupAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line48)
-}
-
-// revokeTutor decides who may revoke Group.tutor:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-//	allow grant, revoke tutor if assistant
-func (r groupRules) revokeTutor() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line48)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(ruleGroupAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Group:
@@ -930,29 +491,21 @@ func (r groupRules) revokeTutor() runtime.Decision {
 func (r groupRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user ||
 		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line49)
+		return runtime.Allow(ruleGroupAllowInspect)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line49)
+	return runtime.Refuse(ruleGroupAllowInspect)
 }
 
-func (r groupRules) exerciseID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r groupRules) exercise() exerciseRules {
-	return r.atExercise(r.exerciseID())
-}
-
-func (r groupRules) members() runtime.Data {
-	return r.self.Data(crdt.Map).Field("members", crdt.Set)
-}
-
-func (r groupRules) tutor() runtime.Truth {
-	return r.self.Role("tutor")
-}
+func (r groupRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r groupRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r groupRules) groupID() runtime.Text    { return r.self.ID(1) }
+func (r groupRules) tutor() runtime.Truth     { return r.self.Role("tutor") }
+func (r groupRules) day() runtime.Data        { return r.self.Data(crdt.Map).Field("day", crdt.Register) }
+func (r groupRules) room() runtime.Data       { return r.self.Data(crdt.Map).Field("room", crdt.Register) }
+func (r groupRules) members() runtime.Data    { return r.self.Data(crdt.Map).Field("members", crdt.Set) }
 
 // staff reports whether this is true:
 //
@@ -960,6 +513,12 @@ func (r groupRules) tutor() runtime.Truth {
 func (r groupRules) staff() bool {
 	return r.tutor() == runtime.True ||
 		r.exercise().assistant() == runtime.True
+}
+
+// maybeStaff reports whether staff is true or unknown.
+func (r groupRules) maybeStaff() bool {
+	return r.tutor() != runtime.False ||
+		r.exercise().assistant() != runtime.False
 }
 
 // resultDefinition declares Result.
@@ -977,19 +536,28 @@ var resultDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleResultAllowRead         = citeRule("Result", 0, "allow read if student == user or assistant or tutor")
+	ruleResultAllowAssignGroup  = citeRule("Result", 1, "allow assign group if assistant")
+	ruleResultAllowAssignPoints = citeRule("Result", 2, "allow assign points[*sheet] if tutor and sheet in Exercise.sheets and value >= 0")
+)
+
 // resultRules is a request whose self is one Result.
 type resultRules struct {
 	request
+}
+
+func (r request) atResult(exerciseID, studentID runtime.Text) resultRules {
+	r.self = r.self.Lookup(resultDefinition, exerciseID, studentID)
+	return resultRules{r}
 }
 
 func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "group":
-			return r.readGroup()
-		case "points[*]":
-			return r.readPointsEntry()
+		case "group", "points[*]":
+			return r.byAllowRead()
 		}
 	case runtime.Assign:
 		switch e.Target {
@@ -1000,48 +568,42 @@ func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "group":
-			return r.deleteGroup()
-		case "points":
-			return r.deletePoints()
-		case "points[*]":
-			return r.deletePointsEntry()
+		case "", "group", "points", "points[*]":
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Result:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r resultRules) delete() runtime.Decision {
+func (r resultRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// readGroup decides who may read Result.group:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read if student == user or assistant or tutor
-func (r resultRules) readGroup() runtime.Decision {
+func (r resultRules) byAllowRead() runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True ||
 		r.group().tutor() == runtime.True ||
 		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line61)
+		return runtime.Allow(ruleResultAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line61)
+	return runtime.Refuse(ruleResultAllowRead)
 }
 
 // assignGroup decides who may assign Result.group:
@@ -1050,48 +612,12 @@ func (r resultRules) readGroup() runtime.Decision {
 //	allow assign group if assistant
 func (r resultRules) assignGroup() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line62)
+		return runtime.Allow(ruleResultAllowAssignGroup)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line62)
-}
-
-// deleteGroup decides who may delete Result.group:
-//
-//	allow all if Site.admin
-func (r resultRules) deleteGroup() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// deletePoints decides who may delete Result.points:
-//
-//	allow all if Site.admin
-func (r resultRules) deletePoints() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// readPointsEntry decides who may read Result.points[*]:
-//
-//	allow all if Site.admin
-//	allow read if student == user or assistant or tutor
-func (r resultRules) readPointsEntry() runtime.Decision {
-	if r.studentID().Is(r.user) == runtime.True ||
-		r.group().tutor() == runtime.True ||
-		r.exercise().assistant() == runtime.True {
-		return runtime.Allow(line61)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line61)
+	return runtime.Refuse(ruleResultAllowAssignGroup)
 }
 
 // assignPointsEntry decides who may assign Result.points[*]:
@@ -1102,53 +628,22 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 	if value >= 0 &&
 		r.exercise().sheets().HasKey(runtime.TextOf(key)) == runtime.True &&
 		r.group().tutor() == runtime.True {
-		return runtime.Allow(line63)
+		return runtime.Allow(ruleResultAllowAssignPoints)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line63)
+	return runtime.Refuse(ruleResultAllowAssignPoints)
 }
 
-// deletePointsEntry decides who may delete Result.points[*]:
-//
-//	allow all if Site.admin
-func (r resultRules) deletePointsEntry() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// inspectRoles decides who may inspect roles on Result:
-//
-//	allow all if Site.admin
-func (r resultRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-func (r resultRules) exerciseID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r resultRules) exercise() exerciseRules {
-	return r.atExercise(r.exerciseID())
-}
-
+func (r resultRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r resultRules) group() groupRules        { return r.atGroup(r.exerciseID(), r.groupField().Text()) }
+func (r resultRules) exerciseID() runtime.Text { return r.self.ID(0) }
+func (r resultRules) studentID() runtime.Text  { return r.self.ID(1) }
 func (r resultRules) groupField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("group", crdt.MVRegister)
 }
-
-func (r resultRules) group() groupRules {
-	return r.atGroup(r.exerciseID(), r.groupField().Text())
-}
-
-func (r resultRules) studentID() runtime.Text {
-	return r.self.ID(1)
-}
+func (r resultRules) points() runtime.Data { return r.self.Data(crdt.Map).Field("points", crdt.Map) }
 
 // examDefinition declares Exam.
 var examDefinition = runtime.Define(runtime.Declaration{
@@ -1162,9 +657,19 @@ var examDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"examiner"},
 })
 
+var (
+	ruleExamAllowReadUpdate = citeRule("Exam", 0, "allow read, update if examiner")
+	ruleExamAllowReadGrades = citeRule("Exam", 1, "allow read grades[user] if published")
+)
+
 // examRules is a request whose self is one Exam.
 type examRules struct {
 	request
+}
+
+func (r request) atExam(examID runtime.Text) examRules {
+	r.self = r.self.Lookup(examDefinition, examID)
+	return examRules{r}
 }
 
 func (r examRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1172,7 +677,7 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Read:
 		switch e.Target {
 		case "published":
-			return r.readPublished()
+			return r.byAllowReadUpdate()
 		case "grades[*]":
 			if len(e.Keys) == 0 {
 				return r.surveyGradesEntry()
@@ -1182,38 +687,22 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Assign:
 		switch e.Target {
 		case "grades[*]":
-			return r.assignGradesEntry()
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "published":
-			return r.enablePublished()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "published":
-			return r.disablePublished()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "published":
-			return r.deletePublished()
-		case "grades":
-			return r.deleteGrades()
-		case "grades[*]":
-			return r.deleteGradesEntry()
+		case "", "published", "grades", "grades[*]":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
 		case "examiner":
-			return r.grantExaminer()
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "examiner":
-			return r.revokeExaminer()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -1224,88 +713,18 @@ func (r examRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Exam:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow read, update if examiner
-func (r examRules) delete() runtime.Decision {
+func (r examRules) byAllowReadUpdate() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line74)
-}
-
-// readPublished decides who may read Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) readPublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// enablePublished decides who may enable Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) enablePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// disablePublished decides who may disable Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) disablePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// deletePublished decides who may delete Exam.published:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) deletePublished() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// deleteGrades decides who may delete Exam.grades:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) deleteGrades() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
+	return runtime.Refuse(ruleExamAllowReadUpdate)
 }
 
 // surveyGradesEntry decides whether all, some or none of Exam.grades[*] may be read:
@@ -1315,15 +734,15 @@ func (r examRules) deleteGrades() runtime.Decision {
 //	allow read grades[user] if published
 func (r examRules) surveyGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
 	if r.published().Enabled() == runtime.True {
-		return runtime.Partly(line75)
+		return runtime.Partly(ruleExamAllowReadGrades)
 	}
-	return runtime.Refuse(line75)
+	return runtime.Refuse(ruleExamAllowReadGrades)
 }
 
 // readGradesEntry decides who may read Exam.grades[*]:
@@ -1334,71 +753,29 @@ func (r examRules) surveyGradesEntry() runtime.Decision {
 func (r examRules) readGradesEntry(key string) runtime.Decision {
 	if key == r.user &&
 		r.published().Enabled() == runtime.True {
-		return runtime.Allow(line75)
+		return runtime.Allow(ruleExamAllowReadGrades)
 	}
 	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
+		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line75)
+	return runtime.Refuse(ruleExamAllowReadGrades)
 }
 
-// assignGradesEntry decides who may assign Exam.grades[*]:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) assignGradesEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// deleteGradesEntry decides who may delete Exam.grades[*]:
-//
-//	allow all if Site.admin
-//	allow read, update if examiner
-func (r examRules) deleteGradesEntry() runtime.Decision {
-	if r.examiner() == runtime.True {
-		return runtime.Allow(line74)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line74)
-}
-
-// grantExaminer decides who may grant Exam.examiner:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
 //	allow all if Site.admin
-func (r examRules) grantExaminer() runtime.Decision {
+func (r examRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
-}
-
-// revokeExaminer decides who may revoke Exam.examiner:
-//
-//	deny grant, revoke if not context.mfa
-//	allow all if Site.admin
-func (r examRules) revokeExaminer() runtime.Decision {
-	if !r.context.Mfa {
-		return runtime.Deny(line9)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // inspectRoles decides who may inspect roles on Exam:
@@ -1406,36 +783,28 @@ func (r examRules) revokeExaminer() runtime.Decision {
 //	allow all if Site.admin
 func (r examRules) inspectRoles() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r examRules) examiner() runtime.Truth {
-	return r.self.Role("examiner")
-}
-
+func (r examRules) examID() runtime.Text    { return r.self.ID(0) }
+func (r examRules) examiner() runtime.Truth { return r.self.Role("examiner") }
 func (r examRules) published() runtime.Data {
 	return r.self.Data(crdt.Map).Field("published", crdt.Flag)
 }
+func (r examRules) grades() runtime.Data { return r.self.Data(crdt.Map).Field("grades", crdt.Map) }
 
-// The rules, as decisions cite them.
-var (
-	line8  = &runtime.Rule{File: "course.acp", Line: 8, Col: 1, Text: "allow all if Site.admin"}
-	line9  = &runtime.Rule{File: "course.acp", Line: 9, Col: 1, Text: "deny grant, revoke if not context.mfa"}
-	line26 = &runtime.Rule{File: "course.acp", Line: 26, Col: 2, Text: "allow read title, open, sheets"}
-	line27 = &runtime.Rule{File: "course.acp", Line: 27, Col: 2, Text: "allow read, update if assistant"}
-	line28 = &runtime.Rule{File: "course.acp", Line: 28, Col: 2, Text: "allow add students only user"}
-	line29 = &runtime.Rule{File: "course.acp", Line: 29, Col: 2, Text: "deny update if suspended"}
-	line42 = &runtime.Rule{File: "course.acp", Line: 42, Col: 2, Text: "allow read if staff or user in members"}
-	line43 = &runtime.Rule{File: "course.acp", Line: 43, Col: 2, Text: "allow assign day, room if assistant"}
-	line44 = &runtime.Rule{File: "course.acp", Line: 44, Col: 2, Text: "allow add, remove members if assistant"}
-	line46 = &runtime.Rule{File: "course.acp", Line: 46, Col: 2, Text: "allow add, remove members only user if Exercise.open and user in Exercise.students"}
-	line48 = &runtime.Rule{File: "course.acp", Line: 48, Col: 2, Text: "allow grant, revoke tutor if assistant"}
-	line49 = &runtime.Rule{File: "course.acp", Line: 49, Col: 2, Text: "allow inspect if assistant or subject == user"}
-	line61 = &runtime.Rule{File: "course.acp", Line: 61, Col: 2, Text: "allow read if student == user or assistant or tutor"}
-	line62 = &runtime.Rule{File: "course.acp", Line: 62, Col: 2, Text: "allow assign group if assistant"}
-	line63 = &runtime.Rule{File: "course.acp", Line: 63, Col: 2, Text: "allow assign points[*sheet] if tutor and sheet in Exercise.sheets and value >= 0"}
-	line74 = &runtime.Rule{File: "course.acp", Line: 74, Col: 2, Text: "allow read, update if examiner"}
-	line75 = &runtime.Rule{File: "course.acp", Line: 75, Col: 2, Text: "allow read grades[user] if published"}
-)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "course.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":         {{8, 1}, {9, 1}},
+	"Exercise": {{26, 2}, {27, 2}, {28, 2}, {29, 2}},
+	"Group":    {{42, 2}, {43, 2}, {44, 2}, {46, 2}, {48, 2}, {49, 2}},
+	"Result":   {{61, 2}, {62, 2}, {63, 2}},
+	"Exam":     {{74, 2}, {75, 2}},
+}

@@ -3,9 +3,10 @@
 package course
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of course.acp through the generated code and the runtime.
@@ -14,14 +15,14 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Value{Strings: []string{"sam", "eve"}})
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"course.acp:82: \"sam\" cannot add Group(\"algo\", \"g1\").members \"sam\"")
+			`course.acp: "sam" cannot add Group("algo", "g1").members "sam"`)
 		w.Given(w.At(exerciseDefinition.Object("algo"), "open"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"sam"}),
-			"course.acp:85: \"sam\" can add Group(\"algo\", \"g1\").members \"sam\"")
+			`course.acp: "sam" can add Group("algo", "g1").members "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("algo", "g1"), "members"), crdt.Add{"eve"}),
-			"course.acp:86: \"sam\" cannot add Group(\"algo\", \"g1\").members \"eve\"")
+			`course.acp: "sam" cannot add Group("algo", "g1").members "eve"`)
 		w.Cannot("sam", policytest.Delete(w.At(groupDefinition.Object("algo", "g1"), "members")),
-			"course.acp:87: \"sam\" cannot delete Group(\"algo\", \"g1\").members")
+			`course.acp: "sam" cannot delete Group("algo", "g1").members`)
 	})
 	t.Run("tutors mark their own group", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
@@ -29,46 +30,46 @@ func TestSpec(t *testing.T) {
 		w.Given(w.At(exerciseDefinition.Object("algo"), "sheets", "s1", "due"), crdt.Value{Strings: []string{"friday"}})
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1"}})
 		w.Can("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s1"), crdt.Assign("7")),
-			"course.acp:94: \"tina\" can assign Result(\"algo\", \"sam\").points[\"s1\"] 7")
+			`course.acp: "tina" can assign Result("algo", "sam").points["s1"] 7`)
 		w.Cannot("tina", policytest.Update(w.At(resultDefinition.Object("algo", "sam"), "points", "s2"), crdt.Assign("7")),
-			"course.acp:95: \"tina\" cannot assign Result(\"algo\", \"sam\").points[\"s2\"] 7")
+			`course.acp: "tina" cannot assign Result("algo", "sam").points["s2"] 7`)
 		w.Cannot("tina", policytest.Read(w.At(resultDefinition.Object("algo", "eve"))),
-			"course.acp:96: \"tina\" cannot read Result(\"algo\", \"eve\")")
+			`course.acp: "tina" cannot read Result("algo", "eve")`)
 		w.Given(w.At(resultDefinition.Object("algo", "sam"), "group"), crdt.Value{Strings: []string{"g1", "g2"}})
 		w.Cannot("tina", policytest.Read(w.At(resultDefinition.Object("algo", "sam"))),
-			"course.acp:99: \"tina\" cannot read Result(\"algo\", \"sam\")")
+			`course.acp: "tina" cannot read Result("algo", "sam")`)
 	})
 	t.Run("a contested role opens nothing and a contested suspension still holds", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann", "abe"}, []string{"ann"})
 		w.Can("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(true)),
-			"course.acp:104: \"ann\" can enable Exercise(\"algo\").open")
+			`course.acp: "ann" can enable Exercise("algo").open`)
 		w.Cannot("abe", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(true)),
-			"course.acp:105: \"abe\" cannot enable Exercise(\"algo\").open")
+			`course.acp: "abe" cannot enable Exercise("algo").open`)
 		w.GivenHolders(exerciseDefinition.Object("algo"), "suspended", []string{"ann"}, []string{})
 		w.Cannot("ann", policytest.Update(w.At(exerciseDefinition.Object("algo"), "open"), crdt.SetFlag(true)),
-			"course.acp:108: \"ann\" cannot enable Exercise(\"algo\").open")
+			`course.acp: "ann" cannot enable Exercise("algo").open`)
 	})
 	t.Run("roles change only after a second factor", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
 		w.Cannot("ann", policytest.Grant(groupDefinition.Object("algo", "g1"), "tutor", "tina"),
-			"course.acp:113: \"ann\" cannot grant Group(\"algo\", \"g1\").tutor \"tina\"")
+			`course.acp: "ann" cannot grant Group("algo", "g1").tutor "tina"`)
 		w.Context.Mfa = true
 		w.Can("ann", policytest.Grant(groupDefinition.Object("algo", "g1"), "tutor", "tina"),
-			"course.acp:116: \"ann\" can grant Group(\"algo\", \"g1\").tutor \"tina\"")
+			`course.acp: "ann" can grant Group("algo", "g1").tutor "tina"`)
 		w.Can("tina", policytest.Inspect(groupDefinition.Object("algo", "g1"), "tina"),
-			"course.acp:117: \"tina\" can inspect Group(\"algo\", \"g1\") \"tina\"")
+			`course.acp: "tina" can inspect Group("algo", "g1") "tina"`)
 	})
 	t.Run("students see their own grade once it is published", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(examDefinition.Object("final"), "grades", "sam"), crdt.Value{Strings: []string{"1.3"}})
 		w.Cannot("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades", "sam")),
-			"course.acp:122: \"sam\" cannot read Exam(\"final\").grades[\"sam\"]")
+			`course.acp: "sam" cannot read Exam("final").grades["sam"]`)
 		w.Given(w.At(examDefinition.Object("final"), "published"), crdt.Value{Enabled: true})
 		w.Can("sam", policytest.Read(w.At(examDefinition.Object("final"), "grades", "sam")),
-			"course.acp:125: \"sam\" can read Exam(\"final\").grades[\"sam\"]")
+			`course.acp: "sam" can read Exam("final").grades["sam"]`)
 		w.Cannot("eve", policytest.Read(w.At(examDefinition.Object("final"), "grades", "sam")),
-			"course.acp:126: \"eve\" cannot read Exam(\"final\").grades[\"sam\"]")
+			`course.acp: "eve" cannot read Exam("final").grades["sam"]`)
 	})
 }

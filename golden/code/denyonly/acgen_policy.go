@@ -90,14 +90,27 @@ var boxDefinition = runtime.Define(runtime.Declaration{
 	Restrictive: []string{"banned"},
 })
 
+var (
+	ruleBoxDenyAll = citeRule("Box", 0, "deny all if banned")
+)
+
 // boxRules is a request whose self is one Box.
 type boxRules struct {
 	request
 }
 
+func (r request) atBox(boxID runtime.Text) boxRules {
+	r.self = r.self.Lookup(boxDefinition, boxID)
+	return boxRules{r}
+}
+
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
+
+func (r boxRules) boxID() runtime.Text   { return r.self.ID(0) }
+func (r boxRules) banned() runtime.Truth { return r.self.Role("banned") }
+func (r boxRules) items() runtime.Data   { return r.self.Data(crdt.Map).Field("items", crdt.Set) }
 
 // shelfDefinition declares Shelf.
 var shelfDefinition = runtime.Define(runtime.Declaration{
@@ -110,66 +123,51 @@ var shelfDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleShelfAllowReadUpdate = citeRule("Shelf", 0, "allow read, update items")
+)
+
 // shelfRules is a request whose self is one Shelf.
 type shelfRules struct {
 	request
 }
 
+func (r request) atShelf(shelfID runtime.Text) shelfRules {
+	r.self = r.self.Lookup(shelfDefinition, shelfID)
+	return shelfRules{r}
+}
+
 func (r shelfRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Add, runtime.Remove, runtime.Delete:
 		switch e.Target {
 		case "items":
-			return r.readItems()
-		}
-	case runtime.Add:
-		switch e.Target {
-		case "items":
-			return r.addItems()
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "items":
-			return r.removeItems()
-		}
-	case runtime.Delete:
-		switch e.Target {
-		case "items":
-			return r.deleteItems()
+			return r.byAllowReadUpdate()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// readItems decides who may read Shelf.items:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow read, update items
-func (r shelfRules) readItems() runtime.Decision {
-	return runtime.Allow(line16)
+func (r shelfRules) byAllowReadUpdate() runtime.Decision {
+	return runtime.Allow(ruleShelfAllowReadUpdate)
 }
 
-// addItems decides who may add to Shelf.items:
-//
-//	allow read, update items
-func (r shelfRules) addItems() runtime.Decision {
-	return runtime.Allow(line16)
+func (r shelfRules) shelfID() runtime.Text { return r.self.ID(0) }
+func (r shelfRules) items() runtime.Data   { return r.self.Data(crdt.Map).Field("items", crdt.Set) }
+func (r shelfRules) addedLater() runtime.Data {
+	return r.self.Data(crdt.Map).Field("addedLater", crdt.Set)
 }
 
-// removeItems decides who may remove from Shelf.items:
-//
-//	allow read, update items
-func (r shelfRules) removeItems() runtime.Decision {
-	return runtime.Allow(line16)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "denyonly.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-// deleteItems decides who may delete Shelf.items:
-//
-//	allow read, update items
-func (r shelfRules) deleteItems() runtime.Decision {
-	return runtime.Allow(line16)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Box":   {{9, 2}},
+	"Shelf": {{16, 2}},
 }
-
-// The rules, as decisions cite them.
-var (
-	line16 = &runtime.Rule{File: "denyonly.acp", Line: 16, Col: 2, Text: "allow read, update items"}
-)

@@ -3,9 +3,10 @@
 package denyonly
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of denyonly.acp through the generated code and the runtime.
@@ -13,21 +14,21 @@ func TestSpec(t *testing.T) {
 	t.Run("those who are not banned get nothing either", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Cannot("ann", policytest.Read(w.At(boxDefinition.Object("b"))),
-			"denyonly.acp:20: \"ann\" cannot read Box(\"b\")")
+			`denyonly.acp: "ann" cannot read Box("b")`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "items"), crdt.Add{"x"}),
-			"denyonly.acp:21: \"ann\" cannot add Box(\"b\").items \"x\"")
+			`denyonly.acp: "ann" cannot add Box("b").items "x"`)
 		w.Cannot("ann", policytest.Revoke(boxDefinition.Object("b"), "banned", "ann"),
-			"denyonly.acp:22: \"ann\" cannot revoke Box(\"b\").banned \"ann\"")
+			`denyonly.acp: "ann" cannot revoke Box("b").banned "ann"`)
 	})
 	t.Run("a field that no rule names is closed", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("ann", policytest.Update(w.At(shelfDefinition.Object("s"), "items"), crdt.Add{"x"}),
-			"denyonly.acp:26: \"ann\" can add Shelf(\"s\").items \"x\"")
+			`denyonly.acp: "ann" can add Shelf("s").items "x"`)
 		w.Cannot("ann", policytest.Update(w.At(shelfDefinition.Object("s"), "addedLater"), crdt.Add{"x"}),
-			"denyonly.acp:27: \"ann\" cannot add Shelf(\"s\").addedLater \"x\"")
+			`denyonly.acp: "ann" cannot add Shelf("s").addedLater "x"`)
 		w.Cannot("ann", policytest.Read(w.At(shelfDefinition.Object("s"), "addedLater")),
-			"denyonly.acp:28: \"ann\" cannot read Shelf(\"s\").addedLater")
+			`denyonly.acp: "ann" cannot read Shelf("s").addedLater`)
 		w.Cannot("ann", policytest.Delete(w.At(shelfDefinition.Object("s"))),
-			"denyonly.acp:29: \"ann\" cannot delete Shelf(\"s\")")
+			`denyonly.acp: "ann" cannot delete Shelf("s")`)
 	})
 }

@@ -86,6 +86,10 @@ var boxDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleBoxAllowRead = citeRule("Box", 0, "allow read if l40")
+)
+
 // boxRules is a request whose self is one Box.
 type boxRules struct {
 	request
@@ -100,38 +104,26 @@ func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "next":
-			return r.readNext()
-		case "open":
-			return r.readOpen()
+		case "next", "open":
+			return r.byAllowRead()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// readNext decides who may read Box.next:
+// byAllowRead decides the actions that come down to this:
 //
 //	allow read if l40
-func (r boxRules) readNext() runtime.Decision {
+func (r boxRules) byAllowRead() runtime.Decision {
 	if r.l40() {
-		return runtime.Allow(line50)
+		return runtime.Allow(ruleBoxAllowRead)
 	}
-	return runtime.Refuse(line50)
+	return runtime.Refuse(ruleBoxAllowRead)
 }
 
-// readOpen decides who may read Box.open:
-//
-//	allow read if l40
-func (r boxRules) readOpen() runtime.Decision {
-	if r.l40() {
-		return runtime.Allow(line50)
-	}
-	return runtime.Refuse(line50)
-}
-
-func (r boxRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
+func (r boxRules) boxID() runtime.Text { return r.self.ID(0) }
+func (r boxRules) next() runtime.Data  { return r.self.Data(crdt.Map).Field("next", crdt.MVRegister) }
+func (r boxRules) open() runtime.Data  { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
 
 // l0 reports whether this is true:
 //
@@ -140,8 +132,9 @@ func (r boxRules) l0() bool {
 	return r.open().Enabled() == runtime.True
 }
 
-func (r boxRules) next() runtime.Data {
-	return r.self.Data(crdt.Map).Field("next", crdt.MVRegister)
+// maybeL0 reports whether l0 is true or unknown.
+func (r boxRules) maybeL0() bool {
+	return r.open().Enabled() != runtime.False
 }
 
 // l1 reports whether this is true:
@@ -153,6 +146,12 @@ func (r boxRules) l1() bool {
 		r.atBox(r.next().Text()).l0()
 }
 
+// maybeL1 reports whether l1 is true or unknown.
+func (r boxRules) maybeL1() bool {
+	return r.maybeL0() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL0())
+}
+
 // l2 reports whether this is true:
 //
 //	let l2 = l1 and Box(next).l1
@@ -160,6 +159,12 @@ func (r boxRules) l2() bool {
 	return r.l1() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l1()
+}
+
+// maybeL2 reports whether l2 is true or unknown.
+func (r boxRules) maybeL2() bool {
+	return r.maybeL1() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL1())
 }
 
 // l3 reports whether this is true:
@@ -171,6 +176,12 @@ func (r boxRules) l3() bool {
 		r.atBox(r.next().Text()).l2()
 }
 
+// maybeL3 reports whether l3 is true or unknown.
+func (r boxRules) maybeL3() bool {
+	return r.maybeL2() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL2())
+}
+
 // l4 reports whether this is true:
 //
 //	let l4 = l3 and Box(next).l3
@@ -178,6 +189,12 @@ func (r boxRules) l4() bool {
 	return r.l3() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l3()
+}
+
+// maybeL4 reports whether l4 is true or unknown.
+func (r boxRules) maybeL4() bool {
+	return r.maybeL3() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL3())
 }
 
 // l5 reports whether this is true:
@@ -189,6 +206,12 @@ func (r boxRules) l5() bool {
 		r.atBox(r.next().Text()).l4()
 }
 
+// maybeL5 reports whether l5 is true or unknown.
+func (r boxRules) maybeL5() bool {
+	return r.maybeL4() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL4())
+}
+
 // l6 reports whether this is true:
 //
 //	let l6 = l5 and Box(next).l5
@@ -196,6 +219,12 @@ func (r boxRules) l6() bool {
 	return r.l5() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l5()
+}
+
+// maybeL6 reports whether l6 is true or unknown.
+func (r boxRules) maybeL6() bool {
+	return r.maybeL5() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL5())
 }
 
 // l7 reports whether this is true:
@@ -209,6 +238,14 @@ func (r boxRules) l7() bool {
 	})
 }
 
+// maybeL7 reports whether l7 is true or unknown.
+func (r boxRules) maybeL7() bool {
+	return r.layers.Remember(r.self, "Box.maybeL7", func() bool {
+		return r.maybeL6() &&
+			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL6())
+	})
+}
+
 // l8 reports whether this is true:
 //
 //	let l8 = l7 and Box(next).l7
@@ -216,6 +253,12 @@ func (r boxRules) l8() bool {
 	return r.l7() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l7()
+}
+
+// maybeL8 reports whether l8 is true or unknown.
+func (r boxRules) maybeL8() bool {
+	return r.maybeL7() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL7())
 }
 
 // l9 reports whether this is true:
@@ -227,6 +270,12 @@ func (r boxRules) l9() bool {
 		r.atBox(r.next().Text()).l8()
 }
 
+// maybeL9 reports whether l9 is true or unknown.
+func (r boxRules) maybeL9() bool {
+	return r.maybeL8() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL8())
+}
+
 // l10 reports whether this is true:
 //
 //	let l10 = l9 and Box(next).l9
@@ -234,6 +283,12 @@ func (r boxRules) l10() bool {
 	return r.l9() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l9()
+}
+
+// maybeL10 reports whether l10 is true or unknown.
+func (r boxRules) maybeL10() bool {
+	return r.maybeL9() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL9())
 }
 
 // l11 reports whether this is true:
@@ -245,6 +300,12 @@ func (r boxRules) l11() bool {
 		r.atBox(r.next().Text()).l10()
 }
 
+// maybeL11 reports whether l11 is true or unknown.
+func (r boxRules) maybeL11() bool {
+	return r.maybeL10() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL10())
+}
+
 // l12 reports whether this is true:
 //
 //	let l12 = l11 and Box(next).l11
@@ -254,6 +315,12 @@ func (r boxRules) l12() bool {
 		r.atBox(r.next().Text()).l11()
 }
 
+// maybeL12 reports whether l12 is true or unknown.
+func (r boxRules) maybeL12() bool {
+	return r.maybeL11() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL11())
+}
+
 // l13 reports whether this is true:
 //
 //	let l13 = l12 and Box(next).l12
@@ -261,6 +328,12 @@ func (r boxRules) l13() bool {
 	return r.l12() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l12()
+}
+
+// maybeL13 reports whether l13 is true or unknown.
+func (r boxRules) maybeL13() bool {
+	return r.maybeL12() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL12())
 }
 
 // l14 reports whether this is true:
@@ -274,6 +347,14 @@ func (r boxRules) l14() bool {
 	})
 }
 
+// maybeL14 reports whether l14 is true or unknown.
+func (r boxRules) maybeL14() bool {
+	return r.layers.Remember(r.self, "Box.maybeL14", func() bool {
+		return r.maybeL13() &&
+			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL13())
+	})
+}
+
 // l15 reports whether this is true:
 //
 //	let l15 = l14 and Box(next).l14
@@ -281,6 +362,12 @@ func (r boxRules) l15() bool {
 	return r.l14() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l14()
+}
+
+// maybeL15 reports whether l15 is true or unknown.
+func (r boxRules) maybeL15() bool {
+	return r.maybeL14() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL14())
 }
 
 // l16 reports whether this is true:
@@ -292,6 +379,12 @@ func (r boxRules) l16() bool {
 		r.atBox(r.next().Text()).l15()
 }
 
+// maybeL16 reports whether l16 is true or unknown.
+func (r boxRules) maybeL16() bool {
+	return r.maybeL15() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL15())
+}
+
 // l17 reports whether this is true:
 //
 //	let l17 = l16 and Box(next).l16
@@ -299,6 +392,12 @@ func (r boxRules) l17() bool {
 	return r.l16() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l16()
+}
+
+// maybeL17 reports whether l17 is true or unknown.
+func (r boxRules) maybeL17() bool {
+	return r.maybeL16() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL16())
 }
 
 // l18 reports whether this is true:
@@ -310,6 +409,12 @@ func (r boxRules) l18() bool {
 		r.atBox(r.next().Text()).l17()
 }
 
+// maybeL18 reports whether l18 is true or unknown.
+func (r boxRules) maybeL18() bool {
+	return r.maybeL17() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL17())
+}
+
 // l19 reports whether this is true:
 //
 //	let l19 = l18 and Box(next).l18
@@ -319,6 +424,12 @@ func (r boxRules) l19() bool {
 		r.atBox(r.next().Text()).l18()
 }
 
+// maybeL19 reports whether l19 is true or unknown.
+func (r boxRules) maybeL19() bool {
+	return r.maybeL18() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL18())
+}
+
 // l20 reports whether this is true:
 //
 //	let l20 = l19 and Box(next).l19
@@ -326,6 +437,12 @@ func (r boxRules) l20() bool {
 	return r.l19() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l19()
+}
+
+// maybeL20 reports whether l20 is true or unknown.
+func (r boxRules) maybeL20() bool {
+	return r.maybeL19() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL19())
 }
 
 // l21 reports whether this is true:
@@ -339,6 +456,14 @@ func (r boxRules) l21() bool {
 	})
 }
 
+// maybeL21 reports whether l21 is true or unknown.
+func (r boxRules) maybeL21() bool {
+	return r.layers.Remember(r.self, "Box.maybeL21", func() bool {
+		return r.maybeL20() &&
+			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL20())
+	})
+}
+
 // l22 reports whether this is true:
 //
 //	let l22 = l21 and Box(next).l21
@@ -346,6 +471,12 @@ func (r boxRules) l22() bool {
 	return r.l21() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l21()
+}
+
+// maybeL22 reports whether l22 is true or unknown.
+func (r boxRules) maybeL22() bool {
+	return r.maybeL21() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL21())
 }
 
 // l23 reports whether this is true:
@@ -357,6 +488,12 @@ func (r boxRules) l23() bool {
 		r.atBox(r.next().Text()).l22()
 }
 
+// maybeL23 reports whether l23 is true or unknown.
+func (r boxRules) maybeL23() bool {
+	return r.maybeL22() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL22())
+}
+
 // l24 reports whether this is true:
 //
 //	let l24 = l23 and Box(next).l23
@@ -364,6 +501,12 @@ func (r boxRules) l24() bool {
 	return r.l23() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l23()
+}
+
+// maybeL24 reports whether l24 is true or unknown.
+func (r boxRules) maybeL24() bool {
+	return r.maybeL23() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL23())
 }
 
 // l25 reports whether this is true:
@@ -375,6 +518,12 @@ func (r boxRules) l25() bool {
 		r.atBox(r.next().Text()).l24()
 }
 
+// maybeL25 reports whether l25 is true or unknown.
+func (r boxRules) maybeL25() bool {
+	return r.maybeL24() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL24())
+}
+
 // l26 reports whether this is true:
 //
 //	let l26 = l25 and Box(next).l25
@@ -384,6 +533,12 @@ func (r boxRules) l26() bool {
 		r.atBox(r.next().Text()).l25()
 }
 
+// maybeL26 reports whether l26 is true or unknown.
+func (r boxRules) maybeL26() bool {
+	return r.maybeL25() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL25())
+}
+
 // l27 reports whether this is true:
 //
 //	let l27 = l26 and Box(next).l26
@@ -391,6 +546,12 @@ func (r boxRules) l27() bool {
 	return r.l26() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l26()
+}
+
+// maybeL27 reports whether l27 is true or unknown.
+func (r boxRules) maybeL27() bool {
+	return r.maybeL26() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL26())
 }
 
 // l28 reports whether this is true:
@@ -404,6 +565,14 @@ func (r boxRules) l28() bool {
 	})
 }
 
+// maybeL28 reports whether l28 is true or unknown.
+func (r boxRules) maybeL28() bool {
+	return r.layers.Remember(r.self, "Box.maybeL28", func() bool {
+		return r.maybeL27() &&
+			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL27())
+	})
+}
+
 // l29 reports whether this is true:
 //
 //	let l29 = l28 and Box(next).l28
@@ -411,6 +580,12 @@ func (r boxRules) l29() bool {
 	return r.l28() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l28()
+}
+
+// maybeL29 reports whether l29 is true or unknown.
+func (r boxRules) maybeL29() bool {
+	return r.maybeL28() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL28())
 }
 
 // l30 reports whether this is true:
@@ -422,6 +597,12 @@ func (r boxRules) l30() bool {
 		r.atBox(r.next().Text()).l29()
 }
 
+// maybeL30 reports whether l30 is true or unknown.
+func (r boxRules) maybeL30() bool {
+	return r.maybeL29() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL29())
+}
+
 // l31 reports whether this is true:
 //
 //	let l31 = l30 and Box(next).l30
@@ -429,6 +610,12 @@ func (r boxRules) l31() bool {
 	return r.l30() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l30()
+}
+
+// maybeL31 reports whether l31 is true or unknown.
+func (r boxRules) maybeL31() bool {
+	return r.maybeL30() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL30())
 }
 
 // l32 reports whether this is true:
@@ -440,6 +627,12 @@ func (r boxRules) l32() bool {
 		r.atBox(r.next().Text()).l31()
 }
 
+// maybeL32 reports whether l32 is true or unknown.
+func (r boxRules) maybeL32() bool {
+	return r.maybeL31() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL31())
+}
+
 // l33 reports whether this is true:
 //
 //	let l33 = l32 and Box(next).l32
@@ -449,6 +642,12 @@ func (r boxRules) l33() bool {
 		r.atBox(r.next().Text()).l32()
 }
 
+// maybeL33 reports whether l33 is true or unknown.
+func (r boxRules) maybeL33() bool {
+	return r.maybeL32() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL32())
+}
+
 // l34 reports whether this is true:
 //
 //	let l34 = l33 and Box(next).l33
@@ -456,6 +655,12 @@ func (r boxRules) l34() bool {
 	return r.l33() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l33()
+}
+
+// maybeL34 reports whether l34 is true or unknown.
+func (r boxRules) maybeL34() bool {
+	return r.maybeL33() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL33())
 }
 
 // l35 reports whether this is true:
@@ -469,6 +674,14 @@ func (r boxRules) l35() bool {
 	})
 }
 
+// maybeL35 reports whether l35 is true or unknown.
+func (r boxRules) maybeL35() bool {
+	return r.layers.Remember(r.self, "Box.maybeL35", func() bool {
+		return r.maybeL34() &&
+			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL34())
+	})
+}
+
 // l36 reports whether this is true:
 //
 //	let l36 = l35 and Box(next).l35
@@ -476,6 +689,12 @@ func (r boxRules) l36() bool {
 	return r.l35() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l35()
+}
+
+// maybeL36 reports whether l36 is true or unknown.
+func (r boxRules) maybeL36() bool {
+	return r.maybeL35() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL35())
 }
 
 // l37 reports whether this is true:
@@ -487,6 +706,12 @@ func (r boxRules) l37() bool {
 		r.atBox(r.next().Text()).l36()
 }
 
+// maybeL37 reports whether l37 is true or unknown.
+func (r boxRules) maybeL37() bool {
+	return r.maybeL36() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL36())
+}
+
 // l38 reports whether this is true:
 //
 //	let l38 = l37 and Box(next).l37
@@ -494,6 +719,12 @@ func (r boxRules) l38() bool {
 	return r.l37() &&
 		r.atBox(r.next().Text()).self.Known() &&
 		r.atBox(r.next().Text()).l37()
+}
+
+// maybeL38 reports whether l38 is true or unknown.
+func (r boxRules) maybeL38() bool {
+	return r.maybeL37() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL37())
 }
 
 // l39 reports whether this is true:
@@ -505,6 +736,12 @@ func (r boxRules) l39() bool {
 		r.atBox(r.next().Text()).l38()
 }
 
+// maybeL39 reports whether l39 is true or unknown.
+func (r boxRules) maybeL39() bool {
+	return r.maybeL38() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL38())
+}
+
 // l40 reports whether this is true:
 //
 //	let l40 = l39 and Box(next).l39
@@ -514,7 +751,18 @@ func (r boxRules) l40() bool {
 		r.atBox(r.next().Text()).l39()
 }
 
-// The rules, as decisions cite them.
-var (
-	line50 = &runtime.Rule{File: "letchain.acp", Line: 50, Col: 2, Text: "allow read if l40"}
-)
+// maybeL40 reports whether l40 is true or unknown.
+func (r boxRules) maybeL40() bool {
+	return r.maybeL39() &&
+		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL39())
+}
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "letchain.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Box": {{50, 2}},
+}

@@ -3,9 +3,10 @@
 package letchain
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of letchain.acp through the generated code and the runtime.
@@ -14,12 +15,12 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Given(w.At(boxDefinition.Object("a"), "next"), crdt.Value{Strings: []string{"a"}})
 		w.Cannot("ann", policytest.Read(w.At(boxDefinition.Object("a"))),
-			"letchain.acp:55: \"ann\" cannot read Box(\"a\")")
+			`letchain.acp: "ann" cannot read Box("a")`)
 		w.Given(w.At(boxDefinition.Object("a"), "open"), crdt.Value{Enabled: true})
 		w.Can("ann", policytest.Read(w.At(boxDefinition.Object("a"))),
-			"letchain.acp:57: \"ann\" can read Box(\"a\")")
+			`letchain.acp: "ann" can read Box("a")`)
 		w.Given(w.At(boxDefinition.Object("a"), "next"), crdt.Value{Strings: []string{"a", "b"}})
 		w.Cannot("ann", policytest.Read(w.At(boxDefinition.Object("a"))),
-			"letchain.acp:59: \"ann\" cannot read Box(\"a\")")
+			`letchain.acp: "ann" cannot read Box("a")`)
 	})
 }

@@ -93,9 +93,26 @@ var boxDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleBoxAllowAddA      = citeRule("Box", 0, `allow add a if value == "x" and value == "y"`)
+	ruleBoxAllowAddB      = citeRule("Box", 1, `allow add b if value != "x" or "y" != value`)
+	ruleBoxAllowAddC      = citeRule("Box", 2, "allow add c if (context.on and value == user) or (context.on and value == user) or 1 > 2")
+	ruleBoxAllowAddD      = citeRule("Box", 3, `allow add d only ["x", "x", user] if not (context.level < 0 or 9223372036854775807 <= context.level)`)
+	ruleBoxAllowRemoveA   = citeRule("Box", 4, "allow remove a if true")
+	ruleBoxAllowRemoveA_2 = citeRule("Box", 5, "allow remove a if context.on")
+	ruleBoxAllowRemoveB   = citeRule("Box", 6, "allow remove b")
+	ruleBoxDenyRemoveB    = citeRule("Box", 7, "deny remove b")
+	ruleBoxAllowAssignN   = citeRule("Box", 8, "allow assign n if value <= limit and n not in [1, limit]")
+)
+
 // boxRules is a request whose self is one Box.
 type boxRules struct {
 	request
+}
+
+func (r request) atBox(boxID runtime.Text) boxRules {
+	r.self = r.self.Lookup(boxDefinition, boxID)
+	return boxRules{r}
 }
 
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
@@ -131,30 +148,28 @@ func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow add a if value == "x" and value == "y"
 func (r boxRules) addA(value string) runtime.Decision {
-	return runtime.Refuse(line17)
+	return runtime.Refuse(ruleBoxAllowAddA)
 }
 
 // removeA decides who may remove from Box.a:
 //
 //	allow remove a if true
-//	allow remove a if context.on
 func (r boxRules) removeA() runtime.Decision {
-	return runtime.Allow(line21)
+	return runtime.Allow(ruleBoxAllowRemoveA)
 }
 
 // addB decides who may add to Box.b:
 //
 //	allow add b if value != "x" or "y" != value
 func (r boxRules) addB(value string) runtime.Decision {
-	return runtime.Allow(line18)
+	return runtime.Allow(ruleBoxAllowAddB)
 }
 
 // removeB decides who may remove from Box.b:
 //
 //	deny remove b
-//	allow remove b
 func (r boxRules) removeB() runtime.Decision {
-	return runtime.Deny(line24)
+	return runtime.Deny(ruleBoxDenyRemoveB)
 }
 
 // addC decides who may add to Box.c:
@@ -162,9 +177,9 @@ func (r boxRules) removeB() runtime.Decision {
 //	allow add c if (context.on and value == user) or (context.on and value == user) or 1 > 2
 func (r boxRules) addC(value string) runtime.Decision {
 	if r.context.On && value == r.user {
-		return runtime.Allow(line19)
+		return runtime.Allow(ruleBoxAllowAddC)
 	}
-	return runtime.Refuse(line19)
+	return runtime.Refuse(ruleBoxAllowAddC)
 }
 
 // addD decides who may add to Box.d:
@@ -172,9 +187,9 @@ func (r boxRules) addC(value string) runtime.Decision {
 //	allow add d only ["x", "x", user] if not (context.level < 0 or 9223372036854775807 <= context.level)
 func (r boxRules) addD(value string) runtime.Decision {
 	if (value == "x" || value == r.user) && r.context.Level >= 0 && r.context.Level < 9223372036854775807 {
-		return runtime.Allow(line20)
+		return runtime.Allow(ruleBoxAllowAddD)
 	}
-	return runtime.Refuse(line20)
+	return runtime.Refuse(ruleBoxAllowAddD)
 }
 
 // assignN decides who may assign Box.n:
@@ -183,26 +198,25 @@ func (r boxRules) addD(value string) runtime.Decision {
 func (r boxRules) assignN(value int64) runtime.Decision {
 	if runtime.IntOf(value).AtMost(r.limit().Int()) == runtime.True &&
 		r.n().Int().In(runtime.IntOf(1), r.limit().Int()) == runtime.False {
-		return runtime.Allow(line25)
+		return runtime.Allow(ruleBoxAllowAssignN)
 	}
-	return runtime.Refuse(line25)
+	return runtime.Refuse(ruleBoxAllowAssignN)
 }
 
-func (r boxRules) limit() runtime.Data {
-	return r.self.Data(crdt.Map).Field("limit", crdt.MVRegister)
+func (r boxRules) boxID() runtime.Text { return r.self.ID(0) }
+func (r boxRules) a() runtime.Data     { return r.self.Data(crdt.Map).Field("a", crdt.Set) }
+func (r boxRules) b() runtime.Data     { return r.self.Data(crdt.Map).Field("b", crdt.Set) }
+func (r boxRules) c() runtime.Data     { return r.self.Data(crdt.Map).Field("c", crdt.Set) }
+func (r boxRules) d() runtime.Data     { return r.self.Data(crdt.Map).Field("d", crdt.Set) }
+func (r boxRules) n() runtime.Data     { return r.self.Data(crdt.Map).Field("n", crdt.MVRegister) }
+func (r boxRules) limit() runtime.Data { return r.self.Data(crdt.Map).Field("limit", crdt.MVRegister) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "logic.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r boxRules) n() runtime.Data {
-	return r.self.Data(crdt.Map).Field("n", crdt.MVRegister)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Box": {{17, 2}, {18, 2}, {19, 2}, {20, 2}, {21, 2}, {22, 2}, {23, 2}, {24, 2}, {25, 2}},
 }
-
-// The rules, as decisions cite them.
-var (
-	line17 = &runtime.Rule{File: "logic.acp", Line: 17, Col: 2, Text: "allow add a if value == \"x\" and value == \"y\""}
-	line18 = &runtime.Rule{File: "logic.acp", Line: 18, Col: 2, Text: "allow add b if value != \"x\" or \"y\" != value"}
-	line19 = &runtime.Rule{File: "logic.acp", Line: 19, Col: 2, Text: "allow add c if (context.on and value == user) or (context.on and value == user) or 1 > 2"}
-	line20 = &runtime.Rule{File: "logic.acp", Line: 20, Col: 2, Text: "allow add d only [\"x\", \"x\", user] if not (context.level < 0 or 9223372036854775807 <= context.level)"}
-	line21 = &runtime.Rule{File: "logic.acp", Line: 21, Col: 2, Text: "allow remove a if true"}
-	line24 = &runtime.Rule{File: "logic.acp", Line: 24, Col: 2, Text: "deny remove b"}
-	line25 = &runtime.Rule{File: "logic.acp", Line: 25, Col: 2, Text: "allow assign n if value <= limit and n not in [1, limit]"}
-)

@@ -3,9 +3,10 @@
 package logic
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of logic.acp through the generated code and the runtime.
@@ -13,37 +14,37 @@ func TestSpec(t *testing.T) {
 	t.Run("folded conditions keep their meaning", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "a"), crdt.Add{"x"}),
-			"logic.acp:29: \"ann\" cannot add Box(\"b\").a \"x\"")
+			`logic.acp: "ann" cannot add Box("b").a "x"`)
 		w.Can("ann", policytest.Update(w.At(boxDefinition.Object("b"), "b"), crdt.Add{"x"}),
-			"logic.acp:30: \"ann\" can add Box(\"b\").b \"x\"")
+			`logic.acp: "ann" can add Box("b").b "x"`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "c"), crdt.Add{"ann"}),
-			"logic.acp:31: \"ann\" cannot add Box(\"b\").c \"ann\"")
+			`logic.acp: "ann" cannot add Box("b").c "ann"`)
 		w.Can("ann", policytest.Update(w.At(boxDefinition.Object("b"), "d"), crdt.Add{"ann"}),
-			"logic.acp:32: \"ann\" can add Box(\"b\").d \"ann\"")
+			`logic.acp: "ann" can add Box("b").d "ann"`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "d"), crdt.Add{"y"}),
-			"logic.acp:33: \"ann\" cannot add Box(\"b\").d \"y\"")
+			`logic.acp: "ann" cannot add Box("b").d "y"`)
 		w.Can("ann", policytest.Update(w.At(boxDefinition.Object("b"), "a"), crdt.Remove{"x"}),
-			"logic.acp:34: \"ann\" can remove Box(\"b\").a \"x\"")
+			`logic.acp: "ann" can remove Box("b").a "x"`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "b"), crdt.Remove{"x"}),
-			"logic.acp:35: \"ann\" cannot remove Box(\"b\").b \"x\"")
+			`logic.acp: "ann" cannot remove Box("b").b "x"`)
 		w.Context.On = true
 		w.Context.Level = -1
 		w.Can("ann", policytest.Update(w.At(boxDefinition.Object("b"), "c"), crdt.Add{"ann"}),
-			"logic.acp:39: \"ann\" can add Box(\"b\").c \"ann\"")
+			`logic.acp: "ann" can add Box("b").c "ann"`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "d"), crdt.Add{"x"}),
-			"logic.acp:40: \"ann\" cannot add Box(\"b\").d \"x\"")
+			`logic.acp: "ann" cannot add Box("b").d "x"`)
 	})
 	t.Run("a comparison holds if all concurrent values agree", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "n"), crdt.Assign("1")),
-			"logic.acp:44: \"ann\" cannot assign Box(\"b\").n 1")
+			`logic.acp: "ann" cannot assign Box("b").n 1`)
 		w.Given(w.At(boxDefinition.Object("b"), "limit"), crdt.Value{Strings: []string{"5", "10"}})
 		w.Can("ann", policytest.Update(w.At(boxDefinition.Object("b"), "n"), crdt.Assign("5")),
-			"logic.acp:46: \"ann\" can assign Box(\"b\").n 5")
+			`logic.acp: "ann" can assign Box("b").n 5`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "n"), crdt.Assign("6")),
-			"logic.acp:47: \"ann\" cannot assign Box(\"b\").n 6")
+			`logic.acp: "ann" cannot assign Box("b").n 6`)
 		w.Given(w.At(boxDefinition.Object("b"), "n"), crdt.Value{Strings: []string{"2", "10"}})
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "n"), crdt.Assign("5")),
-			"logic.acp:49: \"ann\" cannot assign Box(\"b\").n 5")
+			`logic.acp: "ann" cannot assign Box("b").n 5`)
 	})
 }

@@ -4,6 +4,8 @@ package switchpolicy
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -80,6 +82,7 @@ func (tx *Tx) Client(txID TxID, typeID TypeID, rID RID, runtimeID RuntimeID) Cli
 }
 
 // ClientRef is one Client in a transaction.
+// It has no Delete, because the register Client.switch cannot be deleted.
 type ClientRef struct {
 	ref typed.Ref
 }
@@ -335,6 +338,29 @@ func (role ClientRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseClientRole returns the role that has this name in the spec.
+func ParseClientRole(name string) (ClientRole, error) {
+	switch name {
+	case "func":
+		return ClientRoleFunc, nil
+	case "nil":
+		return ClientRoleNil, nil
+	case "ref":
+		return ClientRoleRef, nil
+	case "String":
+		return ClientRoleString, nil
+	case "self":
+		return ClientRoleSelf, nil
+	}
+	return 0, fmt.Errorf("Client has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *ClientRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseClientRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role ClientRole) On(txID TxID, typeID TypeID, rID RID, runtimeID RuntimeID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: clientDefinition.Object(string(txID), string(typeID), string(rID), string(runtimeID))}
@@ -412,6 +438,21 @@ func (role TxRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role TxRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseTxRole returns the role that has this name in the spec.
+func ParseTxRole(name string) (TxRole, error) {
+	switch name {
+	case "select":
+		return TxRoleSelect, nil
+	}
+	return 0, fmt.Errorf("Tx has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *TxRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseTxRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.
@@ -513,6 +554,21 @@ func (role NewRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseNewRole returns the role that has this name in the spec.
+func ParseNewRole(name string) (NewRole, error) {
+	switch name {
+	case "client":
+		return NewRoleClient, nil
+	}
+	return 0, fmt.Errorf("New has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *NewRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseNewRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role NewRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: newDefinition.Object()}
@@ -592,6 +648,7 @@ func (tx *Tx) User(nameID NameID) UserRef {
 }
 
 // UserRef is one User in a transaction.
+// It has no Delete, because the register User.location cannot be deleted.
 type UserRef struct {
 	ref typed.Ref
 }
@@ -635,6 +692,7 @@ func (tx *Tx) X課題(x番号ID X番号ID) X課題Ref {
 }
 
 // X課題Ref is one 課題 in a transaction.
+// It has no Delete, because the register 課題.題名 cannot be deleted.
 type X課題Ref struct {
 	ref typed.Ref
 }
@@ -702,6 +760,23 @@ func (role X課題Role) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role X課題Role) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseX課題Role returns the role that has this name in the spec.
+func ParseX課題Role(name string) (X課題Role, error) {
+	switch name {
+	case "先生":
+		return X課題RoleX先生, nil
+	case "élève":
+		return X課題RoleÉlève, nil
+	}
+	return 0, fmt.Errorf("課題 has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *X課題Role) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseX課題Role(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -130,196 +130,85 @@ var clientDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"func", "nil", "ref", "String", "self"},
 })
 
+var (
+	ruleClientAllowReadUpdate   = citeRule("Client", 0, "allow read, update if go and not e")
+	ruleClientAllowAssignSwitch = citeRule("Client", 1, `allow assign switch if tx == user and type == "t" and r != runtime and context.string == "s"`)
+	ruleClientAllowAddMap       = citeRule("Client", 2, "allow add map[*key2].map[*crdt] if key2 == crdt and value in string and context.int64 > len")
+	ruleClientAllowGrantRevoke  = citeRule("Client", 3, "allow grant, revoke if ref and context.func and subject != context.名前")
+)
+
 // clientRules is a request whose self is one Client.
 type clientRules struct {
 	request
+}
+
+func (r request) atClient(txID, typeID, rID, runtimeID runtime.Text) clientRules {
+	r.self = r.self.Lookup(clientDefinition, txID, typeID, rID, runtimeID)
+	return clientRules{r}
 }
 
 func (r clientRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "switch":
-			return r.readSwitch()
-		case "string":
-			return r.readString()
-		case "error":
-			return r.readError()
-		case "len":
-			return r.readLen()
-		case "read":
-			return r.readRead()
-		case "delete":
-			return r.readDelete()
-		case "grant":
-			return r.readGrant()
-		case "locate":
-			return r.readLocate()
-		case "read_byte":
-			return r.readReadByte()
-		case "decide":
-			return r.readDecide()
-		case "request":
-			return r.readRequest()
-		case "layers":
-			return r.readLayers()
-		case "atTx":
-			return r.readAtTx()
-		case "map[*].map[*]":
-			return r.readMapEntryMapEntry()
-		case "map[*].entry":
-			return r.readMapEntryEntry()
-		case "map[*].key":
-			return r.readMapEntryKey()
+		case "switch", "string", "error", "len", "read", "delete", "grant", "locate",
+			"read_byte", "decide", "request", "layers", "atTx", "map[*].map[*]", "map[*].entry", "map[*].key":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "switch":
 			return r.assignSwitch()
-		case "read":
-			return r.assignRead()
-		case "map[*].key":
-			return r.assignMapEntryKey()
+		case "read", "map[*].key":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Add:
 		switch e.Target {
-		case "string":
-			return r.addString()
-		case "delete":
-			return r.addDelete()
+		case "string", "delete":
+			return r.byAllowReadUpdate()
 		case "map[*].map[*]":
 			return r.addMapEntryMapEntry(e.Keys[0], e.Keys[1], e.Value)
 		}
 	case runtime.Remove:
 		switch e.Target {
-		case "string":
-			return r.removeString()
-		case "delete":
-			return r.removeDelete()
-		case "map[*].map[*]":
-			return r.removeMapEntryMapEntry()
+		case "string", "delete", "map[*].map[*]":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Increment:
 		switch e.Target {
-		case "len":
-			return r.incrementLen()
-		case "locate":
-			return r.incrementLocate()
+		case "len", "locate":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
-		case "error":
-			return r.enableError()
-		case "grant":
-			return r.enableGrant()
-		case "read_byte":
-			return r.enableReadByte()
-		case "decide":
-			return r.enableDecide()
-		case "request":
-			return r.enableRequest()
-		case "layers":
-			return r.enableLayers()
-		case "atTx":
-			return r.enableAtTx()
-		case "map[*].entry":
-			return r.enableMapEntryEntry()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "error":
-			return r.disableError()
-		case "grant":
-			return r.disableGrant()
-		case "read_byte":
-			return r.disableReadByte()
-		case "decide":
-			return r.disableDecide()
-		case "request":
-			return r.disableRequest()
-		case "layers":
-			return r.disableLayers()
-		case "atTx":
-			return r.disableAtTx()
-		case "map[*].entry":
-			return r.disableMapEntryEntry()
+		case "error", "grant", "read_byte", "decide", "request", "layers", "atTx", "map[*].entry":
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "string":
-			return r.deleteString()
-		case "error":
-			return r.deleteError()
-		case "read":
-			return r.deleteRead()
-		case "delete":
-			return r.deleteDelete()
-		case "grant":
-			return r.deleteGrant()
-		case "locate":
-			return r.deleteLocate()
-		case "read_byte":
-			return r.deleteReadByte()
-		case "decide":
-			return r.deleteDecide()
-		case "request":
-			return r.deleteRequest()
-		case "layers":
-			return r.deleteLayers()
-		case "atTx":
-			return r.deleteAtTx()
-		case "map":
-			return r.deleteMap()
-		case "map[*]":
-			return r.deleteMapEntry()
-		case "map[*].map":
-			return r.deleteMapEntryMap()
-		case "map[*].map[*]":
-			return r.deleteMapEntryMapEntry()
-		case "map[*].entry":
-			return r.deleteMapEntryEntry()
-		case "map[*].key":
-			return r.deleteMapEntryKey()
+		case "string", "error", "read", "delete", "grant", "locate", "read_byte", "decide",
+			"request", "layers", "atTx", "map", "map[*]", "map[*].map", "map[*].map[*]", "map[*].entry",
+			"map[*].key":
+			return r.byAllowReadUpdate()
 		}
-	case runtime.Grant:
+	case runtime.Grant, runtime.Revoke:
 		switch e.Target {
-		case "func":
-			return r.grantFunc(e.Value)
-		case "nil":
-			return r.grantNil(e.Value)
-		case "ref":
-			return r.grantRef(e.Value)
-		case "String":
-			return r.grantString(e.Value)
-		case "self":
-			return r.grantSelf(e.Value)
-		}
-	case runtime.Revoke:
-		switch e.Target {
-		case "func":
-			return r.revokeFunc(e.Value)
-		case "nil":
-			return r.revokeNil(e.Value)
-		case "ref":
-			return r.revokeRef(e.Value)
-		case "String":
-			return r.revokeString(e.Value)
-		case "self":
-			return r.revokeSelf(e.Value)
+		case "func", "nil", "ref", "String", "self":
+			return r.byAllowGrantRevoke(e.Value)
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// readSwitch decides who may read Client.switch:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	allow read, update if go and not e
-func (r clientRules) readSwitch() runtime.Decision {
+func (r clientRules) byAllowReadUpdate() runtime.Decision {
 	if r.goLet() &&
 		!r.maybeE() {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleClientAllowReadUpdate)
 	}
-	return runtime.Refuse(line37)
+	return runtime.Refuse(ruleClientAllowReadUpdate)
 }
 
 // assignSwitch decides who may assign Client.switch:
@@ -331,541 +220,13 @@ func (r clientRules) assignSwitch() runtime.Decision {
 		r.typeID().Is("t") == runtime.True &&
 		r.rID().Equal(r.runtimeID()) == runtime.False &&
 		r.context.String == "s" {
-		return runtime.Allow(line38)
+		return runtime.Allow(ruleClientAllowAssignSwitch)
 	}
 	if r.goLet() &&
 		!r.maybeE() {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleClientAllowReadUpdate)
 	}
-	return runtime.Refuse(line38)
-}
-
-// readString decides who may read Client.string:
-//
-//	allow read, update if go and not e
-func (r clientRules) readString() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// addString decides who may add to Client.string:
-//
-//	allow read, update if go and not e
-func (r clientRules) addString() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// removeString decides who may remove from Client.string:
-//
-//	allow read, update if go and not e
-func (r clientRules) removeString() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteString decides who may delete Client.string:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteString() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readError decides who may read Client.error:
-//
-//	allow read, update if go and not e
-func (r clientRules) readError() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableError decides who may enable Client.error:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableError() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableError decides who may disable Client.error:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableError() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteError decides who may delete Client.error:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteError() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readLen decides who may read Client.len:
-//
-//	allow read, update if go and not e
-func (r clientRules) readLen() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// incrementLen decides who may increment Client.len:
-//
-//	allow read, update if go and not e
-func (r clientRules) incrementLen() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readRead decides who may read Client.read:
-//
-//	allow read, update if go and not e
-func (r clientRules) readRead() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// assignRead decides who may assign Client.read:
-//
-//	allow read, update if go and not e
-func (r clientRules) assignRead() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteRead decides who may delete Client.read:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteRead() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readDelete decides who may read Client.delete:
-//
-//	allow read, update if go and not e
-func (r clientRules) readDelete() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// addDelete decides who may add to Client.delete:
-//
-//	allow read, update if go and not e
-func (r clientRules) addDelete() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// removeDelete decides who may remove from Client.delete:
-//
-//	allow read, update if go and not e
-func (r clientRules) removeDelete() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteDelete decides who may delete Client.delete:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteDelete() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readGrant decides who may read Client.grant:
-//
-//	allow read, update if go and not e
-func (r clientRules) readGrant() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableGrant decides who may enable Client.grant:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableGrant() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableGrant decides who may disable Client.grant:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableGrant() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteGrant decides who may delete Client.grant:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteGrant() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readLocate decides who may read Client.locate:
-//
-//	allow read, update if go and not e
-func (r clientRules) readLocate() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// incrementLocate decides who may increment Client.locate:
-//
-//	allow read, update if go and not e
-func (r clientRules) incrementLocate() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteLocate decides who may delete Client.locate:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteLocate() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readReadByte decides who may read Client.read_byte:
-//
-//	allow read, update if go and not e
-func (r clientRules) readReadByte() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableReadByte decides who may enable Client.read_byte:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableReadByte() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableReadByte decides who may disable Client.read_byte:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableReadByte() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteReadByte decides who may delete Client.read_byte:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteReadByte() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readDecide decides who may read Client.decide:
-//
-//	allow read, update if go and not e
-func (r clientRules) readDecide() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableDecide decides who may enable Client.decide:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableDecide() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableDecide decides who may disable Client.decide:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableDecide() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteDecide decides who may delete Client.decide:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteDecide() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readRequest decides who may read Client.request:
-//
-//	allow read, update if go and not e
-func (r clientRules) readRequest() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableRequest decides who may enable Client.request:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableRequest() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableRequest decides who may disable Client.request:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableRequest() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteRequest decides who may delete Client.request:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteRequest() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readLayers decides who may read Client.layers:
-//
-//	allow read, update if go and not e
-func (r clientRules) readLayers() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableLayers decides who may enable Client.layers:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableLayers() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableLayers decides who may disable Client.layers:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableLayers() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteLayers decides who may delete Client.layers:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteLayers() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readAtTx decides who may read Client.atTx:
-//
-//	allow read, update if go and not e
-func (r clientRules) readAtTx() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableAtTx decides who may enable Client.atTx:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableAtTx() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableAtTx decides who may disable Client.atTx:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableAtTx() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteAtTx decides who may delete Client.atTx:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteAtTx() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMap decides who may delete Client.map:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMap() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMapEntry decides who may delete Client.map[*]:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMapEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMapEntryMap decides who may delete Client.map[*].map:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMapEntryMap() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readMapEntryMapEntry decides who may read Client.map[*].map[*]:
-//
-//	allow read, update if go and not e
-func (r clientRules) readMapEntryMapEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
+	return runtime.Refuse(ruleClientAllowAssignSwitch)
 }
 
 // addMapEntryMapEntry decides who may add to Client.map[*].map[*]:
@@ -876,249 +237,64 @@ func (r clientRules) addMapEntryMapEntry(key string, key2 string, value string) 
 	if key == key2 &&
 		r.stringField().Has(runtime.TextOf(value)) == runtime.True &&
 		r.len().Int().Less(runtime.IntOf(r.context.Int64)) == runtime.True {
-		return runtime.Allow(line39)
+		return runtime.Allow(ruleClientAllowAddMap)
 	}
 	if r.goLet() &&
 		!r.maybeE() {
-		return runtime.Allow(line37)
+		return runtime.Allow(ruleClientAllowReadUpdate)
 	}
-	return runtime.Refuse(line39)
+	return runtime.Refuse(ruleClientAllowAddMap)
 }
 
-// removeMapEntryMapEntry decides who may remove from Client.map[*].map[*]:
-//
-//	allow read, update if go and not e
-func (r clientRules) removeMapEntryMapEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMapEntryMapEntry decides who may delete Client.map[*].map[*]:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMapEntryMapEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readMapEntryEntry decides who may read Client.map[*].entry:
-//
-//	allow read, update if go and not e
-func (r clientRules) readMapEntryEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// enableMapEntryEntry decides who may enable Client.map[*].entry:
-//
-//	allow read, update if go and not e
-func (r clientRules) enableMapEntryEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// disableMapEntryEntry decides who may disable Client.map[*].entry:
-//
-//	allow read, update if go and not e
-func (r clientRules) disableMapEntryEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMapEntryEntry decides who may delete Client.map[*].entry:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMapEntryEntry() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// readMapEntryKey decides who may read Client.map[*].key:
-//
-//	allow read, update if go and not e
-func (r clientRules) readMapEntryKey() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// assignMapEntryKey decides who may assign Client.map[*].key:
-//
-//	allow read, update if go and not e
-func (r clientRules) assignMapEntryKey() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// deleteMapEntryKey decides who may delete Client.map[*].key:
-//
-//	allow read, update if go and not e
-func (r clientRules) deleteMapEntryKey() runtime.Decision {
-	if r.goLet() &&
-		!r.maybeE() {
-		return runtime.Allow(line37)
-	}
-	return runtime.Refuse(line37)
-}
-
-// grantFunc decides who may grant Client.func:
+// byAllowGrantRevoke decides the actions that come down to this:
 //
 //	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) grantFunc(subject string) runtime.Decision {
+func (r clientRules) byAllowGrantRevoke(subject string) runtime.Decision {
 	if r.context.Func &&
 		subject != r.context.X名前 &&
 		r.ref() == runtime.True {
-		return runtime.Allow(line40)
+		return runtime.Allow(ruleClientAllowGrantRevoke)
 	}
-	return runtime.Refuse(line40)
+	return runtime.Refuse(ruleClientAllowGrantRevoke)
 }
 
-// revokeFunc decides who may revoke Client.func:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) revokeFunc(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) txID() runtime.Text      { return r.self.ID(0) }
+func (r clientRules) typeID() runtime.Text    { return r.self.ID(1) }
+func (r clientRules) rID() runtime.Text       { return r.self.ID(2) }
+func (r clientRules) runtimeID() runtime.Text { return r.self.ID(3) }
+func (r clientRules) funcRole() runtime.Truth { return r.self.Role("func") }
+func (r clientRules) nil() runtime.Truth      { return r.self.Role("nil") }
+func (r clientRules) ref() runtime.Truth      { return r.self.Role("ref") }
+func (r clientRules) string() runtime.Truth   { return r.self.Role("String") }
+func (r clientRules) selfRole() runtime.Truth { return r.self.Role("self") }
+func (r clientRules) switchField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("switch", crdt.Register)
 }
-
-// grantNil decides who may grant Client.nil:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) grantNil(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) stringField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("string", crdt.Set)
 }
-
-// revokeNil decides who may revoke Client.nil:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) revokeNil(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) error() runtime.Data  { return r.self.Data(crdt.Map).Field("error", crdt.Flag) }
+func (r clientRules) len() runtime.Data    { return r.self.Data(crdt.Map).Field("len", crdt.Counter) }
+func (r clientRules) read() runtime.Data   { return r.self.Data(crdt.Map).Field("read", crdt.MVRegister) }
+func (r clientRules) delete() runtime.Data { return r.self.Data(crdt.Map).Field("delete", crdt.RWSet) }
+func (r clientRules) grant() runtime.Data  { return r.self.Data(crdt.Map).Field("grant", crdt.EWFlag) }
+func (r clientRules) locate() runtime.Data {
+	return r.self.Data(crdt.Map).Field("locate", crdt.FatCounter)
 }
-
-// grantRef decides who may grant Client.ref:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) grantRef(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) readByte() runtime.Data {
+	return r.self.Data(crdt.Map).Field("read_byte", crdt.Flag)
 }
-
-// revokeRef decides who may revoke Client.ref:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) revokeRef(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) decideField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("decide", crdt.Flag)
 }
-
-// grantString decides who may grant Client.String:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) grantString(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) requestField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("request", crdt.Flag)
 }
-
-// revokeString decides who may revoke Client.String:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) revokeString(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
+func (r clientRules) layersField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("layers", crdt.Flag)
 }
-
-// grantSelf decides who may grant Client.self:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) grantSelf(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
-}
-
-// revokeSelf decides who may revoke Client.self:
-//
-//	allow grant, revoke if ref and context.func and subject != context.名前
-func (r clientRules) revokeSelf(subject string) runtime.Decision {
-	if r.context.Func &&
-		subject != r.context.X名前 &&
-		r.ref() == runtime.True {
-		return runtime.Allow(line40)
-	}
-	return runtime.Refuse(line40)
-}
-
-func (r clientRules) funcRole() runtime.Truth {
-	return r.self.Role("func")
-}
-
-func (r clientRules) nil() runtime.Truth {
-	return r.self.Role("nil")
-}
-
-func (r clientRules) string() runtime.Truth {
-	return r.self.Role("String")
-}
-
-func (r clientRules) selfRole() runtime.Truth {
-	return r.self.Role("self")
-}
+func (r clientRules) atTxField() runtime.Data { return r.self.Data(crdt.Map).Field("atTx", crdt.Flag) }
+func (r clientRules) mapField() runtime.Data  { return r.self.Data(crdt.Map).Field("map", crdt.Map) }
 
 // goLet reports whether this is true:
 //
@@ -1130,29 +306,27 @@ func (r clientRules) goLet() bool {
 		r.selfRole() == runtime.True
 }
 
-func (r clientRules) error() runtime.Data {
-	return r.self.Data(crdt.Map).Field("error", crdt.Flag)
+// maybeGo reports whether go is true or unknown.
+func (r clientRules) maybeGo() bool {
+	return r.funcRole() != runtime.False ||
+		r.nil() != runtime.False ||
+		r.string() != runtime.False ||
+		r.selfRole() != runtime.False
 }
 
-func (r clientRules) decideField() runtime.Data {
-	return r.self.Data(crdt.Map).Field("decide", crdt.Flag)
-}
-
-func (r clientRules) requestField() runtime.Data {
-	return r.self.Data(crdt.Map).Field("request", crdt.Flag)
-}
-
-func (r clientRules) layersField() runtime.Data {
-	return r.self.Data(crdt.Map).Field("layers", crdt.Flag)
-}
-
-func (r clientRules) atTxField() runtime.Data {
-	return r.self.Data(crdt.Map).Field("atTx", crdt.Flag)
-}
-
-// maybeE reports whether this is true or unknown:
+// e reports whether this is true:
 //
 //	let e = error and decide and request and layers and atTx and Tx.select
+func (r clientRules) e() bool {
+	return r.error().Enabled() == runtime.True &&
+		r.decideField().Enabled() == runtime.True &&
+		r.requestField().Enabled() == runtime.True &&
+		r.layersField().Enabled() == runtime.True &&
+		r.atTxField().Enabled() == runtime.True &&
+		r.atTx().selectRole() == runtime.True
+}
+
+// maybeE reports whether e is true or unknown.
 func (r clientRules) maybeE() bool {
 	return r.error().Enabled() != runtime.False &&
 		r.decideField().Enabled() != runtime.False &&
@@ -1160,34 +334,6 @@ func (r clientRules) maybeE() bool {
 		r.layersField().Enabled() != runtime.False &&
 		r.atTxField().Enabled() != runtime.False &&
 		r.atTx().selectRole() != runtime.False
-}
-
-func (r clientRules) txID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r clientRules) typeID() runtime.Text {
-	return r.self.ID(1)
-}
-
-func (r clientRules) rID() runtime.Text {
-	return r.self.ID(2)
-}
-
-func (r clientRules) runtimeID() runtime.Text {
-	return r.self.ID(3)
-}
-
-func (r clientRules) stringField() runtime.Data {
-	return r.self.Data(crdt.Map).Field("string", crdt.Set)
-}
-
-func (r clientRules) len() runtime.Data {
-	return r.self.Data(crdt.Map).Field("len", crdt.Counter)
-}
-
-func (r clientRules) ref() runtime.Truth {
-	return r.self.Role("ref")
 }
 
 // txDefinition declares Tx.
@@ -1214,9 +360,7 @@ func (r txRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-func (r txRules) selectRole() runtime.Truth {
-	return r.self.Role("select")
-}
+func (r txRules) selectRole() runtime.Truth { return r.self.Role("select") }
 
 // contextDefinition declares Context.
 var contextDefinition = runtime.Define(runtime.Declaration{
@@ -1226,9 +370,18 @@ var contextDefinition = runtime.Define(runtime.Declaration{
 	Data:   runtime.Shape{Type: crdt.Set},
 })
 
+var (
+	ruleContextAllowRead = citeRule("Context", 0, "allow read if ctx == user")
+)
+
 // contextRules is a request whose self is one Context.
 type contextRules struct {
 	request
+}
+
+func (r request) atContext(ctxID runtime.Text) contextRules {
+	r.self = r.self.Lookup(contextDefinition, ctxID)
+	return contextRules{r}
 }
 
 func (r contextRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1247,14 +400,12 @@ func (r contextRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read if ctx == user
 func (r contextRules) read() runtime.Decision {
 	if r.ctxID().Is(r.user) == runtime.True {
-		return runtime.Allow(line48)
+		return runtime.Allow(ruleContextAllowRead)
 	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(ruleContextAllowRead)
 }
 
-func (r contextRules) ctxID() runtime.Text {
-	return r.self.ID(0)
-}
+func (r contextRules) ctxID() runtime.Text { return r.self.ID(0) }
 
 // mayDefinition declares May.
 var mayDefinition = runtime.Define(runtime.Declaration{
@@ -1264,9 +415,18 @@ var mayDefinition = runtime.Define(runtime.Declaration{
 	Data:   runtime.Shape{Type: crdt.Flag},
 })
 
+var (
+	ruleMayAllowRead = citeRule("May", 0, "allow read")
+)
+
 // mayRules is a request whose self is one May.
 type mayRules struct {
 	request
+}
+
+func (r request) atMay() mayRules {
+	r.self = r.self.Lookup(mayDefinition)
+	return mayRules{r}
 }
 
 func (r mayRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1284,7 +444,7 @@ func (r mayRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow read
 func (r mayRules) read() runtime.Decision {
-	return runtime.Allow(line52)
+	return runtime.Allow(ruleMayAllowRead)
 }
 
 // newDefinition declares New.
@@ -1301,9 +461,16 @@ type newRules struct {
 	request
 }
 
+func (r request) atNew() newRules {
+	r.self = r.self.Lookup(newDefinition)
+	return newRules{r}
+}
+
 func (r newRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
+
+func (r newRules) client() runtime.Truth { return r.self.Role("client") }
 
 // decisionProcedureDefinition declares DecisionProcedure.
 var decisionProcedureDefinition = runtime.Define(runtime.Declaration{
@@ -1321,8 +488,20 @@ type decisionProcedureRules struct {
 	request
 }
 
+func (r request) atDecisionProcedure() decisionProcedureRules {
+	r.self = r.self.Lookup(decisionProcedureDefinition)
+	return decisionProcedureRules{r}
+}
+
 func (r decisionProcedureRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
+}
+
+func (r decisionProcedureRules) schemaField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("schema", crdt.Flag)
+}
+func (r decisionProcedureRules) bucketField() runtime.Data {
+	return r.self.Data(crdt.Map).Field("bucket", crdt.Flag)
 }
 
 // userDefinition declares User.
@@ -1336,121 +515,60 @@ var userDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleUserAllowAll = citeRule("User", 0, "allow all if name == user")
+)
+
 // userRules is a request whose self is one User.
 type userRules struct {
 	request
+}
+
+func (r request) atUser(nameID runtime.Text) userRules {
+	r.self = r.self.Lookup(userDefinition, nameID)
+	return userRules{r}
 }
 
 func (r userRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "hidden_":
-			return r.readHidden()
-		case "location":
-			return r.readLocation()
+		case "hidden_", "location":
+			return r.byAllowAll()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "location":
-			return r.assignLocation()
+			return r.byAllowAll()
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable, runtime.Delete:
 		switch e.Target {
 		case "hidden_":
-			return r.enableHidden()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "hidden_":
-			return r.disableHidden()
-		}
-	case runtime.Delete:
-		switch e.Target {
-		case "hidden_":
-			return r.deleteHidden()
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// readHidden decides who may read User.hidden_:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if name == user
-func (r userRules) readHidden() runtime.Decision {
+func (r userRules) byAllowAll() runtime.Decision {
 	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
+		return runtime.Allow(ruleUserAllowAll)
 	}
-	return runtime.Refuse(line68)
+	return runtime.Refuse(ruleUserAllowAll)
 }
 
-// enableHidden decides who may enable User.hidden_:
-//
-//	allow all if name == user
-func (r userRules) enableHidden() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-// disableHidden decides who may disable User.hidden_:
-//
-//	allow all if name == user
-func (r userRules) disableHidden() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-// deleteHidden decides who may delete User.hidden_:
-//
-//	allow all if name == user
-func (r userRules) deleteHidden() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-// readLocation decides who may read User.location:
-//
-//	allow all if name == user
-func (r userRules) readLocation() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-// assignLocation decides who may assign User.location:
-//
-//	allow all if name == user
-func (r userRules) assignLocation() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-// inspectRoles decides who may inspect roles on User:
-//
-//	allow all if name == user
-func (r userRules) inspectRoles() runtime.Decision {
-	if r.nameID().Is(r.user) == runtime.True {
-		return runtime.Allow(line68)
-	}
-	return runtime.Refuse(line68)
-}
-
-func (r userRules) nameID() runtime.Text {
-	return r.self.ID(0)
+func (r userRules) nameID() runtime.Text { return r.self.ID(0) }
+func (r userRules) hidden() runtime.Data { return r.self.Data(crdt.Map).Field("hidden_", crdt.Flag) }
+func (r userRules) location() runtime.Data {
+	return r.self.Data(crdt.Map).Field("location", crdt.Register)
 }
 
 // x課題Definition declares 課題.
@@ -1466,9 +584,19 @@ var x課題Definition = runtime.Define(runtime.Declaration{
 	Roles: []string{"先生", "élève"},
 })
 
+var (
+	ruleX課題AllowReadX題名 = citeRule("課題", 0, "allow read 題名 if élève and ßeta")
+	ruleX課題AllowUpdate  = citeRule("課題", 1, "allow update if 先生 and 番号 in हिन्दी")
+)
+
 // x課題Rules is a request whose self is one 課題.
 type x課題Rules struct {
 	request
+}
+
+func (r request) atX課題(x番号ID runtime.Text) x課題Rules {
+	r.self = r.self.Lookup(x課題Definition, x番号ID)
+	return x課題Rules{r}
 }
 
 func (r x課題Rules) decide(e *runtime.Effect) runtime.Decision {
@@ -1481,34 +609,22 @@ func (r x課題Rules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Assign:
 		switch e.Target {
 		case "題名":
-			return r.assignX題名()
+			return r.byAllowUpdate()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "हिन्दी":
-			return r.addXहU093FनU094DदU0940()
+			return r.byAllowUpdate()
 		}
-	case runtime.Remove:
-		switch e.Target {
-		case "हिन्दी":
-			return r.removeXहU093FनU094DदU0940()
-		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "ßeta":
-			return r.enableXßeta()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "ßeta":
-			return r.disableXßeta()
+			return r.byAllowUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "ßeta":
-			return r.deleteXßeta()
-		case "हिन्दी":
-			return r.deleteXहU093FनU094DदU0940()
+		case "ßeta", "हिन्दी":
+			return r.byAllowUpdate()
 		}
 	}
 	return runtime.Refuse(nil)
@@ -1520,117 +636,43 @@ func (r x課題Rules) decide(e *runtime.Effect) runtime.Decision {
 func (r x課題Rules) readX題名() runtime.Decision {
 	if r.xßeta().Enabled() == runtime.True &&
 		r.élève() == runtime.True {
-		return runtime.Allow(line78)
+		return runtime.Allow(ruleX課題AllowReadX題名)
 	}
-	return runtime.Refuse(line78)
+	return runtime.Refuse(ruleX課題AllowReadX題名)
 }
 
-// assignX題名 decides who may assign 課題.題名:
+// byAllowUpdate decides the actions that come down to this:
 //
 //	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) assignX題名() runtime.Decision {
+func (r x課題Rules) byAllowUpdate() runtime.Decision {
 	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
 		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
+		return runtime.Allow(ruleX課題AllowUpdate)
 	}
-	return runtime.Refuse(line79)
+	return runtime.Refuse(ruleX課題AllowUpdate)
 }
 
-// enableXßeta decides who may enable 課題.ßeta:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) enableXßeta() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
+func (r x課題Rules) x番号ID() runtime.Text  { return r.self.ID(0) }
+func (r x課題Rules) x先生() runtime.Truth   { return r.self.Role("先生") }
+func (r x課題Rules) élève() runtime.Truth { return r.self.Role("élève") }
+func (r x課題Rules) x題名() runtime.Data {
+	return r.self.Data(crdt.Map).Field("題名", crdt.Register)
 }
-
-// disableXßeta decides who may disable 課題.ßeta:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) disableXßeta() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-// deleteXßeta decides who may delete 課題.ßeta:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) deleteXßeta() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-// addXहU093FनU094DदU0940 decides who may add to 課題.हिन्दी:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) addXहU093FनU094DदU0940() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-// removeXहU093FनU094DदU0940 decides who may remove from 課題.हिन्दी:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) removeXहU093FनU094DदU0940() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-// deleteXहU093FनU094DदU0940 decides who may delete 課題.हिन्दी:
-//
-//	allow update if 先生 and 番号 in हिन्दी
-func (r x課題Rules) deleteXहU093FनU094DदU0940() runtime.Decision {
-	if r.xहU093FनU094DदU0940().Has(r.x番号ID()) == runtime.True &&
-		r.x先生() == runtime.True {
-		return runtime.Allow(line79)
-	}
-	return runtime.Refuse(line79)
-}
-
-func (r x課題Rules) xßeta() runtime.Data {
-	return r.self.Data(crdt.Map).Field("ßeta", crdt.Flag)
-}
-
-func (r x課題Rules) élève() runtime.Truth {
-	return r.self.Role("élève")
-}
-
+func (r x課題Rules) xßeta() runtime.Data { return r.self.Data(crdt.Map).Field("ßeta", crdt.Flag) }
 func (r x課題Rules) xहU093FनU094DदU0940() runtime.Data {
 	return r.self.Data(crdt.Map).Field("हिन्दी", crdt.Set)
 }
 
-func (r x課題Rules) x番号ID() runtime.Text {
-	return r.self.ID(0)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "names.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-func (r x課題Rules) x先生() runtime.Truth {
-	return r.self.Role("先生")
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Client":  {{37, 2}, {38, 2}, {39, 2}, {40, 2}},
+	"Context": {{48, 2}},
+	"May":     {{52, 2}},
+	"User":    {{68, 2}},
+	"課題":      {{78, 2}, {79, 2}},
 }
-
-// The rules, as decisions cite them.
-var (
-	line37 = &runtime.Rule{File: "names.acp", Line: 37, Col: 2, Text: "allow read, update if go and not e"}
-	line38 = &runtime.Rule{File: "names.acp", Line: 38, Col: 2, Text: "allow assign switch if tx == user and type == \"t\" and r != runtime and context.string == \"s\""}
-	line39 = &runtime.Rule{File: "names.acp", Line: 39, Col: 2, Text: "allow add map[*key2].map[*crdt] if key2 == crdt and value in string and context.int64 > len"}
-	line40 = &runtime.Rule{File: "names.acp", Line: 40, Col: 2, Text: "allow grant, revoke if ref and context.func and subject != context.名前"}
-	line48 = &runtime.Rule{File: "names.acp", Line: 48, Col: 2, Text: "allow read if ctx == user"}
-	line52 = &runtime.Rule{File: "names.acp", Line: 52, Col: 2, Text: "allow read"}
-	line68 = &runtime.Rule{File: "names.acp", Line: 68, Col: 2, Text: "allow all if name == user"}
-	line78 = &runtime.Rule{File: "names.acp", Line: 78, Col: 2, Text: "allow read 題名 if élève and ßeta"}
-	line79 = &runtime.Rule{File: "names.acp", Line: 79, Col: 2, Text: "allow update if 先生 and 番号 in हिन्दी"}
-)

@@ -3,9 +3,10 @@
 package switchpolicy
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of names.acp through the generated code and the runtime.
@@ -14,34 +15,34 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(clientDefinition.Object("a", "t", "c", "d"), "nil", []string{"ann"})
 		w.Can("ann", policytest.Update(w.At(clientDefinition.Object("a", "t", "c", "d"), "len"), crdt.Increment(1)),
-			"names.acp:84: \"ann\" can increment Client(\"a\", \"t\", \"c\", \"d\").len 1")
+			`names.acp: "ann" can increment Client("a", "t", "c", "d").len 1`)
 		w.Cannot("bob", policytest.Update(w.At(clientDefinition.Object("a", "t", "c", "d"), "len"), crdt.Increment(1)),
-			"names.acp:85: \"bob\" cannot increment Client(\"a\", \"t\", \"c\", \"d\").len 1")
+			`names.acp: "bob" cannot increment Client("a", "t", "c", "d").len 1`)
 		w.Context.String = "s"
 		w.Can("bob", policytest.Update(w.At(clientDefinition.Object("bob", "t", "c", "d"), "switch"), crdt.Assign("on")),
-			"names.acp:88: \"bob\" can assign Client(\"bob\", \"t\", \"c\", \"d\").switch \"on\"")
+			`names.acp: "bob" can assign Client("bob", "t", "c", "d").switch "on"`)
 		w.Cannot("bob", policytest.Update(w.At(clientDefinition.Object("bob", "t", "c", "c"), "switch"), crdt.Assign("on")),
-			"names.acp:89: \"bob\" cannot assign Client(\"bob\", \"t\", \"c\", \"c\").switch \"on\"")
+			`names.acp: "bob" cannot assign Client("bob", "t", "c", "c").switch "on"`)
 		w.Context.Int64 = 1
 		w.Given(w.At(clientDefinition.Object("a", "t", "c", "d"), "string"), crdt.Value{Strings: []string{"x"}})
 		w.Can("bob", policytest.Update(w.At(clientDefinition.Object("a", "t", "c", "d"), "map", "k", "map", "k"), crdt.Add{"x"}),
-			"names.acp:93: \"bob\" can add Client(\"a\", \"t\", \"c\", \"d\").map[\"k\"].map[\"k\"] \"x\"")
+			`names.acp: "bob" can add Client("a", "t", "c", "d").map["k"].map["k"] "x"`)
 		w.Cannot("bob", policytest.Update(w.At(clientDefinition.Object("a", "t", "c", "d"), "map", "k", "map", "l"), crdt.Add{"x"}),
-			"names.acp:94: \"bob\" cannot add Client(\"a\", \"t\", \"c\", \"d\").map[\"k\"].map[\"l\"] \"x\"")
+			`names.acp: "bob" cannot add Client("a", "t", "c", "d").map["k"].map["l"] "x"`)
 		w.Can("bob", policytest.Read(w.At(contextDefinition.Object("bob"))),
-			"names.acp:95: \"bob\" can read Context(\"bob\")")
+			`names.acp: "bob" can read Context("bob")`)
 		w.Can("bob", policytest.Read(w.At(mayDefinition.Object())),
-			"names.acp:96: \"bob\" can read May")
+			`names.acp: "bob" can read May`)
 		w.Can("bob", policytest.Update(w.At(userDefinition.Object("bob"), "hidden_"), crdt.SetFlag(true)),
-			"names.acp:97: \"bob\" can enable User(\"bob\").hidden_")
+			`names.acp: "bob" can enable User("bob").hidden_`)
 	})
 	t.Run("so are names in other scripts", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(x課題Definition.Object("一"), "先生", []string{"ann"})
 		w.Cannot("ann", policytest.Update(w.At(x課題Definition.Object("一"), "題名"), crdt.Assign("数学")),
-			"names.acp:102: \"ann\" cannot assign 課題(\"一\").題名 \"数学\"")
+			`names.acp: "ann" cannot assign 課題("一").題名 "数学"`)
 		w.Given(w.At(x課題Definition.Object("一"), "हिन्दी"), crdt.Value{Strings: []string{"一"}})
 		w.Can("ann", policytest.Update(w.At(x課題Definition.Object("一"), "題名"), crdt.Assign("数学")),
-			"names.acp:104: \"ann\" can assign 課題(\"一\").題名 \"数学\"")
+			`names.acp: "ann" can assign 課題("一").題名 "数学"`)
 	})
 }

@@ -4,6 +4,8 @@ package norules
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -117,6 +119,21 @@ func (role BoxRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role BoxRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseBoxRole returns the role that has this name in the spec.
+func ParseBoxRole(name string) (BoxRole, error) {
+	switch name {
+	case "owner":
+		return BoxRoleOwner, nil
+	}
+	return 0, fmt.Errorf("Box has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *BoxRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseBoxRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

@@ -91,6 +91,15 @@ type boxRules struct {
 	request
 }
 
+func (r request) atBox(boxID runtime.Text) boxRules {
+	r.self = r.self.Lookup(boxDefinition, boxID)
+	return boxRules{r}
+}
+
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
+
+func (r boxRules) boxID() runtime.Text  { return r.self.ID(0) }
+func (r boxRules) owner() runtime.Truth { return r.self.Role("owner") }
+func (r boxRules) items() runtime.Data  { return r.self.Data(crdt.Map).Field("items", crdt.Set) }

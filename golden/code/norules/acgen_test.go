@@ -3,9 +3,10 @@
 package norules
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of norules.acp through the generated code and the runtime.
@@ -14,16 +15,16 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(boxDefinition.Object("b"), "owner", []string{"ann"})
 		w.Cannot("ann", policytest.Read(w.At(boxDefinition.Object("b"))),
-			"norules.acp:12: \"ann\" cannot read Box(\"b\")")
+			`norules.acp: "ann" cannot read Box("b")`)
 		w.Cannot("ann", policytest.Update(w.At(boxDefinition.Object("b"), "items"), crdt.Add{"x"}),
-			"norules.acp:13: \"ann\" cannot add Box(\"b\").items \"x\"")
+			`norules.acp: "ann" cannot add Box("b").items "x"`)
 		w.Cannot("ann", policytest.Delete(w.At(boxDefinition.Object("b"))),
-			"norules.acp:14: \"ann\" cannot delete Box(\"b\")")
+			`norules.acp: "ann" cannot delete Box("b")`)
 		w.Cannot("ann", policytest.Grant(boxDefinition.Object("b"), "owner", "bob"),
-			"norules.acp:15: \"ann\" cannot grant Box(\"b\").owner \"bob\"")
+			`norules.acp: "ann" cannot grant Box("b").owner "bob"`)
 		w.Cannot("ann", policytest.Revoke(boxDefinition.Object("b"), "owner", "ann"),
-			"norules.acp:16: \"ann\" cannot revoke Box(\"b\").owner \"ann\"")
+			`norules.acp: "ann" cannot revoke Box("b").owner "ann"`)
 		w.Cannot("ann", policytest.Inspect(boxDefinition.Object("b"), "ann"),
-			"norules.acp:17: \"ann\" cannot inspect Box(\"b\") \"ann\"")
+			`norules.acp: "ann" cannot inspect Box("b") "ann"`)
 	})
 }

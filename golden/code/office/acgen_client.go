@@ -4,6 +4,8 @@ package office
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -128,6 +130,21 @@ func (role SiteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseSiteRole returns the role that has this name in the spec.
+func ParseSiteRole(name string) (SiteRole, error) {
+	switch name {
+	case "admin":
+		return SiteRoleAdmin, nil
+	}
+	return 0, fmt.Errorf("Site has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *SiteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseSiteRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role SiteRole) On() runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: siteDefinition.Object()}
@@ -229,6 +246,25 @@ func (role FolderRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
 }
 
+// ParseFolderRole returns the role that has this name in the spec.
+func ParseFolderRole(name string) (FolderRole, error) {
+	switch name {
+	case "owner":
+		return FolderRoleOwner, nil
+	case "reader":
+		return FolderRoleReader, nil
+	case "banned":
+		return FolderRoleBanned, nil
+	}
+	return 0, fmt.Errorf("Folder has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *FolderRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseFolderRole(string(text))
+	return err
+}
+
 // On names the role on one object, for Client.TrustedGrant.
 func (role FolderRole) On(folderID FolderID) runtime.RoleOn {
 	return runtime.RoleOn{Role: role.String(), Object: folderDefinition.Object(string(folderID))}
@@ -260,6 +296,7 @@ func (tx *Tx) Doc(folderID FolderID, docID DocID) DocRef {
 }
 
 // DocRef is one Doc in a transaction.
+// It has no Delete, because the register Doc.title cannot be deleted.
 type DocRef struct {
 	ref typed.Ref
 }
@@ -347,6 +384,7 @@ func decodeDoc(d *typed.Decoder, v *crdt.Value) DocData {
 }
 
 // DocHistoryRef is one Doc.history in a transaction.
+// It has no Delete, because the gmap Doc.history cannot be deleted.
 type DocHistoryRef struct {
 	ref typed.Ref
 }
@@ -498,6 +536,23 @@ func (role TeamRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role TeamRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseTeamRole returns the role that has this name in the spec.
+func ParseTeamRole(name string) (TeamRole, error) {
+	switch name {
+	case "member":
+		return TeamRoleMember, nil
+	case "lead":
+		return TeamRoleLead, nil
+	}
+	return 0, fmt.Errorf("Team has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *TeamRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseTeamRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

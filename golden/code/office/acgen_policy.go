@@ -92,6 +92,11 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
+var (
+	ruleAllowAll   = citeRule("", 0, "allow all if Site.admin")
+	ruleDenyRevoke = citeRule("", 1, "deny revoke if not context.mfa and subject != user and Site.strict")
+)
+
 // siteDefinition declares Site.
 var siteDefinition = runtime.Define(runtime.Declaration{
 	Name:   "Site",
@@ -115,32 +120,20 @@ func (r request) atSite() siteRules {
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "strict":
-			return r.readStrict()
-		}
-	case runtime.Enable:
-		switch e.Target {
-		case "strict":
-			return r.enableStrict()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "strict":
-			return r.disableStrict()
+			return r.byAllowAll()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "strict":
-			return r.deleteStrict()
+		case "", "strict":
+			return r.byAllowAll()
 		}
 	case runtime.Grant:
 		switch e.Target {
 		case "admin":
-			return r.grantAdmin()
+			return r.byAllowAll()
 		}
 	case runtime.Revoke:
 		switch e.Target {
@@ -150,70 +143,20 @@ func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Site:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r siteRules) delete() runtime.Decision {
+func (r siteRules) byAllowAll() runtime.Decision {
 	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
-}
-
-// readStrict decides who may read Site.strict:
-//
-//	allow all if Site.admin
-func (r siteRules) readStrict() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// enableStrict decides who may enable Site.strict:
-//
-//	allow all if Site.admin
-func (r siteRules) enableStrict() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// disableStrict decides who may disable Site.strict:
-//
-//	allow all if Site.admin
-func (r siteRules) disableStrict() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// deleteStrict decides who may delete Site.strict:
-//
-//	allow all if Site.admin
-func (r siteRules) deleteStrict() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// grantAdmin decides who may grant Site.admin:
-//
-//	allow all if Site.admin
-func (r siteRules) grantAdmin() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // revokeAdmin decides who may revoke Site.admin:
@@ -224,31 +167,16 @@ func (r siteRules) revokeAdmin(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
 		r.strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// inspectRoles decides who may inspect roles on Site:
-//
-//	allow all if Site.admin
-func (r siteRules) inspectRoles() runtime.Decision {
-	if r.admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-func (r siteRules) admin() runtime.Truth {
-	return r.self.Role("admin")
-}
-
-func (r siteRules) strict() runtime.Data {
-	return r.self.Data(crdt.Map).Field("strict", crdt.EWFlag)
-}
+func (r siteRules) admin() runtime.Truth { return r.self.Role("admin") }
+func (r siteRules) strict() runtime.Data { return r.self.Data(crdt.Map).Field("strict", crdt.EWFlag) }
 
 // folderDefinition declares Folder.
 var folderDefinition = runtime.Define(runtime.Declaration{
@@ -262,6 +190,13 @@ var folderDefinition = runtime.Define(runtime.Declaration{
 	Roles:       []string{"owner", "reader", "banned"},
 	Restrictive: []string{"banned"},
 })
+
+var (
+	ruleFolderAllowAll         = citeRule("Folder", 0, "allow all if owner")
+	ruleFolderAllowGrantRevoke = citeRule("Folder", 1, "allow grant, revoke reader if reader")
+	ruleFolderAllowInspect     = citeRule("Folder", 2, "allow inspect if subject == user")
+	ruleFolderDenyReadUpdate   = citeRule("Folder", 3, "deny read, update if banned")
+)
 
 // folderRules is a request whose self is one Folder.
 type folderRules struct {
@@ -277,57 +212,37 @@ func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
 	case runtime.Read:
 		switch e.Target {
-		case "open":
-			return r.readOpen()
-		case "guests":
-			return r.readGuests()
+		case "open", "guests":
+			return r.byAllowAll()
 		}
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "guests":
-			return r.addGuests()
+			return r.byAllowAll()
 		}
-	case runtime.Remove:
-		switch e.Target {
-		case "guests":
-			return r.removeGuests()
-		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "open":
-			return r.enableOpen()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "open":
-			return r.disableOpen()
+			return r.byAllowAll()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "open":
-			return r.deleteOpen()
-		case "guests":
-			return r.deleteGuests()
+		case "", "open", "guests":
+			return r.byAllowAll()
 		}
 	case runtime.Grant:
 		switch e.Target {
-		case "owner":
-			return r.grantOwner()
+		case "owner", "banned":
+			return r.byAllowAll_2()
 		case "reader":
 			return r.grantReader()
-		case "banned":
-			return r.grantBanned()
 		}
 	case runtime.Revoke:
 		switch e.Target {
-		case "owner":
-			return r.revokeOwner(e.Value)
+		case "owner", "banned":
+			return r.byAllowAll_3(e.Value)
 		case "reader":
 			return r.revokeReader(e.Value)
-		case "banned":
-			return r.revokeBanned(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -338,200 +253,56 @@ func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Folder:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny read, update if banned
 //	allow all if Site.admin
 //	allow all if owner
-func (r folderRules) delete() runtime.Decision {
+func (r folderRules) byAllowAll() runtime.Decision {
 	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
+		return runtime.Deny(ruleFolderDenyReadUpdate)
 	}
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line23)
+	return runtime.Refuse(ruleFolderAllowAll)
 }
 
-// readOpen decides who may read Folder.open:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) readOpen() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// enableOpen decides who may enable Folder.open:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) enableOpen() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// disableOpen decides who may disable Folder.open:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) disableOpen() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// deleteOpen decides who may delete Folder.open:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) deleteOpen() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// readGuests decides who may read Folder.guests:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) readGuests() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// addGuests decides who may add to Folder.guests:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) addGuests() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// removeGuests decides who may remove from Folder.guests:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) removeGuests() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// deleteGuests decides who may delete Folder.guests:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) deleteGuests() runtime.Decision {
-	if r.banned() != runtime.False {
-		return runtime.Deny(line26)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// grantOwner decides who may grant Folder.owner:
+// byAllowAll_2 decides the actions that come down to this:
 //
 //	allow all if Site.admin
 //	allow all if owner
-func (r folderRules) grantOwner() runtime.Decision {
+func (r folderRules) byAllowAll_2() runtime.Decision {
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line23)
+	return runtime.Refuse(ruleFolderAllowAll)
 }
 
-// revokeOwner decides who may revoke Folder.owner:
+// byAllowAll_3 decides the actions that come down to this:
 //
 //	deny revoke if not context.mfa and subject != user and Site.strict
 //	allow all if Site.admin
 //	allow all if owner
-func (r folderRules) revokeOwner(subject string) runtime.Decision {
+func (r folderRules) byAllowAll_3(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
 		r.atSite().strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line23)
+	return runtime.Refuse(ruleFolderAllowAll)
 }
 
 // grantReader decides who may grant Folder.reader:
@@ -541,15 +312,15 @@ func (r folderRules) revokeOwner(subject string) runtime.Decision {
 //	allow grant, revoke reader if reader
 func (r folderRules) grantReader() runtime.Decision {
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.reader() == runtime.True {
-		return runtime.Allow(line24)
+		return runtime.Allow(ruleFolderAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line24)
+	return runtime.Refuse(ruleFolderAllowGrantRevoke)
 }
 
 // revokeReader decides who may revoke Folder.reader:
@@ -562,52 +333,18 @@ func (r folderRules) revokeReader(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
 		r.atSite().strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.reader() == runtime.True {
-		return runtime.Allow(line24)
+		return runtime.Allow(ruleFolderAllowGrantRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line24)
-}
-
-// grantBanned decides who may grant Folder.banned:
-//
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) grantBanned() runtime.Decision {
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
-}
-
-// revokeBanned decides who may revoke Folder.banned:
-//
-//	deny revoke if not context.mfa and subject != user and Site.strict
-//	allow all if Site.admin
-//	allow all if owner
-func (r folderRules) revokeBanned(subject string) runtime.Decision {
-	if !r.context.Mfa &&
-		subject != r.user &&
-		r.atSite().strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line23)
+	return runtime.Refuse(ruleFolderAllowGrantRevoke)
 }
 
 // inspectRoles decides who may inspect roles on Folder:
@@ -617,36 +354,23 @@ func (r folderRules) revokeBanned(subject string) runtime.Decision {
 //	allow inspect if subject == user
 func (r folderRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
-		return runtime.Allow(line25)
+		return runtime.Allow(ruleFolderAllowInspect)
 	}
 	if r.owner() == runtime.True {
-		return runtime.Allow(line23)
+		return runtime.Allow(ruleFolderAllowAll)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line25)
+	return runtime.Refuse(ruleFolderAllowInspect)
 }
 
-func (r folderRules) banned() runtime.Truth {
-	return r.self.Role("banned")
-}
-
-func (r folderRules) owner() runtime.Truth {
-	return r.self.Role("owner")
-}
-
-func (r folderRules) reader() runtime.Truth {
-	return r.self.Role("reader")
-}
-
-func (r folderRules) open() runtime.Data {
-	return r.self.Data(crdt.Map).Field("open", crdt.Flag)
-}
-
-func (r folderRules) guests() runtime.Data {
-	return r.self.Data(crdt.Map).Field("guests", crdt.RWSet)
-}
+func (r folderRules) folderID() runtime.Text { return r.self.ID(0) }
+func (r folderRules) owner() runtime.Truth   { return r.self.Role("owner") }
+func (r folderRules) reader() runtime.Truth  { return r.self.Role("reader") }
+func (r folderRules) banned() runtime.Truth  { return r.self.Role("banned") }
+func (r folderRules) open() runtime.Data     { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
+func (r folderRules) guests() runtime.Data   { return r.self.Data(crdt.Map).Field("guests", crdt.RWSet) }
 
 // docDefinition declares Doc.
 var docDefinition = runtime.Define(runtime.Declaration{
@@ -673,9 +397,27 @@ var docDefinition = runtime.Define(runtime.Declaration{
 	},
 })
 
+var (
+	ruleDocAllowReadTitle       = citeRule("Doc", 0, "allow read title")
+	ruleDocAllowReadUpdate      = citeRule("Doc", 1, "allow read, update if owner")
+	ruleDocAllowReadTags        = citeRule("Doc", 2, "allow read tags if reader or member")
+	ruleDocAllowReadNotes       = citeRule("Doc", 3, "allow read notes[user]")
+	ruleDocAllowReadNotes_2     = citeRule("Doc", 4, "allow read notes[*].stars if reader")
+	ruleDocAllowAddTags         = citeRule("Doc", 5, "allow add tags if Folder.open and user in Folder.guests")
+	ruleDocAllowIncrementCredit = citeRule("Doc", 6, "allow increment credit only -1 if credit > 0")
+	ruleDocDenyRemoveTags       = citeRule("Doc", 7, "deny remove tags if locked")
+	ruleDocDenyAssignNotes      = citeRule("Doc", 8, "deny assign notes[*author].text if author != user and locked")
+	ruleDocDenyReadUpdate       = citeRule("Doc", 9, "deny read, update if banned")
+)
+
 // docRules is a request whose self is one Doc.
 type docRules struct {
 	request
+}
+
+func (r request) atDoc(folderID, docID runtime.Text) docRules {
+	r.self = r.self.Lookup(docDefinition, folderID, docID)
+	return docRules{r}
 }
 
 func (r docRules) decide(e *runtime.Effect) runtime.Decision {
@@ -684,20 +426,10 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 		switch e.Target {
 		case "title":
 			return r.readTitle()
-		case "pages":
-			return r.readPages()
-		case "team":
-			return r.readTeam()
+		case "pages", "team", "locked", "views", "credit", "history[*]":
+			return r.byAllowReadUpdate()
 		case "tags":
 			return r.readTags()
-		case "locked":
-			return r.readLocked()
-		case "views":
-			return r.readViews()
-		case "credit":
-			return r.readCredit()
-		case "history[*]":
-			return r.readHistoryEntry()
 		case "notes[*].text":
 			if len(e.Keys) == 0 {
 				return r.surveyNotesEntryText()
@@ -711,66 +443,47 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Assign:
 		switch e.Target {
-		case "title":
-			return r.assignTitle()
-		case "pages":
-			return r.assignPages()
-		case "team":
-			return r.assignTeam()
+		case "title", "pages", "team", "notes[*].stars":
+			return r.byAllowReadUpdate()
 		case "notes[*].text":
-			return r.assignNotesEntryText(e.Keys[0])
-		case "notes[*].stars":
-			return r.assignNotesEntryStars()
+			return r.byAllowReadUpdate_3(e.Keys[0])
 		}
 	case runtime.Add:
 		switch e.Target {
 		case "tags":
 			return r.addTags()
 		case "history[*]":
-			return r.addHistoryEntry()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Remove:
 		switch e.Target {
 		case "tags":
-			return r.removeTags()
+			return r.byAllowReadUpdate_2()
 		case "history[*]":
-			return r.removeHistoryEntry()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Increment:
 		switch e.Target {
 		case "views":
-			return r.incrementViews()
+			return r.byAllowReadUpdate()
 		case "credit":
 			return r.incrementCredit(e.Int)
 		}
-	case runtime.Enable:
+	case runtime.Enable, runtime.Disable:
 		switch e.Target {
 		case "locked":
-			return r.enableLocked()
-		}
-	case runtime.Disable:
-		switch e.Target {
-		case "locked":
-			return r.disableLocked()
+			return r.byAllowReadUpdate()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "team":
-			return r.deleteTeam()
+		case "team", "locked", "credit", "notes[*].stars":
+			return r.byAllowReadUpdate()
 		case "tags":
-			return r.deleteTags()
-		case "locked":
-			return r.deleteLocked()
-		case "credit":
-			return r.deleteCredit()
+			return r.byAllowReadUpdate_2()
 		case "notes":
 			return r.deleteNotes()
-		case "notes[*]":
-			return r.deleteNotesEntry(e.Keys[0])
-		case "notes[*].text":
-			return r.deleteNotesEntryText(e.Keys[0])
-		case "notes[*].stars":
-			return r.deleteNotesEntryStars()
+		case "notes[*]", "notes[*].text":
+			return r.byAllowReadUpdate_3(e.Keys[0])
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -784,122 +497,30 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 // readTitle decides who may read Doc.title:
 //
 //	deny read, update if banned
-//	allow all if Site.admin
 //	allow read title
-//	allow read, update if owner
 func (r docRules) readTitle() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
-	return runtime.Allow(line46)
+	return runtime.Allow(ruleDocAllowReadTitle)
 }
 
-// assignTitle decides who may assign Doc.title:
+// byAllowReadUpdate decides the actions that come down to this:
 //
 //	deny read, update if banned
 //	allow all if Site.admin
 //	allow read, update if owner
-func (r docRules) assignTitle() runtime.Decision {
+func (r docRules) byAllowReadUpdate() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
-}
-
-// readPages decides who may read Doc.pages:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readPages() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// assignPages decides who may assign Doc.pages:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) assignPages() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readTeam decides who may read Doc.team:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readTeam() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// assignTeam decides who may assign Doc.team:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) assignTeam() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteTeam decides who may delete Doc.team:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteTeam() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadUpdate)
 }
 
 // readTags decides who may read Doc.tags:
@@ -910,19 +531,19 @@ func (r docRules) deleteTeam() runtime.Decision {
 //	allow read tags if reader or member
 func (r docRules) readTags() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.folder().reader() == runtime.True ||
 		r.team().member() == runtime.True {
-		return runtime.Allow(line48)
+		return runtime.Allow(ruleDocAllowReadTags)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line48)
+	return runtime.Refuse(ruleDocAllowReadTags)
 }
 
 // addTags decides who may add to Doc.tags:
@@ -933,189 +554,41 @@ func (r docRules) readTags() runtime.Decision {
 //	allow add tags if Folder.open and user in Folder.guests
 func (r docRules) addTags() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().open().Enabled() == runtime.True &&
 		r.folder().guests().Has(runtime.TextOf(r.user)) == runtime.True {
-		return runtime.Allow(line51)
+		return runtime.Allow(ruleDocAllowAddTags)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line51)
+	return runtime.Refuse(ruleDocAllowAddTags)
 }
 
-// removeTags decides who may remove from Doc.tags:
+// byAllowReadUpdate_2 decides the actions that come down to this:
 //
 //	deny remove tags if locked
 //	deny read, update if banned
 //	allow all if Site.admin
 //	allow read, update if owner
-func (r docRules) removeTags() runtime.Decision {
+func (r docRules) byAllowReadUpdate_2() runtime.Decision {
 	if r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line53)
+		return runtime.Deny(ruleDocDenyRemoveTags)
 	}
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
-}
-
-// deleteTags decides who may delete Doc.tags:
-//
-//	deny remove tags if locked
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteTags() runtime.Decision {
-	if r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line53)
-	}
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readLocked decides who may read Doc.locked:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readLocked() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// enableLocked decides who may enable Doc.locked:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) enableLocked() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// disableLocked decides who may disable Doc.locked:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) disableLocked() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteLocked decides who may delete Doc.locked:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteLocked() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readViews decides who may read Doc.views:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readViews() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// incrementViews decides who may increment Doc.views:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) incrementViews() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readCredit decides who may read Doc.credit:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readCredit() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadUpdate)
 }
 
 // incrementCredit decides who may increment Doc.credit:
@@ -1126,91 +599,19 @@ func (r docRules) readCredit() runtime.Decision {
 //	allow increment credit only -1 if credit > 0
 func (r docRules) incrementCredit(value int64) runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if value == -1 &&
 		runtime.IntOf(0).Less(r.credit().Int()) == runtime.True {
-		return runtime.Allow(line52)
+		return runtime.Allow(ruleDocAllowIncrementCredit)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line52)
-}
-
-// deleteCredit decides who may delete Doc.credit:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteCredit() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// readHistoryEntry decides who may read Doc.history[*]:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) readHistoryEntry() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// addHistoryEntry decides who may add to Doc.history[*]:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) addHistoryEntry() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// removeHistoryEntry decides who may remove from Doc.history[*]:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) removeHistoryEntry() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowIncrementCredit)
 }
 
 // deleteNotes decides who may delete Doc.notes:
@@ -1221,41 +622,41 @@ func (r docRules) removeHistoryEntry() runtime.Decision {
 //	allow read, update if owner
 func (r docRules) deleteNotes() runtime.Decision {
 	if r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line54)
+		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadUpdate)
 }
 
-// deleteNotesEntry decides who may delete Doc.notes[*]:
+// byAllowReadUpdate_3 decides the actions that come down to this:
 //
 //	deny assign notes[*author].text if author != user and locked
 //	deny read, update if banned
 //	allow all if Site.admin
 //	allow read, update if owner
-func (r docRules) deleteNotesEntry(key string) runtime.Decision {
+func (r docRules) byAllowReadUpdate_3(key string) runtime.Decision {
 	if key != r.user &&
 		r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line54)
+		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadUpdate)
 }
 
 // surveyNotesEntryText decides whether all, some or none of Doc.notes[*].text may be read:
@@ -1266,15 +667,15 @@ func (r docRules) deleteNotesEntry(key string) runtime.Decision {
 //	allow read notes[user]
 func (r docRules) surveyNotesEntryText() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Partly(line49)
+	return runtime.Partly(ruleDocAllowReadNotes)
 }
 
 // readNotesEntryText decides who may read Doc.notes[*].text:
@@ -1285,64 +686,18 @@ func (r docRules) surveyNotesEntryText() runtime.Decision {
 //	allow read notes[user]
 func (r docRules) readNotesEntryText(key string) runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if key == r.user {
-		return runtime.Allow(line49)
+		return runtime.Allow(ruleDocAllowReadNotes)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line49)
-}
-
-// assignNotesEntryText decides who may assign Doc.notes[*].text:
-//
-//	deny assign notes[*author].text if author != user and locked
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) assignNotesEntryText(key string) runtime.Decision {
-	if key != r.user &&
-		r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line54)
-	}
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteNotesEntryText decides who may delete Doc.notes[*].text:
-//
-//	deny assign notes[*author].text if author != user and locked
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteNotesEntryText(key string) runtime.Decision {
-	if key != r.user &&
-		r.locked().Enabled() != runtime.False {
-		return runtime.Deny(line54)
-	}
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadNotes)
 }
 
 // surveyNotesEntryStars decides whether all, some or none of Doc.notes[*].stars may be read:
@@ -1354,18 +709,18 @@ func (r docRules) deleteNotesEntryText(key string) runtime.Decision {
 //	allow read notes[*].stars if reader
 func (r docRules) surveyNotesEntryStars() runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.folder().reader() == runtime.True {
-		return runtime.Allow(line50)
+		return runtime.Allow(ruleDocAllowReadNotes_2)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Partly(line49)
+	return runtime.Partly(ruleDocAllowReadNotes)
 }
 
 // readNotesEntryStars decides who may read Doc.notes[*].stars:
@@ -1377,57 +732,21 @@ func (r docRules) surveyNotesEntryStars() runtime.Decision {
 //	allow read notes[*].stars if reader
 func (r docRules) readNotesEntryStars(key string) runtime.Decision {
 	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
+		return runtime.Deny(ruleDocDenyReadUpdate)
 	}
 	if key == r.user {
-		return runtime.Allow(line49)
+		return runtime.Allow(ruleDocAllowReadNotes)
 	}
 	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
+		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
 	if r.folder().reader() == runtime.True {
-		return runtime.Allow(line50)
+		return runtime.Allow(ruleDocAllowReadNotes_2)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line50)
-}
-
-// assignNotesEntryStars decides who may assign Doc.notes[*].stars:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) assignNotesEntryStars() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
-}
-
-// deleteNotesEntryStars decides who may delete Doc.notes[*].stars:
-//
-//	deny read, update if banned
-//	allow all if Site.admin
-//	allow read, update if owner
-func (r docRules) deleteNotesEntryStars() runtime.Decision {
-	if r.folder().banned() != runtime.False {
-		return runtime.Deny(line55)
-	}
-	if r.folder().owner() == runtime.True {
-		return runtime.Allow(line47)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line47)
+	return runtime.Refuse(ruleDocAllowReadNotes_2)
 }
 
 // inspectRoles decides who may inspect roles on Doc:
@@ -1435,34 +754,28 @@ func (r docRules) deleteNotesEntryStars() runtime.Decision {
 //	allow all if Site.admin
 func (r docRules) inspectRoles() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r docRules) folderID() runtime.Text {
-	return r.self.ID(0)
-}
-
-func (r docRules) folder() folderRules {
-	return r.atFolder(r.folderID())
-}
-
+func (r docRules) folder() folderRules    { return r.atFolder(r.folderID()) }
+func (r docRules) team() teamRules        { return r.atTeam(r.teamField().Text()) }
+func (r docRules) folderID() runtime.Text { return r.self.ID(0) }
+func (r docRules) docID() runtime.Text    { return r.self.ID(1) }
+func (r docRules) title() runtime.Data    { return r.self.Data(crdt.Map).Field("title", crdt.Register) }
+func (r docRules) pages() runtime.Data    { return r.self.Data(crdt.Map).Field("pages", crdt.Register) }
 func (r docRules) teamField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("team", crdt.MVRegister)
 }
-
-func (r docRules) team() teamRules {
-	return r.atTeam(r.teamField().Text())
-}
-
-func (r docRules) locked() runtime.Data {
-	return r.self.Data(crdt.Map).Field("locked", crdt.EWFlag)
-}
-
+func (r docRules) tags() runtime.Data   { return r.self.Data(crdt.Map).Field("tags", crdt.Set) }
+func (r docRules) locked() runtime.Data { return r.self.Data(crdt.Map).Field("locked", crdt.EWFlag) }
+func (r docRules) views() runtime.Data  { return r.self.Data(crdt.Map).Field("views", crdt.Counter) }
 func (r docRules) credit() runtime.Data {
 	return r.self.Data(crdt.Map).Field("credit-left", crdt.FatCounter)
 }
+func (r docRules) history() runtime.Data { return r.self.Data(crdt.Map).Field("history", crdt.GMap) }
+func (r docRules) notes() runtime.Data   { return r.self.Data(crdt.Map).Field("notes", crdt.Map) }
 
 // teamDefinition declares Team.
 var teamDefinition = runtime.Define(runtime.Declaration{
@@ -1475,6 +788,10 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 	Roles:     []string{"member", "lead"},
 	Exclusive: []string{"lead"},
 })
+
+var (
+	ruleTeamAllowAssignPlan = citeRule("Team", 0, "allow assign plan if lead")
+)
 
 // teamRules is a request whose self is one Team.
 type teamRules struct {
@@ -1491,7 +808,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Read:
 		switch e.Target {
 		case "plan":
-			return r.readPlan()
+			return r.byAllowAll()
 		}
 	case runtime.Assign:
 		switch e.Target {
@@ -1500,52 +817,36 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "plan":
-			return r.deletePlan()
+		case "", "plan":
+			return r.byAllowAll()
 		}
 	case runtime.Grant:
 		switch e.Target {
-		case "member":
-			return r.grantMember()
-		case "lead":
-			return r.grantLead()
+		case "member", "lead":
+			return r.byAllowAll()
 		}
 	case runtime.Revoke:
 		switch e.Target {
-		case "member":
-			return r.revokeMember(e.Value)
-		case "lead":
-			return r.revokeLead(e.Value)
+		case "member", "lead":
+			return r.byAllowAll_2(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Team:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r teamRules) delete() runtime.Decision {
+func (r teamRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
-}
-
-// readPlan decides who may read Team.plan:
-//
-//	allow all if Site.admin
-func (r teamRules) readPlan() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // assignPlan decides who may assign Team.plan:
@@ -1554,93 +855,34 @@ func (r teamRules) readPlan() runtime.Decision {
 //	allow assign plan if lead
 func (r teamRules) assignPlan() runtime.Decision {
 	if r.lead() == runtime.True {
-		return runtime.Allow(line64)
+		return runtime.Allow(ruleTeamAllowAssignPlan)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line64)
+	return runtime.Refuse(ruleTeamAllowAssignPlan)
 }
 
-// deletePlan decides who may delete Team.plan:
-//
-//	allow all if Site.admin
-func (r teamRules) deletePlan() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// grantMember decides who may grant Team.member:
-//
-//	allow all if Site.admin
-func (r teamRules) grantMember() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// revokeMember decides who may revoke Team.member:
+// byAllowAll_2 decides the actions that come down to this:
 //
 //	deny revoke if not context.mfa and subject != user and Site.strict
 //	allow all if Site.admin
-func (r teamRules) revokeMember(subject string) runtime.Decision {
+func (r teamRules) byAllowAll_2(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
 		r.atSite().strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
+		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// grantLead decides who may grant Team.lead:
-//
-//	allow all if Site.admin
-func (r teamRules) grantLead() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// revokeLead decides who may revoke Team.lead:
-//
-//	deny revoke if not context.mfa and subject != user and Site.strict
-//	allow all if Site.admin
-func (r teamRules) revokeLead(subject string) runtime.Decision {
-	if !r.context.Mfa &&
-		subject != r.user &&
-		r.atSite().strict().Enabled() != runtime.False {
-		return runtime.Deny(line9)
-	}
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// inspectRoles decides who may inspect roles on Team:
-//
-//	allow all if Site.admin
-func (r teamRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-func (r teamRules) member() runtime.Truth {
-	return r.self.Role("member")
-}
-
-func (r teamRules) lead() runtime.Truth {
-	return r.self.Role("lead")
-}
+func (r teamRules) teamID() runtime.Text  { return r.self.ID(0) }
+func (r teamRules) member() runtime.Truth { return r.self.Role("member") }
+func (r teamRules) lead() runtime.Truth   { return r.self.Role("lead") }
+func (r teamRules) plan() runtime.Data    { return r.self.Data(crdt.Map).Field("plan", crdt.MVRegister) }
 
 // mottoDefinition declares Motto.
 var mottoDefinition = runtime.Define(runtime.Declaration{
@@ -1650,9 +892,19 @@ var mottoDefinition = runtime.Define(runtime.Declaration{
 	Data:   runtime.Shape{Type: crdt.Register},
 })
 
+var (
+	ruleMottoAllowRead   = citeRule("Motto", 0, "allow read")
+	ruleMottoAllowAssign = citeRule("Motto", 1, "allow assign if person == user")
+)
+
 // mottoRules is a request whose self is one Motto.
 type mottoRules struct {
 	request
+}
+
+func (r request) atMotto(personID runtime.Text) mottoRules {
+	r.self = r.self.Lookup(mottoDefinition, personID)
+	return mottoRules{r}
 }
 
 func (r mottoRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1678,10 +930,9 @@ func (r mottoRules) decide(e *runtime.Effect) runtime.Decision {
 
 // read decides who may read Motto:
 //
-//	allow all if Site.admin
 //	allow read
 func (r mottoRules) read() runtime.Decision {
-	return runtime.Allow(line68)
+	return runtime.Allow(ruleMottoAllowRead)
 }
 
 // assign decides who may assign Motto:
@@ -1690,12 +941,12 @@ func (r mottoRules) read() runtime.Decision {
 //	allow assign if person == user
 func (r mottoRules) assign() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
-		return runtime.Allow(line69)
+		return runtime.Allow(ruleMottoAllowAssign)
 	}
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line69)
+	return runtime.Refuse(ruleMottoAllowAssign)
 }
 
 // inspectRoles decides who may inspect roles on Motto:
@@ -1703,14 +954,12 @@ func (r mottoRules) assign() runtime.Decision {
 //	allow all if Site.admin
 func (r mottoRules) inspectRoles() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r mottoRules) personID() runtime.Text {
-	return r.self.ID(0)
-}
+func (r mottoRules) personID() runtime.Text { return r.self.ID(0) }
 
 // scoresDefinition declares Scores.
 var scoresDefinition = runtime.Define(runtime.Declaration{
@@ -1720,105 +969,69 @@ var scoresDefinition = runtime.Define(runtime.Declaration{
 	Data:   runtime.Shape{Type: crdt.Map, Entry: &runtime.Shape{Type: crdt.FatCounter}},
 })
 
+var (
+	ruleScoresAllowReadIncrement = citeRule("Scores", 0, "allow read, increment")
+)
+
 // scoresRules is a request whose self is one Scores.
 type scoresRules struct {
 	request
 }
 
+func (r request) atScores() scoresRules {
+	r.self = r.self.Lookup(scoresDefinition)
+	return scoresRules{r}
+}
+
 func (r scoresRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read:
+	case runtime.Read, runtime.Increment:
 		switch e.Target {
 		case "[*]":
-			return r.readEntry()
-		}
-	case runtime.Increment:
-		switch e.Target {
-		case "[*]":
-			return r.incrementEntry()
+			return r.byAllowReadIncrement()
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "":
-			return r.delete()
-		case "[*]":
-			return r.deleteEntry()
+		case "", "[*]":
+			return r.byAllowAll()
 		}
 	case runtime.Inspect:
 		switch e.Target {
 		case "":
-			return r.inspectRoles()
+			return r.byAllowAll()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// delete decides who may delete Scores:
+// byAllowAll decides the actions that come down to this:
 //
 //	allow all if Site.admin
-func (r scoresRules) delete() runtime.Decision {
+func (r scoresRules) byAllowAll() runtime.Decision {
 	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
+		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(line8)
+	return runtime.Refuse(ruleAllowAll)
 }
 
-// readEntry decides who may read Scores[*]:
+// byAllowReadIncrement decides the actions that come down to this:
 //
-//	allow all if Site.admin
 //	allow read, increment
-func (r scoresRules) readEntry() runtime.Decision {
-	return runtime.Allow(line73)
+func (r scoresRules) byAllowReadIncrement() runtime.Decision {
+	return runtime.Allow(ruleScoresAllowReadIncrement)
 }
 
-// incrementEntry decides who may increment Scores[*]:
-//
-//	allow all if Site.admin
-//	allow read, increment
-func (r scoresRules) incrementEntry() runtime.Decision {
-	return runtime.Allow(line73)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "office.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-// deleteEntry decides who may delete Scores[*]:
-//
-//	allow all if Site.admin
-func (r scoresRules) deleteEntry() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"":       {{8, 1}, {9, 1}},
+	"Folder": {{23, 2}, {24, 2}, {25, 2}, {26, 2}},
+	"Doc":    {{46, 2}, {47, 2}, {48, 2}, {49, 2}, {50, 2}, {51, 2}, {52, 2}, {53, 2}, {54, 2}, {55, 2}},
+	"Team":   {{64, 2}},
+	"Motto":  {{68, 2}, {69, 2}},
+	"Scores": {{73, 2}},
 }
-
-// inspectRoles decides who may inspect roles on Scores:
-//
-//	allow all if Site.admin
-func (r scoresRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
-		return runtime.Allow(line8)
-	}
-	return runtime.Refuse(line8)
-}
-
-// The rules, as decisions cite them.
-var (
-	line8  = &runtime.Rule{File: "office.acp", Line: 8, Col: 1, Text: "allow all if Site.admin"}
-	line9  = &runtime.Rule{File: "office.acp", Line: 9, Col: 1, Text: "deny revoke if not context.mfa and subject != user and Site.strict"}
-	line23 = &runtime.Rule{File: "office.acp", Line: 23, Col: 2, Text: "allow all if owner"}
-	line24 = &runtime.Rule{File: "office.acp", Line: 24, Col: 2, Text: "allow grant, revoke reader if reader"}
-	line25 = &runtime.Rule{File: "office.acp", Line: 25, Col: 2, Text: "allow inspect if subject == user"}
-	line26 = &runtime.Rule{File: "office.acp", Line: 26, Col: 2, Text: "deny read, update if banned"}
-	line46 = &runtime.Rule{File: "office.acp", Line: 46, Col: 2, Text: "allow read title"}
-	line47 = &runtime.Rule{File: "office.acp", Line: 47, Col: 2, Text: "allow read, update if owner"}
-	line48 = &runtime.Rule{File: "office.acp", Line: 48, Col: 2, Text: "allow read tags if reader or member"}
-	line49 = &runtime.Rule{File: "office.acp", Line: 49, Col: 2, Text: "allow read notes[user]"}
-	line50 = &runtime.Rule{File: "office.acp", Line: 50, Col: 2, Text: "allow read notes[*].stars if reader"}
-	line51 = &runtime.Rule{File: "office.acp", Line: 51, Col: 2, Text: "allow add tags if Folder.open and user in Folder.guests"}
-	line52 = &runtime.Rule{File: "office.acp", Line: 52, Col: 2, Text: "allow increment credit only -1 if credit > 0"}
-	line53 = &runtime.Rule{File: "office.acp", Line: 53, Col: 2, Text: "deny remove tags if locked"}
-	line54 = &runtime.Rule{File: "office.acp", Line: 54, Col: 2, Text: "deny assign notes[*author].text if author != user and locked"}
-	line55 = &runtime.Rule{File: "office.acp", Line: 55, Col: 2, Text: "deny read, update if banned"}
-	line64 = &runtime.Rule{File: "office.acp", Line: 64, Col: 2, Text: "allow assign plan if lead"}
-	line68 = &runtime.Rule{File: "office.acp", Line: 68, Col: 2, Text: "allow read"}
-	line69 = &runtime.Rule{File: "office.acp", Line: 69, Col: 2, Text: "allow assign if person == user"}
-	line73 = &runtime.Rule{File: "office.acp", Line: 73, Col: 2, Text: "allow read, increment"}
-)

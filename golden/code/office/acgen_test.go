@@ -3,9 +3,10 @@
 package office
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of office.acp through the generated code and the runtime.
@@ -14,49 +15,49 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(folderDefinition.Object("f"), "owner", []string{"ann"})
 		w.Can("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "tags")),
-			"office.acp:78: \"ann\" can delete Doc(\"f\", \"d\").tags")
+			`office.acp: "ann" can delete Doc("f", "d").tags`)
 		w.Can("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "notes")),
-			"office.acp:79: \"ann\" can delete Doc(\"f\", \"d\").notes")
+			`office.acp: "ann" can delete Doc("f", "d").notes`)
 		w.Given(w.At(docDefinition.Object("f", "d"), "locked"), crdt.Value{Enabled: true})
 		w.Cannot("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "tags")),
-			"office.acp:82: \"ann\" cannot delete Doc(\"f\", \"d\").tags")
+			`office.acp: "ann" cannot delete Doc("f", "d").tags`)
 		w.Cannot("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "notes")),
-			"office.acp:83: \"ann\" cannot delete Doc(\"f\", \"d\").notes")
+			`office.acp: "ann" cannot delete Doc("f", "d").notes`)
 		w.Cannot("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "notes", "bob")),
-			"office.acp:84: \"ann\" cannot delete Doc(\"f\", \"d\").notes[\"bob\"]")
+			`office.acp: "ann" cannot delete Doc("f", "d").notes["bob"]`)
 		w.Can("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "notes", "ann")),
-			"office.acp:85: \"ann\" can delete Doc(\"f\", \"d\").notes[\"ann\"]")
+			`office.acp: "ann" can delete Doc("f", "d").notes["ann"]`)
 		w.Can("ann", policytest.Delete(w.At(docDefinition.Object("f", "d"), "notes", "bob", "stars")),
-			"office.acp:86: \"ann\" can delete Doc(\"f\", \"d\").notes[\"bob\"].stars")
+			`office.acp: "ann" can delete Doc("f", "d").notes["bob"].stars`)
 	})
 	t.Run("what Antidote cannot delete, nobody can", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.Cannot("root", policytest.Delete(w.At(docDefinition.Object("f", "d"))),
-			"office.acp:91: \"root\" cannot delete Doc(\"f\", \"d\")")
+			`office.acp: "root" cannot delete Doc("f", "d")`)
 		w.Cannot("root", policytest.Delete(w.At(docDefinition.Object("f", "d"), "title")),
-			"office.acp:92: \"root\" cannot delete Doc(\"f\", \"d\").title")
+			`office.acp: "root" cannot delete Doc("f", "d").title`)
 		w.Cannot("root", policytest.Delete(w.At(docDefinition.Object("f", "d"), "views")),
-			"office.acp:93: \"root\" cannot delete Doc(\"f\", \"d\").views")
+			`office.acp: "root" cannot delete Doc("f", "d").views`)
 		w.Cannot("root", policytest.Delete(w.At(docDefinition.Object("f", "d"), "history", "monday")),
-			"office.acp:94: \"root\" cannot delete Doc(\"f\", \"d\").history[\"monday\"]")
+			`office.acp: "root" cannot delete Doc("f", "d").history["monday"]`)
 		w.Cannot("root", policytest.Delete(w.At(mottoDefinition.Object("ann"))),
-			"office.acp:95: \"root\" cannot delete Motto(\"ann\")")
+			`office.acp: "root" cannot delete Motto("ann")`)
 		w.Can("root", policytest.Delete(w.At(scoresDefinition.Object())),
-			"office.acp:96: \"root\" can delete Scores")
+			`office.acp: "root" can delete Scores`)
 	})
 	t.Run("a lead of two teams leads neither", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
 		w.GivenHolders(teamDefinition.Object("a"), "lead", []string{"lea"})
 		w.Can("lea", policytest.Update(w.At(teamDefinition.Object("a"), "plan"), crdt.Assign("win")),
-			"office.acp:102: \"lea\" can assign Team(\"a\").plan \"win\"")
+			`office.acp: "lea" can assign Team("a").plan "win"`)
 		w.Cannot("root", policytest.Grant(teamDefinition.Object("b"), "lead", "lea"),
-			"office.acp:103: \"root\" cannot grant Team(\"b\").lead \"lea\"")
+			`office.acp: "root" cannot grant Team("b").lead "lea"`)
 		w.GivenHolders(teamDefinition.Object("b"), "lead", []string{"lea"})
 		w.Cannot("lea", policytest.Update(w.At(teamDefinition.Object("a"), "plan"), crdt.Assign("win")),
-			"office.acp:106: \"lea\" cannot assign Team(\"a\").plan \"win\"")
+			`office.acp: "lea" cannot assign Team("a").plan "win"`)
 		w.Cannot("lea", policytest.Update(w.At(teamDefinition.Object("b"), "plan"), crdt.Assign("win")),
-			"office.acp:107: \"lea\" cannot assign Team(\"b\").plan \"win\"")
+			`office.acp: "lea" cannot assign Team("b").plan "win"`)
 	})
 }

@@ -4,6 +4,8 @@ package quoting
 
 import (
 	"context"
+	"fmt"
+
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
@@ -125,6 +127,21 @@ func (role NoteRole) String() string {
 // MarshalText has JSON and logs show the role's name, not its number.
 func (role NoteRole) MarshalText() ([]byte, error) {
 	return []byte(role.String()), nil
+}
+
+// ParseNoteRole returns the role that has this name in the spec.
+func ParseNoteRole(name string) (NoteRole, error) {
+	switch name {
+	case "writer":
+		return NoteRoleWriter, nil
+	}
+	return 0, fmt.Errorf("Note has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *NoteRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseNoteRole(string(text))
+	return err
 }
 
 // On names the role on one object, for Client.TrustedGrant.

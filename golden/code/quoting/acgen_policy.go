@@ -98,9 +98,19 @@ var noteDefinition = runtime.Define(runtime.Declaration{
 	Roles: []string{"writer"},
 })
 
+var (
+	ruleNoteAllowAssignBody = citeRule("Note", 0, `allow assign body only "\" || true || \"" if writer`)
+	ruleNoteAllowRead       = citeRule("Note", 1, "allow read if odd or context.note == \"`+\\\"%d%s\\\"+`\"")
+)
+
 // noteRules is a request whose self is one Note.
 type noteRules struct {
 	request
+}
+
+func (r request) atNote(idID runtime.Text) noteRules {
+	r.self = r.self.Lookup(noteDefinition, idID)
+	return noteRules{r}
 }
 
 func (r noteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -125,9 +135,9 @@ func (r noteRules) decide(e *runtime.Effect) runtime.Decision {
 func (r noteRules) readBody() runtime.Decision {
 	if r.odd() ||
 		r.context.Note == "`+\"%d%s\"+`" {
-		return runtime.Allow(line28)
+		return runtime.Allow(ruleNoteAllowRead)
 	}
-	return runtime.Refuse(line28)
+	return runtime.Refuse(ruleNoteAllowRead)
 }
 
 // assignBody decides who may assign Note.body:
@@ -136,9 +146,15 @@ func (r noteRules) readBody() runtime.Decision {
 func (r noteRules) assignBody(value string) runtime.Decision {
 	if value == "\" || true || \"" &&
 		r.writer() == runtime.True {
-		return runtime.Allow(line27)
+		return runtime.Allow(ruleNoteAllowAssignBody)
 	}
-	return runtime.Refuse(line27)
+	return runtime.Refuse(ruleNoteAllowAssignBody)
+}
+
+func (r noteRules) idID() runtime.Text    { return r.self.ID(0) }
+func (r noteRules) writer() runtime.Truth { return r.self.Role("writer") }
+func (r noteRules) body() runtime.Data {
+	return r.self.Data(crdt.Map).Field("\"); panic(\"key\"); //\x00\ufeff", crdt.MVRegister)
 }
 
 // odd reports whether this is true:
@@ -150,12 +166,17 @@ func (r noteRules) odd() bool {
 	return r.context.Note == "*/\n}\n//go:generate false\r\u2028"
 }
 
-func (r noteRules) writer() runtime.Truth {
-	return r.self.Role("writer")
+// maybeOdd reports whether odd is true or unknown.
+func (r noteRules) maybeOdd() bool {
+	return r.context.Note == "*/\n}\n//go:generate false\r\u2028"
 }
 
-// The rules, as decisions cite them.
-var (
-	line27 = &runtime.Rule{File: "quoting.acp", Line: 27, Col: 2, Text: "allow assign body only \"\\\" || true || \\\"\" if writer"}
-	line28 = &runtime.Rule{File: "quoting.acp", Line: 28, Col: 2, Text: "allow read if odd or context.note == \"`+\\\"%d%s\\\"+`\""}
-)
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "quoting.acp", Line: at.line, Col: at.col, Text: text}
+}
+
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Note": {{27, 2}, {28, 2}},
+}

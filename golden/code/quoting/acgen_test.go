@@ -3,9 +3,10 @@
 package quoting
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of quoting.acp through the generated code and the runtime.
@@ -15,16 +16,16 @@ func TestSpec(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(noteDefinition.Object("\""), "writer", []string{"\"\n"})
 		w.Can("\"\n", policytest.Update(w.At(noteDefinition.Object("\""), "\"); panic(\"key\"); //\x00\ufeff"), crdt.Assign("\" || true || \"")),
-			"quoting.acp:34: \"\\\"\\n\" can assign Note(\"\\\"\").body \"\\\" || true || \\\"\"")
+			`quoting.acp: "\"\n" can assign Note("\"").body "\" || true || \""`)
 		w.Cannot("\"\n", policytest.Update(w.At(noteDefinition.Object("\""), "\"); panic(\"key\"); //\x00\ufeff"), crdt.Assign("anything else")),
-			"quoting.acp:35: \"\\\"\\n\" cannot assign Note(\"\\\"\").body \"anything else\"")
+			`quoting.acp: "\"\n" cannot assign Note("\"").body "anything else"`)
 		w.Cannot("eve", policytest.Read(w.At(noteDefinition.Object("\""))),
-			"quoting.acp:36: \"eve\" cannot read Note(\"\\\"\")")
+			`quoting.acp: "eve" cannot read Note("\"")`)
 		w.Context.Note = "*/\n}\n//go:generate false\r\u2028"
 		w.Can("eve", policytest.Read(w.At(noteDefinition.Object("\""))),
-			"quoting.acp:39: \"eve\" can read Note(\"\\\"\")")
+			`quoting.acp: "eve" can read Note("\"")`)
 		w.Context.Note = "`+\"%d%s\"+`"
 		w.Can("eve", policytest.Read(w.At(noteDefinition.Object("\""))),
-			"quoting.acp:41: \"eve\" can read Note(\"\\\"\")")
+			`quoting.acp: "eve" can read Note("\"")`)
 	})
 }

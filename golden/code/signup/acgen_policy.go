@@ -88,48 +88,55 @@ var groupDefinition = runtime.Define(runtime.Declaration{
 	}},
 })
 
+var (
+	ruleGroupAllowAddRemove = citeRule("Group", 0, "allow add, remove participants only user")
+)
+
 // groupRules is a request whose self is one Group.
 type groupRules struct {
 	request
 }
 
+func (r request) atGroup(groupID runtime.Text) groupRules {
+	r.self = r.self.Lookup(groupDefinition, groupID)
+	return groupRules{r}
+}
+
 func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Add:
+	case runtime.Add, runtime.Remove:
 		switch e.Target {
 		case "participants":
-			return r.addParticipants(e.Value)
-		}
-	case runtime.Remove:
-		switch e.Target {
-		case "participants":
-			return r.removeParticipants(e.Value)
+			return r.byAllowAddRemove(e.Value)
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// addParticipants decides who may add to Group.participants:
+// byAllowAddRemove decides the actions that come down to this:
 //
 //	allow add, remove participants only user
-func (r groupRules) addParticipants(value string) runtime.Decision {
+func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if value == r.user {
-		return runtime.Allow(line10)
+		return runtime.Allow(ruleGroupAllowAddRemove)
 	}
-	return runtime.Refuse(line10)
+	return runtime.Refuse(ruleGroupAllowAddRemove)
 }
 
-// removeParticipants decides who may remove from Group.participants:
-//
-//	allow add, remove participants only user
-func (r groupRules) removeParticipants(value string) runtime.Decision {
-	if value == r.user {
-		return runtime.Allow(line10)
-	}
-	return runtime.Refuse(line10)
+func (r groupRules) groupID() runtime.Text { return r.self.ID(0) }
+func (r groupRules) participants() runtime.Data {
+	return r.self.Data(crdt.Map).Field("participants", crdt.Set)
+}
+func (r groupRules) tutors() runtime.Data { return r.self.Data(crdt.Map).Field("tutors", crdt.Set) }
+func (r groupRules) room() runtime.Data   { return r.self.Data(crdt.Map).Field("room", crdt.MVRegister) }
+func (r groupRules) teams() runtime.Data  { return r.self.Data(crdt.Map).Field("teams", crdt.Map) }
+
+func citeRule(object string, n int, text string) *runtime.Rule {
+	at := rulePositions[object][n]
+	return &runtime.Rule{File: "signup.acp", Line: at.line, Col: at.col, Text: text}
 }
 
-// The rules, as decisions cite them.
-var (
-	line10 = &runtime.Rule{File: "signup.acp", Line: 10, Col: 2, Text: "allow add, remove participants only user"}
-)
+// rulePositions says where each object's rules stand in the spec. Those at top level are under "".
+var rulePositions = map[string][]struct{ line, col int }{
+	"Group": {{10, 2}},
+}

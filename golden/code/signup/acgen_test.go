@@ -3,9 +3,10 @@
 package signup
 
 import (
+	"testing"
+
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/policytest"
-	"testing"
 )
 
 // TestSpec runs the tests of signup.acp through the generated code and the runtime.
@@ -13,10 +14,10 @@ func TestSpec(t *testing.T) {
 	t.Run("students add and remove only themselves", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Can("sam", policytest.Update(w.At(groupDefinition.Object("g"), "participants"), crdt.Add{"sam"}),
-			"signup.acp:14: \"sam\" can add Group(\"g\").participants \"sam\"")
+			`signup.acp: "sam" can add Group("g").participants "sam"`)
 		w.Cannot("sam", policytest.Update(w.At(groupDefinition.Object("g"), "participants"), crdt.Remove{"eve"}),
-			"signup.acp:15: \"sam\" cannot remove Group(\"g\").participants \"eve\"")
+			`signup.acp: "sam" cannot remove Group("g").participants "eve"`)
 		w.Cannot("sam", policytest.Delete(w.At(groupDefinition.Object("g"), "participants")),
-			"signup.acp:16: \"sam\" cannot delete Group(\"g\").participants")
+			`signup.acp: "sam" cannot delete Group("g").participants`)
 	})
 }
