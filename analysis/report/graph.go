@@ -23,8 +23,10 @@ type box struct {
 	Roles         []string
 	X, Y          int // of the middle of its top side
 	Width, Height int
-	row           int
-	above         []*box
+	// Loop names the fields that choose a layer of the object's own type. It is drawn to the right of the box.
+	Loop  string
+	row   int
+	above []*box
 }
 
 // edge leads from an object up to a direct layer. Via names the fields that choose the layer, if any do.
@@ -40,6 +42,7 @@ type edge struct {
 const (
 	columnGap, rowGap, margin = 18, 52, 8
 	lineHeight, nameHeight    = 17, 34
+	loopWidth                 = 22
 )
 
 func graphOf(policy *lang.Policy) graph {
@@ -67,6 +70,7 @@ func boxOf(id int, o *lang.Object) *box {
 		b.Width = max(b.Width, widthOf(role.Name, 8))
 		b.Height = nameHeight + len(b.Roles)*lineHeight + 2
 	}
+	b.Loop = via(o.Parents...)
 	return b
 }
 
@@ -82,14 +86,25 @@ func widthOf(name string, letter int) int {
 	return width
 }
 
-func via(layer *lang.Ref) string {
+func via(layers ...*lang.Ref) string {
 	var fields []string
-	for _, arg := range layer.Args {
-		if field, ok := arg.(*lang.Field); ok {
-			fields = append(fields, field.Node.Path())
+	for _, layer := range layers {
+		for _, register := range registersOf(layer) {
+			fields = append(fields, register.Path())
 		}
 	}
 	return strings.Join(fields, ", ")
+}
+
+// registersOf returns the fields that choose a layer.
+func registersOf(layer *lang.Ref) []*lang.Node {
+	var nodes []*lang.Node
+	for _, arg := range layer.Args {
+		if field, ok := arg.(*lang.Field); ok {
+			nodes = append(nodes, field.Node)
+		}
+	}
+	return nodes
 }
 
 // rows puts every box in a row, and gives each edge a stop in every row from its start to its end.
@@ -131,7 +146,7 @@ func (g *graph) place(rows [][]*box) {
 		spread(row)
 		height := 0
 		for _, b := range row {
-			left, right, height = min(left, b.X-b.Width/2), max(right, b.X+b.Width/2), max(height, b.Height)
+			left, right, height = min(left, b.Left()), max(right, b.X+b.Width/2+b.loopRoom()), max(height, b.Height)
 		}
 		for _, b := range row {
 			if b.Y = y; b.Name == "" {
@@ -163,7 +178,7 @@ func spread(row []*box) {
 	offsets := make([]int, len(row))
 	for i, b := range row {
 		if i > 0 {
-			offsets[i] = offsets[i-1] + (row[i-1].Width+b.Width)/2 + columnGap
+			offsets[i] = offsets[i-1] + (row[i-1].Width+b.Width)/2 + row[i-1].loopRoom() + columnGap
 		}
 		next := run{i, 1, b.X - offsets[i]}
 		for len(runs) > 0 && runs[len(runs)-1].wanted*next.count > next.wanted*runs[len(runs)-1].count {
@@ -198,3 +213,18 @@ func (b *box) Left() int { return b.X - b.Width/2 }
 
 // Baseline returns the position of a line of the box's text: its name for -1, and otherwise a role.
 func (b *box) Baseline(line int) int { return b.Y + 22 + (line+1)*lineHeight + min(line+1, 1) }
+
+func (b *box) loopRoom() int {
+	if b.Loop == "" {
+		return 0
+	}
+	return loopWidth + widthOf(b.Loop, 7)
+}
+
+// LoopPath returns the arrow from the box to itself, in SVG's syntax.
+func (b *box) LoopPath() string {
+	return fmt.Sprintf("M%d %dc%d 6 %[3]d -24 0 -18", b.Left()+b.Width, b.Y+26, loopWidth*4/3)
+}
+
+// LoopLabelX returns the middle of that arrow's label.
+func (b *box) LoopLabelX() int { return b.Left() + b.Width + (loopWidth+b.loopRoom())/2 - 4 }

@@ -30,7 +30,7 @@ var (
 func Markdown(ctx context.Context, policy *lang.Policy) []byte {
 	functions := template.FuncMap{
 		"text": markdownText, "code": markdownCode, "words": markdownPhrase, "label": mermaidLabel, "indented": markdownBlock,
-		"paragraphs": paragraphs, "advice": advice,
+		"paragraphs": paragraphs, "advice": advice, "list": markdownList,
 	}
 	return render(ctx, template.Must(template.New("sheet").Funcs(functions).Parse(markdownLayout)).Execute, policy)
 }
@@ -57,7 +57,7 @@ func render(ctx context.Context, execute func(io.Writer, any) error, policy *lan
 func advice(suggestion string) phrase {
 	var p phrase
 	for i, text := range strings.Split(suggestion, "`") {
-		p = append(p, span{text, i%2 == 1})
+		p = append(p, span{Text: text, Code: i%2 == 1})
 	}
 	return p
 }
@@ -109,6 +109,15 @@ func markdownPhrase(p phrase) string {
 		} else {
 			out.WriteString(markdownText(s.Text))
 		}
+	}
+	return out.String()
+}
+
+// markdownList gives a line to each statement, and indents its parts beneath it.
+func markdownList(parts []statement) string {
+	var out strings.Builder
+	for _, part := range parts {
+		out.WriteString("\n- " + markdownPhrase(part.Words) + strings.ReplaceAll(markdownList(part.Parts), "\n", "\n  "))
 	}
 	return out.String()
 }

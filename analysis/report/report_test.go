@@ -38,6 +38,18 @@ func TestTheSTATSSheetIsFresh(t *testing.T) {
 	}
 }
 
+// flat puts a statement on one line, with its list in brackets.
+func flat(s statement) string {
+	if s.Parts == nil {
+		return markdownPhrase(s.Words)
+	}
+	parts := make([]string, len(s.Parts))
+	for i, part := range s.Parts {
+		parts[i] = flat(part)
+	}
+	return markdownPhrase(s.Words) + " [" + strings.Join(parts, "; ") + "]"
+}
+
 // Each rule in the file has the words for its condition as its doc comment.
 func TestWords(t *testing.T) {
 	policy := load(t, "words.acp", read(t, "testdata/words.acp"))
@@ -46,7 +58,7 @@ func TestWords(t *testing.T) {
 		t.Fatal("no rules")
 	}
 	for _, c := range o.Clauses {
-		if got := markdownPhrase(speaker{o, c.Node}.cond(c.Cond, true, "")); got != c.Rule.Doc {
+		if got := flat(speaker{o, c.Node}.cond(c.Cond, true)); got != c.Rule.Doc {
 			t.Errorf("%s\ngot  %s\nwant %s", c.Rule.Text, got, c.Rule.Doc)
 		}
 	}
@@ -91,7 +103,7 @@ func TestSpecTextStaysTextInHTML(t *testing.T) {
 }
 
 func TestSpecTextStaysTextInMarkdown(t *testing.T) {
-	escaped, ours := regexp.MustCompile(`\\[[:punct:]]`), regexp.MustCompile("`[^`]+`|</?(b|br|sup|code)>|&nbsp;|```")
+	escaped, ours := regexp.MustCompile(`\\[[:punct:]]`), regexp.MustCompile("`[^`]+`|</?(b|br|sup|code|ul|li)>|&nbsp;|```")
 	sheet := string(Markdown(t.Context(), hostileSpec(t)))
 	for line := range strings.Lines(sheet) {
 		if strings.HasPrefix(line, "    ") && !strings.Contains(line, "1.") {

@@ -10,8 +10,6 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/lint"
-	"github.com/acgregate/acgen/analysis/prover"
-	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -23,6 +21,7 @@ type sheet struct {
 	// Rules are the top-level ones.
 	Rules    []rule
 	Objects  []object
+	Roles    []*roleView
 	Claims   []claim
 	Open     []lang.Diagnostic
 	Accepted []lint.Accepted
@@ -31,14 +30,16 @@ type sheet struct {
 type object struct {
 	Name, Key, Doc string
 	Layers         phrase
+	Notes          []phrase
 	Table          []group
 	Lets           []let
 	Rules          []rule
 }
 
 type let struct {
-	entry
-	Words phrase
+	statement
+	Anchor, Doc string
+	Recursive   bool
 }
 
 type rule struct {
@@ -46,28 +47,20 @@ type rule struct {
 	Text, Doc string
 }
 
-type claim struct {
-	rule
-	Words   phrase
-	Verdict string
-	// Counterexample is a test block, if the claim is refuted.
-	Counterexample string
-}
-
 func sheetOf(ctx context.Context, policy *lang.Policy) sheet {
 	s := sheet{
 		Name: policy.Name, File: filepath.Base(policy.File), Doc: lint.WithoutAccepts(policy.Doc),
-		Graph: graphOf(policy), Rules: rulesIn(policy, nil), Claims: claimsOf(ctx, policy),
+		Graph: graphOf(policy), Rules: rulesIn(policy, nil), Claims: claimsOf(ctx, policy), Roles: roleViews(policy),
 	}
 	s.Open, s.Accepted = lint.Review(ctx, policy)
 	for _, field := range policy.Context {
-		kind := map[lang.Scalar]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[field.Type]
+		kind := either(field.Required, "required ", "") + map[lang.Scalar]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[field.Type]
 		s.Context = append(s.Context, entry{code("context." + field.Name), kind, lint.WithoutAccepts(field.Doc)})
 	}
 	for _, o := range policy.Objects {
 		s.Objects = append(s.Objects, object{
 			Name: o.Name, Key: o.Key, Doc: lint.WithoutAccepts(o.Doc),
-			Layers: layersOf(o), Table: tableOf(o), Lets: letsOf(o), Rules: rulesIn(policy, o),
+			Layers: layersOf(o), Notes: notesOf(o), Table: tableOf(o), Lets: letsOf(o), Rules: rulesIn(policy, o),
 		})
 	}
 	return s
@@ -75,7 +68,7 @@ func sheetOf(ctx context.Context, policy *lang.Policy) sheet {
 
 func layersOf(o *lang.Object) phrase {
 	var layers []phrase
-	for _, layer := range o.Layers {
+	for _, layer := range slices.Concat(o.Parents, o.Layers) {
 		if layer.From == nil {
 			layers = append(layers, code(call(layer)))
 		}
@@ -83,10 +76,36 @@ func layersOf(o *lang.Object) phrase {
 	return join(layers, " and ")
 }
 
+// notesOf says what holds of an object whatever its rules are.
+func notesOf(o *lang.Object) []phrase {
+	var notes, creatorRoles []phrase
+	if o.Created {
+		notes = append(notes, say("It gets a new id when it is created. Once it is destroyed, every request on it is refused."))
+	}
+	for _, role := range o.Roles {
+		if role.Creator {
+			creatorRoles = append(creatorRoles, code(role.Name))
+		}
+	}
+	if creatorRoles != nil {
+		notes = append(notes, say("Whoever creates it is given %.", join(creatorRoles, " and ")))
+	}
+	for _, layer := range o.LiveLayers {
+		notes = append(notes, say("Every request on it is refused unless % has been created and not destroyed.", speaker{object: o}.ref(layer)))
+	}
+	if o.Parents != nil {
+		notes = append(notes, say("Roles count from every "+o.Name+" above it. If concurrent moves make a loop, a role that the user holds nowhere on the way is contested."))
+	}
+	return notes
+}
+
 func letsOf(o *lang.Object) []let {
 	var lets []let
 	for _, l := range o.Lets {
-		lets = append(lets, let{entry{Name: code(l.Name), Doc: lint.WithoutAccepts(l.Doc)}, speaker{object: o}.cond(l.Cond, true, "")})
+		if !l.Inherited {
+			meaning := speaker{object: o}.cond(l.Cond, true).after(say("% means that ", code(l.Name))).sentence()
+			lets = append(lets, let{meaning, anchorOf(l), lint.WithoutAccepts(l.Doc), l.Group != nil})
+		}
 	}
 	return lets
 }
@@ -101,49 +120,6 @@ func rulesIn(policy *lang.Policy, o *lang.Object) []rule {
 		}
 	}
 	return rules
-}
-
-func claimsOf(ctx context.Context, policy *lang.Policy) []claim {
-	var claims []claim
-	verdicts := map[prover.Verdict]string{prover.Proved: "Proved", prover.Refuted: "Refuted", prover.Unknown: "Not decided"}
-	for _, c := range prover.Claims(ctx, policy) {
-		claims = append(claims, claim{ruleOf(c.Rule), claimWords(policy, c.Rule), verdicts[c.Verdict], c.Counterexample})
-	}
-	return claims
-}
-
-// claimWords says a claim, once for each of its targets and objects.
-func claimWords(policy *lang.Policy, r *lang.Rule) phrase {
-	var sentences []phrase
-	for _, o := range policy.Objects {
-		for _, c := range o.Clauses {
-			if c.Rule == r {
-				sentences = append(sentences, claimSentence(o, c))
-			}
-		}
-	}
-	return join(slices.CompactFunc(sentences, slices.Equal), " ")
-}
-
-func claimSentence(o *lang.Object, c *lang.Clause) phrase {
-	target := say("any " + o.Name)
-	switch {
-	case c.Role != nil:
-		target = say("% of %", code(c.Role.Name), target)
-	case c.Node != nil && c.Node.Parent != nil:
-		target = say("% of %", code(c.Node.Path()), target)
-	case !slices.ContainsFunc(c.Verbs, func(v lang.Verb) bool { return v != lang.Grant && v != lang.Revoke }):
-		target = say("roles on %", target)
-	}
-	verbs := verbWords(c.Verbs, spell.Doing, either(c.Rule.Kind == lang.Never, " or ", " and "))
-	if verbs == "anything" {
-		verbs = "do anything to"
-	}
-	sentence := say("A user can "+c.Rule.Kind.String()+" "+verbs+" %", target)
-	if isTrue(c.Cond) {
-		return say("%.", sentence)
-	}
-	return say("% when %.", sentence, speaker{o, c.Node}.cond(c.Cond, true, ""))
 }
 
 // HasDenies reports whether the object's table needs a column for them.

@@ -1,11 +1,12 @@
 package report
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/acgregate/acgen/analysis/lint"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -29,11 +30,6 @@ type row struct {
 	Nobody string
 }
 
-type way struct {
-	Words phrase
-	Line  int
-}
-
 // general reports whether a clause is stated once for a whole object, and not in each row.
 func general(c *lang.Clause) bool {
 	return c.Rule.Object == nil && c.Node == nil && c.Role == nil && c.Rule.Kind == lang.Allow
@@ -47,7 +43,7 @@ func tableOf(o *lang.Object) []group {
 	for actions := o.Actions; len(actions) > 0; {
 		first := actions[0]
 		count := 1
-		for count < len(actions) && actions[count].Node == first.Node && actions[count].Role == first.Role {
+		for count < len(actions) && sameTarget(actions[count], first) {
 			count++
 		}
 		next := group{[]entry{targetOf(first)}, rowsOf(actions[:count])}
@@ -63,36 +59,24 @@ func tableOf(o *lang.Object) []group {
 	return groups
 }
 
+func sameTarget(a, b *lang.Action) bool {
+	return a.Node == b.Node && a.Role == b.Role && a.Custom == b.Custom && (a.Verb == lang.Inspect) == (b.Verb == lang.Inspect)
+}
+
 func generalRows(o *lang.Object) []row {
 	var rows []row
 	for _, c := range o.Clauses {
 		if general(c) {
-			rows = append(rows, row{Verbs: verbWords(c.Verbs, lang.Verb.String, ", "), Allows: waysOf(o, []*lang.Clause{c})})
+			rows = append(rows, row{Verbs: verbWords(o, c, lang.Verb.String, ", "), Allows: waysOf(o, c), Denies: exceptions(o, c)})
 		}
 	}
 	return rows
 }
 
-// verbWords lists verbs, with the language's own short words for the usual bundles.
-func verbWords(verbs []lang.Verb, word func(lang.Verb) string, separator string) string {
-	list := func(verbs ...lang.Verb) string {
-		var words []string
-		for _, verb := range slices.Sorted(slices.Values(verbs)) {
-			words = append(words, word(verb))
-		}
-		return strings.Join(words, separator)
-	}
-	if len(verbs) == int(lang.Inspect) {
-		return "anything"
-	}
-	update := list(lang.Assign, lang.Add, lang.Remove, lang.Increment, lang.Enable, lang.Disable, lang.Delete)
-	return strings.Replace(list(verbs...), update, "update", 1)
-}
-
 func rowsOf(actions []*lang.Action) []row {
 	var rows []row
 	for _, a := range actions {
-		next := row{Allows: waysOf(a.Object, slices.DeleteFunc(slices.Clone(a.Allows), general))}
+		next := row{Allows: waysOf(a.Object, slices.DeleteFunc(slices.Clone(a.Allows), general)...)}
 		if len(a.Allows) > 0 {
 			next.Denies = denials(a)
 		}
@@ -104,68 +88,25 @@ func rowsOf(actions []*lang.Action) []row {
 			return reflect.DeepEqual(r, next)
 		})
 		if i >= 0 {
-			rows[i].Verbs += ", " + a.Verb.String()
+			rows[i].Verbs += ", " + spell.Verb(a.Verb, a.Custom)
 		} else {
-			next.Verbs = a.Verb.String()
+			next.Verbs = spell.Verb(a.Verb, a.Custom)
 			rows = append(rows, next)
 		}
 	}
 	return rows
 }
 
-func denials(a *lang.Action) []way {
-	var ways []way
-	for _, c := range a.Denies {
-		for _, w := range waysOf(a.Object, []*lang.Clause{c}) {
-			if a.Verb == lang.Delete && leavesOpen(a, c) {
-				w.Words = say("% (for anything that it could wipe)", w.Words)
-			}
-			if !slices.ContainsFunc(ways, func(other way) bool { return reflect.DeepEqual(other, w) }) {
-				ways = append(ways, w)
-			}
-		}
-	}
-	if a.Verb == lang.Grant && a.Role.Exclusive {
-		ways = append(ways, way{say("the subject has it on another " + a.Object.Name), a.Role.Pos.Line})
-	}
-	return ways
-}
-
-// leavesOpen reports whether a clause asks about a value or a key that a delete does not name.
-func leavesOpen(a *lang.Action, c *lang.Clause) bool {
-	return slices.ContainsFunc(lang.Operands(c.Cond), func(x lang.Operand) bool {
-		_, isValue := x.(*lang.Value)
-		key, isKey := x.(*lang.Key)
-		return isValue || isKey && key.Index >= a.Node.KeyCount()
-	})
-}
-
-func waysOf(o *lang.Object, clauses []*lang.Clause) []way {
-	var ways []way
-	for _, c := range clauses {
-		if isTrue(c.Cond) {
-			return []way{{say("always"), c.Rule.Pos.Line}}
-		}
-		for _, words := range (speaker{o, c.Node}).ways(c.Cond) {
-			if !slices.ContainsFunc(ways, func(w way) bool { return slices.Equal(w.Words, words) }) {
-				ways = append(ways, way{words, c.Rule.Pos.Line})
-			}
-		}
-	}
-	return ways
-}
-
-func isTrue(c lang.Cond) bool {
-	constant, ok := c.(*lang.Const)
-	return ok && constant.Value
-}
-
 func targetOf(a *lang.Action) entry {
 	switch {
 	case a.Role != nil:
-		return entry{code(a.Role.Name), either(a.Role.Exclusive, "exclusive role", "role"), lint.WithoutAccepts(a.Role.Doc)}
-	case a.Node == nil:
+		return entry{code(a.Role.Name), roleKind(a.Role), lint.WithoutAccepts(a.Role.Doc)}
+	case a.Custom != nil:
+		return entry{code(a.Custom.Name), "action", lint.WithoutAccepts(a.Custom.Doc)}
+	case a.Verb == lang.Inspect:
 		return entry{Name: say("A user’s roles")}
+	case a.Node == nil:
+		return entry{Name: say("The " + a.Object.Name + " itself")}
 	}
 	kind := a.Node.Type.String() + either(a.Node.OfInt, " of int", "")
 	if a.Node.Parent == nil {
@@ -177,6 +118,14 @@ func targetOf(a *lang.Action) entry {
 		doc = n.Parent.Doc
 	}
 	return entry{code(a.Node.Path()), kind, lint.WithoutAccepts(doc)}
+}
+
+func roleKind(r *lang.Role) string {
+	kind := either(r.Exclusive, "exclusive ", "") + either(r.Creator, "creator role", "role")
+	if r.Key != r.Name {
+		kind += fmt.Sprintf(", stored as %q", r.Key)
+	}
+	return kind
 }
 
 // hasRow reports whether there is anything to say of a map itself, which is who may delete it.

@@ -1,46 +1,12 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/acgregate/acgen/lang"
 )
-
-// phrase is plain words with names from the spec among them. It holds no markup.
-type phrase []span
-
-type span struct {
-	Text string
-	Code bool
-}
-
-func code(text string) phrase { return phrase{{text, true}} }
-
-// say fills each % of a pattern with the next part.
-func say(pattern string, parts ...phrase) phrase {
-	var p phrase
-	for i, text := range strings.Split(pattern, "%") {
-		if i > 0 {
-			p = append(p, parts[i-1]...)
-		}
-		if text != "" {
-			p = append(p, span{Text: text})
-		}
-	}
-	return p
-}
-
-func join(parts []phrase, separator string) phrase {
-	var p phrase
-	for i, part := range parts {
-		if i > 0 {
-			p = append(p, span{Text: separator})
-		}
-		p = append(p, part...)
-	}
-	return p
-}
 
 // speaker puts the conditions of one object into words.
 type speaker struct {
@@ -49,89 +15,34 @@ type speaker struct {
 	target *lang.Node
 }
 
-// ways returns one phrase for each way to meet c.
-func (s speaker) ways(c lang.Cond) []phrase {
-	or, ok := unfolded(c).(*lang.Or)
-	if !ok {
-		return []phrase{s.cond(c, true, "")}
-	}
-	var all []phrase
-	for _, part := range or.Parts {
-		all = append(all, s.ways(part)...)
-	}
-	return all
-}
-
-// unfolded replaces the use of a short let by its definition, to save the reader a look-up.
-func unfolded(c lang.Cond) lang.Cond {
-	if use, ok := c.(*lang.UseLet); ok && use.Of == nil {
-		if budget := 6; fits(use.Let.Cond, &budget) {
-			return unfolded(use.Let.Cond)
-		}
-	}
-	return c
-}
-
-// fits reports whether c has no more atoms and lets than the budget, which it spends.
-func fits(c lang.Cond, budget *int) bool {
-	parts := lang.Parts(c)
-	if parts == nil {
-		*budget--
-	}
-	if use, ok := c.(*lang.UseLet); ok {
-		parts = []lang.Cond{use.Let.Cond}
-	}
-	return *budget >= 0 && !slices.ContainsFunc(parts, func(part lang.Cond) bool { return !fits(part, budget) })
-}
-
-// cond says that c holds or that it does not, as part of a list joined by the word within.
-// Negation goes down to the atoms, which Kleene's logic permits.
-func (s speaker) cond(c lang.Cond, holds bool, within string) phrase {
-	switch c := unfolded(c).(type) {
+// cond says that c holds or that it does not. Negation goes down to the atoms, which Kleene's logic permits.
+func (s speaker) cond(c lang.Cond, holds bool) statement {
+	switch c := c.(type) {
 	case *lang.Not:
-		return s.cond(c.X, !holds, within)
+		return s.cond(c.X, !holds)
 	case *lang.And:
-		return s.list(c.Parts, holds, either(holds, "and", "or"), within)
+		return s.list(c.Parts, holds, holds)
 	case *lang.Or:
-		return s.list(c.Parts, holds, either(holds, "or", "and"), within)
+		return s.list(c.Parts, holds, !holds)
+	case *lang.Quantifier:
+		among := either(c.Over.Node.Type.IsMap(), "key % of %", "% in %")
+		pattern := either(c.Every == holds, "for every "+among+" (if there are any), ", "for some "+among+", ")
+		return s.cond(c.Body, holds).after(say(pattern, code(c.Var.Name), s.operand(c.Over)))
 	default:
-		return s.atom(c, holds)
+		return statement{Words: s.atom(c, holds)}
 	}
 }
 
-func (s speaker) list(conds []lang.Cond, holds bool, word, within string) phrase {
-	var parts []phrase
-	lacked := false
+func (s speaker) list(conds []lang.Cond, holds, all bool) statement {
+	list := statement{Words: say(either(all, "all of these hold:", "at least one of these holds:"))}
 	for _, c := range conds {
-		part := s.cond(c, holds, word)
-		lacks := word == "and" && lacksRole(c, holds)
-		if last := len(parts) - 1; lacks && lacked {
-			parts[last] = say("%, nor %", parts[last], part[1:])
+		if part := s.cond(c, holds); slices.Equal(part.Words, list.Words) {
+			list.Parts = append(list.Parts, part.Parts...)
 		} else {
-			parts = append(parts, part)
+			list.Parts = append(list.Parts, part)
 		}
-		lacked = lacks
 	}
-	if within != "" && within != word {
-		return say("(%)", join(parts, " "+word+" "))
-	}
-	return join(parts, " "+word+" ")
-}
-
-// lacksRole reports whether the words for c start with "the user does not hold", which a list need not repeat.
-func lacksRole(c lang.Cond, holds bool) bool {
-	if not, ok := c.(*lang.Not); ok {
-		return lacksRole(not.X, !holds)
-	}
-	_, isRole := c.(*lang.HasRole)
-	return isRole && !holds
-}
-
-func either(first bool, a, b string) string {
-	if first {
-		return a
-	}
-	return b
+	return list
 }
 
 var comparisons = map[lang.CompareOp][2]string{
@@ -160,34 +71,49 @@ func (s speaker) atom(c lang.Cond, holds bool) phrase {
 	case *lang.IsOn:
 		return say(either(holds, "% is on", "% is off"), s.operand(c.X))
 	case *lang.HasRole:
-		return s.role(c, holds)
+		return s.role(say("the user"), c, holds)
+	case *lang.Has:
+		return s.role(s.operand(c.User), c.Role, holds)
 	case *lang.UseLet:
-		pattern := either(holds, "% is true", "% is false")
-		if c.Of == nil {
-			return say(pattern, code(c.Let.Name))
+		if c.Let.Inherited {
+			return s.role(say("the user"), c, holds)
 		}
-		return say(pattern+" of %", code(c.Let.Name), s.ref(c.Of))
+		name, pattern := phrase{{c.Let.Name, true, anchorOf(c.Let)}}, either(holds, "% is true", "% is false")
+		if c.Of == nil {
+			return say(pattern, name)
+		}
+		return say(pattern+" of %", name, s.ref(c.Of))
 	}
 	return code(c.Src().Text)
 }
 
-func (s speaker) role(c *lang.HasRole, holds bool) phrase {
-	places := make([]phrase, len(c.Holdings))
-	for i, h := range c.Holdings {
-		places[i] = s.ref(h.On)
+func anchorOf(l *lang.Let) string { return fmt.Sprintf("let-%d-%d", l.Object.Pos.Line, l.Pos.Line) }
+
+// role says who holds a role, which c asks for directly or through a let that stands for an inherited one.
+func (s speaker) role(who phrase, c lang.Cond, holds bool) phrase {
+	name, places := c.Src().Text, []phrase(nil)
+	switch c := c.(type) {
+	case *lang.UseLet:
+		name, places = c.Let.Name, []phrase{s.ref(c.Of), say("any layer above it")}
+	case *lang.HasRole:
+		name = c.Holdings[0].Role.Name
+		for _, h := range c.Holdings {
+			places = append(places, s.ref(h.On))
+		}
 	}
-	pattern := either(holds, "the user holds % on %", "the user does not hold % on %")
-	return say(pattern, code(c.Holdings[0].Role.Name), join(places, " or "))
+	return say(either(holds, "% holds % on %", "% does not hold % on %"), who, code(name), join(places, " or on "))
 }
 
 func (s speaker) ref(r *lang.Ref) phrase {
 	if r == nil {
 		return say(either(len(s.object.IDs) == 0, "the ", "this ") + s.object.Name)
 	}
-	ofType := slices.DeleteFunc(slices.Clone(s.object.Layers), func(l *lang.Ref) bool { return l.Object != r.Object })
+	ofType := slices.DeleteFunc(slices.Concat(s.object.Layers, s.object.Parents), func(l *lang.Ref) bool { return l.Object != r.Object })
 	switch {
 	case len(r.Object.IDs) == 0:
 		return say("the " + r.Object.Name)
+	case len(ofType) == 1 && ofType[0] == r && r.Object == s.object:
+		return say("the " + r.Object.Name + " above this one")
 	case len(ofType) == 1 && ofType[0] == r:
 		return say("its " + r.Object.Name)
 	case r.From != nil:

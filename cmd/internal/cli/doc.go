@@ -19,7 +19,7 @@ type docCommand struct {
 }
 
 func (*docCommand) Help() string {
-	return `The sheet has the layer graph, claims, warnings, and for each object who may do what to each field, in plain words. A claim that does not hold is marked so; use check to fail on it.
+	return `The sheet has the layer graph, claims, warnings, and who may do what, by object and by role, in plain words. A claim that does not hold is marked so; use check to fail on it.
 
 Example:
 
