@@ -101,6 +101,20 @@ func (t *Tree[V]) Each(visit func(Key, V)) {
 	}
 }
 
+// topRank is the highest rank there is.
+const topRank = ^uint64(0)
+
+// balance links nodes that are in order into a tree. Their ranks fall with depth and are above nearly
+// any that With draws, so later entries hang below them.
+func balance[V any](nodes []Tree[V], rank uint64) *Tree[V] {
+	if len(nodes) == 0 {
+		return nil
+	}
+	middle := len(nodes) / 2
+	nodes[middle].rank = rank
+	return nodes[middle].link(balance(nodes[:middle], rank-1), balance(nodes[middle+1:], rank-1))
+}
+
 // link sets the children of a node that nothing else holds yet.
 func (t *Tree[V]) link(left, right *Tree[V]) *Tree[V] {
 	t.left, t.right, t.size = left, right, left.Len()+1+right.Len()
