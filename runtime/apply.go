@@ -19,8 +19,7 @@ func apply(v *crdt.Value, op crdt.Op) bool {
 	case crdt.Add:
 		v.Strings = union(v.Strings, op)
 	case crdt.Remove:
-		gone := slices.Sorted(slices.Values(op))
-		v.Strings = slices.DeleteFunc(v.Strings, func(element string) bool { return contains(gone, element) })
+		v.Strings = without(v.Strings, op)
 	case crdt.Assign:
 		v.Strings = []string{string(op)}
 	case crdt.SetFlag:
@@ -40,17 +39,34 @@ func apply(v *crdt.Value, op crdt.Op) bool {
 	return true
 }
 
+// fewElements is how many are quicker to find one by one than with a pass over the whole set.
+const fewElements = 16
+
 func union(sorted, more []string) []string {
-	if len(more) > 1 {
+	if len(more) > fewElements {
 		sorted = append(sorted, more...)
 		slices.Sort(sorted)
 		return slices.Compact(sorted)
 	}
-	i, found := slices.BinarySearch(sorted, more[0])
-	if found {
-		return sorted
+	for _, element := range more {
+		if i, found := slices.BinarySearch(sorted, element); !found {
+			sorted = slices.Insert(sorted, i, element)
+		}
 	}
-	return slices.Insert(sorted, i, more[0])
+	return sorted
+}
+
+func without(sorted, gone []string) []string {
+	if len(gone) > fewElements {
+		gone = slices.Sorted(slices.Values(gone))
+		return slices.DeleteFunc(sorted, func(element string) bool { return contains(gone, element) })
+	}
+	for _, element := range gone {
+		if i, found := slices.BinarySearch(sorted, element); found {
+			sorted = slices.Delete(sorted, i, i+1)
+		}
+	}
+	return sorted
 }
 
 // searchEntries finds a key in a pruned map, which has one type for each.

@@ -26,6 +26,7 @@ type Client[C any] struct {
 
 type options struct {
 	hook     Hook
+	outcomes []func(context.Context, Outcome)
 	attempts int
 }
 
@@ -58,14 +59,21 @@ func NewClient[C any](store Store, procedure DecisionProcedure[C], opts ...Optio
 // Transact runs fn as user, and commits if it returns nil and no write was refused or failed.
 // Otherwise, and on a panic, it aborts. After a conflict fn runs again, so it must have no effects of its own
 // that cannot be repeated. A commit that ends in ErrCommitUnknown is never tried again.
+//
+// Never call Transact, or a Trusted method, inside fn: pass the Tx on. An inner transaction commits on its own,
+// once for each attempt of the outer one. If both write one object, every attempt of the outer one conflicts.
 func (c *Client[C]) Transact(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
 	for attempt := 1; ; attempt++ {
-		conflict, err := c.attempt(ctx, user, context, fn)
+		open, err := c.Begin(ctx, user, context)
+		if err != nil {
+			return err
+		}
+		conflict, err := open.run(fn)
 		if !conflict {
 			return err
 		}
 		if attempt >= c.attempts {
-			return fmt.Errorf("giving up after %d attempts: %w", attempt, err)
+			return fmt.Errorf("giving up after %d attempts (is there a Transact inside this one?): %w", attempt, err)
 		}
 		select {
 		case <-time.After(backoff(attempt)):
@@ -75,18 +83,16 @@ func (c *Client[C]) Transact(ctx context.Context, user string, context C, fn fun
 	}
 }
 
-func (c *Client[C]) attempt(ctx context.Context, user string, context C, fn func(*Tx[C]) error) (conflict bool, err error) {
-	open, err := c.Begin(ctx, user, context)
-	if err != nil {
-		return false, err
-	}
-	// If the abort fails there is still the better error to return: the one that caused it.
-	defer func() { _ = open.Abort() }()
-	if err = fn(open.Tx); err != nil {
+// run calls fn and ends the transaction.
+func (o *OpenTx[C]) run(fn func(*Tx[C]) error) (conflict bool, err error) {
+	// If an abort fails there is still the better error to return: the one that caused it.
+	defer func() { _ = o.Abort() }()
+	if err = fn(o.Tx); err != nil {
+		doom, _ := o.abort(err)
 		// Only this transaction's own conflict is reason to retry, not one that fn met elsewhere.
-		return retriable(open.ended), err
+		return retriable(doom), err
 	}
-	err = open.Commit()
+	err = o.Commit()
 	return retriable(err), err
 }
 
@@ -96,52 +102,6 @@ func retriable(err error) bool {
 
 // backoff is random, so that rivals stop meeting, and grows from 1 ms to 256 ms.
 func backoff(attempt int) time.Duration { return rand.N(time.Millisecond << min(attempt-1, 8)) }
-
-// OpenTx is a transaction that its caller ends. Prefer Client.Transact, which also retries conflicts.
-type OpenTx[C any] struct {
-	*Tx[C]
-	client *Client[C]
-}
-
-// Begin starts a transaction as user, bound to ctx. The caller must call Commit or Abort.
-func (c *Client[C]) Begin(ctx context.Context, user string, context C) (*OpenTx[C], error) {
-	if c.store == nil {
-		return nil, errors.New("the client has no store")
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	store, err := c.store.Begin(ctx, c.currentClock())
-	if err != nil {
-		return nil, fmt.Errorf("beginning: %w", err)
-	}
-	tx := &Tx[C]{snapshot: snapshot{ctx: ctx, store: store, user: user}, procedure: c.procedure, context: context, hook: c.hook}
-	return &OpenTx[C]{tx, c}, nil
-}
-
-// Commit ends the transaction. A doomed one is aborted instead, and the error is what doomed it.
-func (o *OpenTx[C]) Commit() error {
-	if err := o.calling(func() error { return nil }); err != nil {
-		_ = o.Abort()
-		return err
-	}
-	o.ended = ErrTxDone
-	clock, err := o.store.Commit(o.ctx)
-	if err != nil {
-		return fmt.Errorf("committing: %w", err)
-	}
-	o.client.Observe(clock)
-	return nil
-}
-
-// Abort ends the transaction and drops its writes. After Commit or Abort it does nothing.
-func (o *OpenTx[C]) Abort() error {
-	if o.ended == ErrTxDone { //nolint:errorlint // An error that merely wraps it has not ended anything.
-		return nil
-	}
-	o.ended = ErrTxDone
-	return o.store.Abort(o.ctx)
-}
 
 // RoleOn is a role on one object.
 type RoleOn struct {

@@ -111,7 +111,7 @@ func TestClocksMergeAndNeverGoBack(t *testing.T) {
 func TestLogHasEveryDecisionOnOneLine(t *testing.T) {
 	var log strings.Builder
 	logger := slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
-		if a.Key == slog.TimeKey || a.Key == "bucket" || a.Key == "error" {
+		if a.Key == slog.TimeKey || a.Key == "bucket" || a.Key == "error" || a.Key == "tx" {
 			return slog.Attr{}
 		}
 		return a

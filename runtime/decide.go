@@ -71,12 +71,13 @@ func (t *Tx[C]) decide(r request, ask func() Decision) (d Decision, err error) {
 		}
 		if err != nil {
 			d = Decision{}
-			clear(t.memos)
+			t.forgetAnswers()
 		}
 	}()
 	if t.procedure == nil {
 		panic(misuse("there is no decision procedure"))
 	}
+	t.showPretended()
 	return ask(), nil
 }
 
@@ -125,7 +126,7 @@ func (t *Tx[C]) refusal(r request, d Decision) error {
 func (t *Tx[C]) report(r request, rule *Rule, err error) error {
 	if t.hook != nil {
 		t.hook(t.ctx, Event{
-			User: t.user, Object: r.object, Effects: r.effects, Rule: rule, Err: err,
+			TxID: t.id, User: t.user, Object: r.object, Effects: r.effects, Rule: rule, Err: err,
 			Asked: t.question != nil, Trusted: t.trusted,
 		})
 	}

@@ -13,6 +13,10 @@ var ErrDenied = errors.New("access denied")
 // ErrNotFound matches the Denial of a request on a created object that is not live, or on an object within one.
 var ErrNotFound = errors.New("no such object")
 
+// ErrMalformed matches a *Denial whose Reason is Malformed: no user could have made the request.
+// It matches ErrDenied too, so test for this one first.
+var ErrMalformed = errors.New("malformed request")
+
 // Reason is why a request was refused.
 type Reason uint8
 
@@ -66,5 +70,5 @@ func (d *Denial) why() string {
 
 // Is makes every Denial match ErrDenied, and some a narrower error too.
 func (d *Denial) Is(target error) bool {
-	return target == ErrDenied || target == ErrNotFound && d.Reason == NotFound
+	return target == ErrDenied || target == ErrNotFound && d.Reason == NotFound || target == ErrMalformed && d.Reason == Malformed
 }

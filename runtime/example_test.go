@@ -57,7 +57,7 @@ func ExampleDenial() {
 
 func ExampleLogHook() {
 	logger := slog.New(slog.NewTextHandler(os.Stdout, &slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
-		if a.Key == slog.TimeKey || a.Key == "rule" {
+		if a.Key == slog.TimeKey || a.Key == "rule" || a.Key == "tx" {
 			return slog.Attr{}
 		}
 		return a

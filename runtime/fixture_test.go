@@ -32,6 +32,13 @@ func newFixture(t *testing.T, options ...runtime.Option) *fixture {
 	return f
 }
 
+// decideWith puts another procedure in place of the office's.
+func (f *fixture) decideWith(procedure runtime.DecisionProcedure[office.Context]) {
+	client := runtime.NewClient(f.spy, procedure)
+	client.Observe(f.Clock())
+	f.Client = &office.Client{Client: client}
+}
+
 func (f *fixture) trust(role runtime.RoleOn, user string) {
 	f.Helper()
 	storetest.Must(f, f.TrustedGrant(f.Context(), role, user))
@@ -55,6 +62,9 @@ func (f *fixture) refused(reason runtime.Reason, user string, fn func(*office.Tx
 	var denial *runtime.Denial
 	if !errors.As(err, &denial) || denial.Reason != reason || !errors.Is(err, runtime.ErrDenied) {
 		f.Fatalf("got %v, want a denial with reason %d", err, reason)
+	}
+	if errors.Is(err, runtime.ErrMalformed) != (reason == runtime.Malformed) {
+		f.Errorf("%v is mistaken for malformed, or the other way round", err)
 	}
 	return denial.Error()
 }
@@ -102,8 +112,8 @@ type spy struct {
 	open           int
 	failRead       func(crdt.Object) bool
 	failUpdate     bool
-	// afterCommit is returned by a commit that did happen.
-	afterCommit error
+	// These are returned by an update and a commit that did happen.
+	afterUpdate, afterCommit error
 }
 
 var errInjected = errors.New("injected fault")
@@ -147,7 +157,7 @@ func (s spyTx) Update(ctx context.Context, updates []crdt.Update) error {
 	if s.failUpdate {
 		return errInjected
 	}
-	return s.StoreTx.Update(ctx, updates)
+	return errors.Join(s.StoreTx.Update(ctx, updates), s.afterUpdate)
 }
 
 func (s spyTx) Commit(ctx context.Context) (runtime.Clock, error) {

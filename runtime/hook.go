@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// Event is one decision. An allowed write takes effect only if its transaction goes on to commit.
+// Event is one decision. An allowed write takes effect only if its transaction goes on to commit,
+// which WithOutcomes tells.
 type Event struct {
 	User    string
 	Object  crdt.Object
@@ -22,12 +24,16 @@ type Event struct {
 	Asked bool
 	// Trusted marks a Client.TrustedGrant, which has no User.
 	Trusted bool
+	// TxID is random, and shared by the events of one transaction and its Outcome.
+	TxID string
 }
 
 // Hook is told of each decision, on the transaction's goroutine and before the request is carried out.
+// It must not use the transaction.
 type Hook func(context.Context, Event)
 
 // LogHook logs what is allowed at level Info, what is refused at Warn, and failures to decide at Error.
+// It logs users, ids, map keys and set elements, but not what is assigned. See also WithoutMapKeys.
 func LogHook(logger *slog.Logger) Hook {
 	return func(ctx context.Context, e Event) {
 		level, message := slog.LevelInfo, "allowed"
@@ -63,5 +69,26 @@ func (e Event) attrs() []slog.Attr {
 	if e.Trusted {
 		attrs = append(attrs, slog.Bool("trusted", true))
 	}
-	return attrs
+	return append(attrs, slog.String("tx", e.TxID))
+}
+
+// WithoutMapKeys returns a hook that passes events on with no map keys in them, so that a place reads
+// as "notes[*].text". Errors whose text could quote a key lose that text.
+func WithoutMapKeys(hook Hook) Hook {
+	return func(ctx context.Context, e Event) {
+		e.Effects = slices.Clone(e.Effects)
+		for i := range e.Effects {
+			e.Effects[i].Keys = nil
+		}
+		if denial, ok := errors.AsType[*Denial](e.Err); ok {
+			bare := *denial
+			if bare.Effect.Keys = nil; bare.Reason == Malformed {
+				bare.Detail = "the details are left out"
+			}
+			e.Err = &bare
+		} else if e.Err != nil {
+			e.Err = errors.New("the request could not be decided")
+		}
+		hook(ctx, e)
+	}
 }

@@ -1,30 +1,21 @@
 package runtime
 
-import (
-	"errors"
-	"slices"
-
-	"github.com/acgregate/acgen/runtime/crdt"
-)
+import "errors"
 
 // May reports whether all that try does with this transaction would be allowed, and writes none of it.
-// Within try each step sees the earlier ones, as it would in earnest. A refusal dooms nothing.
+// A refusal dooms nothing. Within try each step sees the earlier ones, as it would in earnest, except that
+// a pretended write opens nothing for reading: only what the user may also see without it is shown.
 func (t *Tx[C]) May(try func() error) (bool, error) {
-	if t.ended != nil {
-		return false, t.ended
+	asked, err := t.openQuestion()
+	if err != nil {
+		return false, err
 	}
-	outer, asked, mark := t.question, &question{}, len(t.pretence.writes)
-	t.question = asked
-	defer func() {
-		t.question = outer
-		if t.pretence.undo(mark) {
-			clear(t.memos)
-			t.layers.forgetRoles()
-		}
-	}()
-	err := try()
-	if errors.Is(err, ErrDenied) {
+	defer t.closeQuestion(asked)
+	if err = pretend(try); errors.Is(err, ErrDenied) {
 		asked.refused, err = true, nil
+	}
+	if t.shared.Load() {
+		return false, ErrTxShared
 	}
 	if err == nil {
 		err = asked.failure
@@ -36,64 +27,45 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 type question struct {
 	refused bool
 	failure error
+
+	outer *question
+	// depth counts this question and those around it, and earlier the writes that those have pretended.
+	depth, earlier int
 }
 
-// pretence holds the writes that May has tried. They are never sent; the objects that have been read show them.
-type pretence struct {
-	writes []pretended
-	// real holds what those objects truly are.
-	real map[*slot]crdt.Value
-}
-
-type pretended struct {
-	object *slot
-	op     crdt.Op
-}
-
-func (p *pretence) write(object *slot, op crdt.Op) {
-	p.writes = append(p.writes, pretended{object, op})
-	if object.loaded {
-		p.show(object, op)
+func (t *Tx[C]) openQuestion() (*question, error) {
+	if err := t.enter(); err != nil {
+		return nil, err
 	}
+	defer t.busy.Unlock()
+	q := &question{outer: t.question, depth: 1, earlier: len(t.pretence.writes)}
+	if q.outer != nil {
+		q.depth += q.outer.depth
+	}
+	t.question = q
+	return q, nil
 }
 
-// replay has an object that holds its true value show all that was tried on it.
-func (p *pretence) replay(object *slot) {
-	for _, w := range p.writes {
-		if w.object == object {
-			p.show(object, w.op)
-		}
-	}
+func (t *Tx[C]) closeQuestion(q *question) {
+	t.busy.Lock()
+	defer t.busy.Unlock()
+	t.question = q.outer
+	t.hidePretended(q.earlier)
+	t.pretence.writes = t.pretence.writes[:q.earlier]
 }
 
-func (p *pretence) show(object *slot, op crdt.Op) {
-	if _, saved := p.real[object]; !saved {
-		if p.real == nil {
-			p.real = map[*slot]crdt.Value{}
-		}
-		p.real[object], object.value = object.value, deepCopy(object.value)
+// withoutPretence runs check on the state that lacks the writes which May has pretended, if there are any.
+// Whatever shows data must pass its check there too, or a user could pretend to join and then read.
+func (s *snapshot) withoutPretence(check func() error) error {
+	pretended := s.pretence.writes
+	if len(pretended) == 0 {
+		return nil
 	}
-	apply(&object.value, op)
-}
-
-// undo takes back all but the first few writes, and reports whether there were any to take back.
-func (p *pretence) undo(keep int) bool {
-	if len(p.writes) == keep {
-		return false
-	}
-	shown := p.real
-	p.writes, p.real = p.writes[:keep], nil
-	for object, value := range shown {
-		object.value = value
-		p.replay(object)
-	}
-	return true
-}
-
-func deepCopy(v crdt.Value) crdt.Value {
-	v.Strings, v.Entries = slices.Clone(v.Strings), slices.Clone(v.Entries)
-	for i := range v.Entries {
-		v.Entries[i].Value = deepCopy(v.Entries[i].Value)
-	}
-	return v
+	s.hidePretended(0)
+	s.pretence.writes = nil
+	defer func() {
+		s.pretence.writes = pretended
+		s.showPretended()
+	}()
+	return check()
 }

@@ -22,17 +22,14 @@ func (t *Tx[C]) Read(object crdt.Object, path ...crdt.MapKey) (shown crdt.Value,
 		}
 		// Whatever the decision reads first goes in one message with the data.
 		t.want(&r.layer.data)
-		outline, err := t.decide(r.request, r.outline)
-		if err == nil && outline.verdict < partly {
-			err = t.refusal(r.request, outline)
-		}
+		rule, err := r.filter(&shown, func() *crdt.Value { return r.stored(path) })
 		if err == nil {
-			err = t.need(&r.layer.data)
+			err = t.withoutPretence(func() (err error) {
+				rule, err = r.filter(&shown, func() *crdt.Value { return &shown })
+				return err
+			})
 		}
-		if err == nil {
-			_, err = t.decide(r.request, func() Decision { shown = r.show(r.at, r.stored(path)); return outline })
-		}
-		return t.report(r.request, outline.rule, err)
+		return t.report(r.request, rule, err)
 	})
 	if err != nil {
 		return crdt.Value{}, err
@@ -80,6 +77,22 @@ func (t *Tx[C]) reader(location Location) (r *reader[C], err error) {
 	return r, nil
 }
 
+// filter sets shown to what the user may see of a value, which it asks for once the data has been read.
+func (r *reader[C]) filter(shown *crdt.Value, value func() *crdt.Value) (*Rule, error) {
+	t := r.tx
+	outline, err := t.decide(r.request, r.outline)
+	if err == nil && outline.verdict < partly {
+		err = t.refusal(r.request, outline)
+	}
+	if err == nil {
+		err = t.need(&r.layer.data)
+	}
+	if err == nil {
+		_, err = t.decide(r.request, func() Decision { *shown = r.show(r.at, value()); return outline })
+	}
+	return outline.rule, err
+}
+
 func (r *reader[C]) stored(path []crdt.MapKey) *crdt.Value {
 	value := &r.layer.data.value
 	for _, key := range path {
@@ -122,7 +135,7 @@ func (r *reader[C]) survey(p place, open bool) Decision {
 	return named
 }
 
-// show copies what may be seen of a stored value, which is nil if there is none.
+// show copies what may be seen of a stored value, which is nil if there is none, or of one that it has made.
 // Every leaf is decided under its own keys, whatever the survey said.
 func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
 	shown := crdt.Value{Type: p.key.Type}
@@ -140,7 +153,7 @@ func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
 		return shown
 	}
 	d := r.survey(p, false)
-	shown.Withheld = !d.Allowed()
+	shown.Withheld = stored.Withheld || !d.Allowed()
 	switch {
 	case p.entry != nil && d.verdict >= partly:
 		shown.Entries = r.showEntries(p, stored.Entries)

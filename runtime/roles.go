@@ -88,9 +88,17 @@ func inspection(object crdt.Object, subject string) request {
 }
 
 func (t *Tx[C]) mayInspect(r request, l *Layer) error {
-	rule, err := t.judge(r, func() Decision {
-		return t.procedure.DecidePolicyRead(t.user, r.object, r.effects[0].Value, t.context, &l.security)
-	})
+	var rule *Rule
+	check := func() (err error) {
+		rule, err = t.judge(r, func() Decision {
+			return t.procedure.DecidePolicyRead(t.user, r.object, r.effects[0].Value, t.context, &l.security)
+		})
+		return err
+	}
+	err := check()
+	if err == nil {
+		err = t.withoutPretence(check)
+	}
 	return t.report(r, rule, err)
 }
 

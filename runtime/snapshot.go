@@ -14,12 +14,14 @@ type snapshot struct {
 	ctx   context.Context
 	store StoreTx
 	user  string
+	// ended is why nothing more can be done: what doomed the transaction, or ErrTxDone.
+	ended error
 
 	layers layerCache
 	// policies holds the permission sets and holdings; a layer holds its own data.
 	policies map[crdt.Object]*slot
 	wanted   []*slot
-	unsent   []crdt.Update
+	outbox   outbox
 	memos    map[memo]bool
 
 	// question is set during May, and pretence holds the writes that it has tried.
@@ -98,12 +100,16 @@ func (s *snapshot) fetch() error {
 		return nil
 	}
 	defer s.dropWanted()
-	if err := s.flush(); err != nil {
-		return err
+	if s.ended != nil {
+		return s.ended
 	}
 	objects := make([]crdt.Object, len(s.wanted))
 	for i, object := range s.wanted {
-		objects[i] = object.object
+		if objects[i] = object.object; s.outbox.objects[object.object] {
+			if err := s.flush(); err != nil {
+				return err
+			}
+		}
 	}
 	values, err := s.store.Read(s.ctx, objects)
 	if err != nil {
@@ -125,25 +131,25 @@ func (s *snapshot) fetch() error {
 	return nil
 }
 
-// write queues an allowed operation, or during May pretends to, and lets later decisions see it.
+// write holds an allowed operation for sending, or during May pretends to, and lets later decisions see it.
 func (s *snapshot) write(object *slot, op crdt.Op) {
-	clear(s.memos)
+	op, size := detach(op)
 	if s.question != nil {
-		s.pretence.write(object, op)
+		s.pretendWrite(object, op)
 		return
 	}
-	s.unsent = append(s.unsent, crdt.Update{Object: object.object, Op: op})
+	s.outbox.hold(crdt.Update{Object: object.object, Op: op}, size)
 	object.loaded = object.loaded && apply(&object.value, op)
+	s.forgetAnswers()
 }
 
-func (s *snapshot) flush() error {
-	if len(s.unsent) == 0 {
-		return nil
+// forgetAnswers drops the conditions that have been remembered.
+func (s *snapshot) forgetAnswers() { clear(s.memos) }
+
+// forget drops what was worked out from an object, after May has changed what it shows.
+func (s *snapshot) forget(object *slot) {
+	s.forgetAnswers()
+	if object.shape == nil {
+		s.layers.forgetRoles()
 	}
-	updates := s.unsent
-	s.unsent = nil
-	if err := s.store.Update(s.ctx, updates); err != nil {
-		return fmt.Errorf("writing: %w", err)
-	}
-	return nil
 }

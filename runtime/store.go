@@ -13,6 +13,13 @@ type Store interface {
 	Begin(ctx context.Context, after Clock) (StoreTx, error)
 }
 
+// StaticReader is a Store that can run a transaction of one read in one exchange. Client.View uses it.
+// A Store that wraps another must not let this method through by embedding, or it is passed over.
+type StaticReader interface {
+	// ReadStatic is Begin, Read and Commit. There is at least one object.
+	ReadStatic(ctx context.Context, after Clock, objects []crdt.Object) ([]crdt.Value, Clock, error)
+}
+
 // StoreTx is a transaction of a Store: a fixed snapshot plus its own writes. It serves one goroutine.
 type StoreTx interface {
 	// Read returns one sorted value of the right type for each object. The caller owns the values.

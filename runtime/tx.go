@@ -2,24 +2,33 @@ package runtime
 
 import (
 	"errors"
+	"sync"
+	"sync/atomic"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// ErrTxDone reports the use of a transaction that has ended.
-var ErrTxDone = errors.New("the transaction has ended")
+var (
+	// ErrTxDone reports the use of a transaction that has ended.
+	ErrTxDone = errors.New("the transaction has ended")
+	// ErrTxShared reports that two goroutines used a transaction at once, which dooms it.
+	ErrTxShared = errors.New("the transaction was used by two goroutines at once")
+)
 
 // Tx is a transaction on behalf of one user, for one goroutine. A refused or failed write dooms it:
 // every later call returns that error, and nothing is committed. A refused read does not.
+// A write is judged at once but sent later, so a store's failure to make it may show only at the commit.
 type Tx[C any] struct {
 	snapshot
 	procedure DecisionProcedure[C]
 	context   C
 	hook      Hook
+	id        string
+	trusted   bool
 
-	// ended is why nothing more can be done: what doomed the transaction, or ErrTxDone.
-	ended   error
-	trusted bool
+	// busy is held during each call, and shared is set for good once a second goroutine has been noticed.
+	busy   sync.Mutex
+	shared atomic.Bool
 }
 
 // User returns the acting user.
@@ -57,14 +66,38 @@ func (t *Tx[C]) update(u crdt.Update) error {
 	return err
 }
 
-// calling wraps every call that the application makes.
-func (t *Tx[C]) calling(call func() error) error {
-	err := t.ended
-	if err == nil {
-		err = t.ctx.Err()
+// enter takes the transaction for one call, unless it cannot be used. The caller unlocks busy.
+func (t *Tx[C]) enter() error {
+	if !t.busy.TryLock() {
+		t.shared.Store(true)
+		return ErrTxShared
 	}
+	// A write that another goroutine made during a May would be taken for a pretended one, and be lost.
+	if t.ended == nil && (t.shared.Load() || t.question != nil && !insideMay(t.question.depth)) {
+		t.shared.Store(true)
+		t.ended = ErrTxShared
+	}
+	err := t.ended
+	if err != nil {
+		t.busy.Unlock()
+	}
+	return err
+}
+
+// calling wraps every call that the application makes. Calls do not nest.
+func (t *Tx[C]) calling(call func() error) error {
+	if err := t.enter(); err != nil {
+		return err
+	}
+	defer t.busy.Unlock()
+	return t.serve(call)
+}
+
+func (t *Tx[C]) serve(call func() error) error {
+	err := t.ctx.Err()
 	if err == nil {
 		defer t.dropWanted()
+		t.showPretended()
 		err = call()
 	}
 	if q := t.question; q != nil && errors.Is(err, ErrDenied) {
@@ -77,10 +110,14 @@ func (t *Tx[C]) calling(call func() error) error {
 
 var errInterrupted = errors.New("a write was interrupted by a panic")
 
-// writing wraps a call that writes: it sends what the call queued, or dooms the transaction.
+// writing is calling for a call that writes. If it fails outside May, it dooms the transaction.
 func (t *Tx[C]) writing(call func() error) (err error) {
+	if err := t.enter(); err != nil {
+		return err
+	}
+	defer t.busy.Unlock()
 	if t.question != nil {
-		return t.calling(call)
+		return t.serve(call)
 	}
 	err = errInterrupted
 	defer func() {
@@ -88,10 +125,8 @@ func (t *Tx[C]) writing(call func() error) (err error) {
 			t.ended = err
 		}
 	}()
-	return t.calling(func() error {
-		if err := call(); err != nil {
-			return err
-		}
-		return t.flush()
-	})
+	if err := t.serve(call); err != nil || t.outbox.size < maxHeld {
+		return err
+	}
+	return t.flush()
 }

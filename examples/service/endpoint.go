@@ -70,7 +70,7 @@ func endpoint(client *stats.Client, work func(*stats.Tx, call) (reply []byte, er
 func fail(w http.ResponseWriter, err error) {
 	denial, denied := errors.AsType[*runtime.Denial](err)
 	switch {
-	case errors.Is(err, errBadRequest), denied && denial.Reason == runtime.Malformed:
+	case errors.Is(err, errBadRequest), errors.Is(err, runtime.ErrMalformed):
 		http.Error(w, err.Error(), http.StatusBadRequest)
 	case denied:
 		// The rule stays in the audit log: callers have no need to read the policy.
