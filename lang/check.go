@@ -22,6 +22,9 @@ type checker struct {
 	// owners lists the objects that declare each name, and roleOwners has one for each role.
 	owners     map[string][]*object
 	roleOwners map[string]*Role
+	// customs holds the verbs that objects declare with `action`, and customNames one for each name.
+	customs     map[customName]*CustomVerb
+	customNames map[string]*CustomVerb
 	// faulty holds the nodes whose type, or a type beneath them, has been reported.
 	faulty map[*Node]bool
 	// reached remembers leafTypes.
@@ -46,6 +49,8 @@ type object struct {
 	// topLets holds this object's copies of the top-level lets.
 	topLets map[string]*let
 	direct  []*Ref
+	// inherited holds the object's Inherited lets, by the name of the role.
+	inherited map[string]*let
 	// routes makes all that take the same steps through layers share one Ref.
 	routes map[layerStep]*Ref
 	// These are set when a reported fault leaves some ids or layers unknown.
@@ -91,6 +96,7 @@ func newChecker(name string, file *syntax.File) *checker {
 		file:     file, policy: &Policy{File: name},
 		byName: map[string]*object{}, context: map[string]*ContextField{}, fields: map[fieldName]*Node{},
 		topLets: map[string]*syntax.Let{}, owners: map[string][]*object{}, roleOwners: map[string]*Role{},
+		customs: map[customName]*CustomVerb{}, customNames: map[string]*CustomVerb{},
 		faulty: map[*Node]bool{}, reached: map[nodeVerb]typeSet{}, nowhere: newObject(Decl{}),
 	}
 }
@@ -98,7 +104,9 @@ func newChecker(name string, file *syntax.File) *checker {
 func newObject(decl Decl) *object {
 	o := &Object{Decl: decl}
 	o.Root = &Node{Object: o}
-	return &object{Object: o, members: map[string]member{}, topLets: map[string]*let{}, routes: map[layerStep]*Ref{}}
+	return &object{
+		Object: o, members: map[string]member{}, topLets: map[string]*let{}, inherited: map[string]*let{}, routes: map[layerStep]*Ref{},
+	}
 }
 
 // checkerFor returns a checker that knows enough of a loaded policy to check the lines of a test.
@@ -112,6 +120,9 @@ func checkerFor(p *Policy, name string, file *syntax.File) *checker {
 		c.byName[o.Name] = o
 		for _, role := range o.Roles {
 			o.members[role.Name] = member{role: role}
+		}
+		for _, verb := range o.CustomVerbs {
+			c.indexCustom(verb)
 		}
 		c.indexFields(o.Root)
 	}
@@ -168,10 +179,14 @@ var scalars = map[string]Scalar{"bool": Bool, "text": Text, "int": Int}
 func (c *checker) declareContext() {
 	for _, block := range c.file.Contexts {
 		for _, f := range block.Fields {
-			field := &ContextField{Decl: c.decl(f.Span, f.Name), Type: scalars[f.Type.Text]}
+			field := &ContextField{Decl: c.decl(f.Span, f.Name), Type: scalars[f.Type.Text], Required: f.Required}
 			if field.Type == 0 {
 				c.report(faultAt(start(f.Type.Span), "bad-type", "%s is not a type for the context", quote(f.Type.Text)).
 					suggest("use `bool`, `text` or `int`").near(f.Type.Text, maps.Keys(scalars)))
+			}
+			if field.Required && field.Type == Bool {
+				c.report(faultAt(start(f.Span), "bad-type", "a `bool` cannot be required, since it could then never be false").
+					suggest("leave out `required`"))
 			}
 			if first := c.context[field.Name]; first != nil {
 				c.duplicate(field.Decl, "a context field", first.Pos)

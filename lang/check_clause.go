@@ -128,7 +128,7 @@ func bindsSubject(v Verb) bool { return v == Grant || v == Revoke || v == Inspec
 // lacking returns the first of a rule's verbs that does not bind something, or "".
 func (r *rule) lacking(binds func(Verb) bool) string {
 	for _, word := range r.words {
-		if verbs := verbWords[word.Text]; len(verbs) > 1 || !binds(verbs[0]) {
+		if verbs := standsFor(word.Text); len(verbs) > 1 || !binds(verbs[0]) {
 			return word.Text
 		}
 	}

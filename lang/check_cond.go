@@ -1,6 +1,10 @@
 package lang
 
-import "github.com/acgregate/acgen/internal/syntax"
+import (
+	"cmp"
+
+	"github.com/acgregate/acgen/internal/syntax"
+)
 
 // scope is where a condition or an operand stands.
 type scope struct {
@@ -11,6 +15,17 @@ type scope struct {
 	// A condition belongs to a let or to a clause.
 	let    *let
 	clause *clauseScope
+	// variables holds what the enclosing quantifiers bind.
+	variables map[string]*variable
+	// under is the outermost enclosing word that a let cannot recur through, such as `not`.
+	under string
+}
+
+// within returns the scope beneath a word that a let cannot recur through.
+func (s *scope) within(word string) *scope {
+	inner := *s
+	inner.under = cmp.Or(s.under, word)
+	return &inner
 }
 
 func (s *scope) or(or *syntax.Or) Cond {
@@ -59,9 +74,11 @@ func (s *scope) term(t *syntax.Term) Cond {
 	s.spend(src.Pos, partCost/2)
 	switch {
 	case t.Not != nil:
-		return &Not{src, s.term(t.Not)}
+		return &Not{src, s.within("not").term(t.Not)}
 	case t.Group != nil:
 		return s.or(t.Group)
+	case t.Quantifier != nil:
+		return s.quantifier(src, t.Quantifier)
 	case t.Relation == nil:
 		return s.condition(s.value(t.X))
 	case t.Relation.Negated():
@@ -94,6 +111,7 @@ func (c *checker) spell(pos Pos, parts ...string) Source {
 }
 
 func (s *scope) relation(src Source, t *syntax.Term) Cond {
+	s = s.within(t.Relation.Op)
 	x, r := s.value(t.X), t.Relation
 	if r.Y == nil {
 		return s.isEmpty(src, x)
@@ -102,6 +120,8 @@ func (s *scope) relation(src Source, t *syntax.Term) Cond {
 	switch {
 	case x.faulty() || y.faulty():
 		return s.standIn(src)
+	case r.Op == "has":
+		return s.has(src, x, y)
 	case r.Op == "in":
 		return s.in(src, x, y)
 	case r.Op == "overlaps":
@@ -190,7 +210,7 @@ func incomparable(x, y value) *fault {
 	}
 	f := faultAt(y.Pos, "type-mismatch", "%s is %s, and cannot be compared with %s, which is %s", quote(y.Text), y.kind(), quote(x.Text), x.kind())
 	for _, v := range []value{x, y} {
-		if _, isRole := v.cond.(*HasRole); isRole {
+		if v.isRole() {
 			f.suggest(roleAdvice, quote(v.Text))
 		}
 	}
@@ -205,10 +225,15 @@ func (s *scope) in(src Source, x, of value) Cond {
 	switch {
 	case field == nil || !field.Node.Type.IsSet() && field.Node.Entry == nil:
 		f := of.misfit("`in` needs a set, a list or a `map of`")
-		if _, isRole := of.cond.(*HasRole); isRole {
+		if _, isUser := x.operand.(*User); of.isRole() && isUser {
 			f.suggest(roleAdvice, quote(of.Text))
+		} else if of.isRole() {
+			f.suggest("write %s", quote(x.Text+" has "+of.Text))
 		}
 		return s.mismatch(src, f)
+	case x.set() != nil || x.isList:
+		return s.mismatch(src, x.misfit("`in` asks about a single text").
+			suggest("for all of them write %s, and for any of them use `some` or `overlaps`", quote("every x in "+x.Text+": x in "+of.Text)))
 	case x.scalar() != Text:
 		return s.mismatch(src, x.misfit("the elements of a set and the keys of a map are text"))
 	}

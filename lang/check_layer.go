@@ -16,7 +16,9 @@ func (c *checker) layer(o *object) {
 	}
 	o.layering = visiting
 	for _, l := range o.syntax.Layers {
-		if ref := c.directLayer(o, l); ref != nil {
+		if l.Name.Text == o.Name {
+			c.parentLayer(o, l)
+		} else if ref := c.directLayer(o, l); ref != nil {
 			o.direct = append(o.direct, ref)
 		} else {
 			o.lacksLayers = true
@@ -31,10 +33,6 @@ func (c *checker) directLayer(o *object, l *syntax.Layer) *Ref {
 	above := c.objectNamed(l.Name.Text, src.Pos)
 	switch {
 	case above == nil:
-		return nil
-	case above == o:
-		c.report(faultAt(src.Pos, "layer-cycle", "%s cannot be its own layer: that is a cycle", o.Name).
-			suggest("reach another %s with a look-up in a condition", o.Name))
 		return nil
 	case above.layering == visiting:
 		c.errorf(src.Pos, "layer-cycle", "the layers form a cycle: %s already lies under %s", above.Name, o.Name)
@@ -146,6 +144,9 @@ func (c *checker) gatherLayers(o *object) {
 	o.direct = nil
 	for _, r := range kept {
 		o.Layers = append(o.Layers, r.ref)
+		if r.ref.Object.Created && fixed(r.ref) {
+			o.LiveLayers = append(o.LiveLayers, r.ref)
+		}
 		if r.ref.From == nil {
 			o.direct = append(o.direct, r.ref)
 		}
@@ -207,9 +208,14 @@ func (n numbering) argument(from *route, arg Operand) int {
 // fixed reports whether a layer is reached without reading any data.
 func fixed(layer *Ref) bool {
 	for ; layer != nil; layer = layer.From {
-		if slices.ContainsFunc(layer.Args, func(arg Operand) bool { _, stored := arg.(*Field); return stored }) {
+		if slices.ContainsFunc(layer.Args, isStored) {
 			return false
 		}
 	}
 	return true
+}
+
+func isStored(x Operand) bool {
+	_, stored := x.(*Field)
+	return stored
 }

@@ -1,7 +1,6 @@
 package lang
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/acgregate/acgen/internal/syntax"
@@ -10,24 +9,28 @@ import (
 // let is a Let with what the checker knows about it.
 type let struct {
 	*Let
+	// syntax is nil for an Inherited let.
 	syntax *syntax.Let
 	home   *object
 	uses   []letUse
-	// depth is the length of the longest chain of lets that starts here.
-	depth   int
-	walking progress
 }
 
 type letUse struct {
 	pos Pos
 	let *let
+	// elsewhere is set if the use goes through a look-up or a layer, and under is as in scope.
+	elsewhere bool
+	under     string
 }
 
 // newLet puts a let in line to be checked. A use needs nothing but the pointer, so chains cost no stack.
 func (c *checker) newLet(o *object, s *syntax.Let, topLevel bool) *let {
-	l := &let{Let: &Let{Decl: c.decl(s.Span, s.Name), Object: o.Object, TopLevel: topLevel}, syntax: s, home: o}
+	return c.addLet(&let{Let: &Let{Decl: c.decl(s.Span, s.Name), Object: o.Object, TopLevel: topLevel}, syntax: s, home: o})
+}
+
+func (c *checker) addLet(l *let) *let {
 	c.spend(l.Pos, 2*partCost+len(l.Doc)/4)
-	o.Lets = append(o.Lets, l.Let)
+	l.home.Lets = append(l.home.Lets, l.Let)
 	c.lets = append(c.lets, l)
 	return l
 }
@@ -46,7 +49,12 @@ func (c *checker) checkLets() {
 		for ; checked < len(c.lets); checked++ {
 			l := c.lets[checked]
 			used[l.syntax] = true
-			l.Cond = (&scope{checker: c, object: l.home, topLevel: l.TopLevel, let: l}).or(l.syntax.Cond)
+			s := &scope{checker: c, object: l.home, topLevel: l.TopLevel, let: l}
+			if l.Inherited {
+				l.Cond = s.inheritedCond()
+			} else {
+				l.Cond = s.or(l.syntax.Cond)
+			}
 		}
 	}
 	catchUp()
@@ -56,30 +64,8 @@ func (c *checker) checkLets() {
 		}
 	}
 	catchUp()
-	for _, l := range c.lets {
-		c.measure(l, 1)
-	}
+	c.groupLets()
 	for _, o := range c.objects {
 		slices.SortFunc(o.Lets, func(a, b *Let) int { return a.Pos.compare(b.Pos) })
-	}
-}
-
-// measure finds cycles and overlong chains. Above is the length of the chain that has led to l.
-func (c *checker) measure(l *let, above int) {
-	if l.walking == unvisited && above <= maxLetDepth {
-		l.walking = visiting
-		for _, use := range l.uses {
-			if use.let.walking == visiting {
-				c.errorf(use.pos, "let-cycle", "%s is defined in terms of itself: the lets form a cycle", quote(use.let.Name))
-				continue
-			}
-			c.measure(use.let, above+1)
-			l.depth = max(l.depth, use.let.depth)
-		}
-		l.depth++
-		l.walking = visited
-	}
-	if above > maxLetDepth || l.depth > maxLetDepth {
-		c.stop(l.Pos, fmt.Sprintf("this let is in a chain of more than the limit of %d lets, each using the next", maxLetDepth), "")
 	}
 }

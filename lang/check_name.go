@@ -73,6 +73,8 @@ func (s *scope) resolve(at site) value {
 	}
 	meanings := s.meanings(at)
 	switch {
+	case len(meanings) == 0 && at.first && at.name == "self" && len(at.rest) > 0:
+		return s.ownRole(at)
 	case len(meanings) == 0:
 		return s.unknown(at)
 	case len(meanings) > 1 && !s.inLayer:
@@ -92,6 +94,9 @@ func (s *scope) resolve(at site) value {
 
 // meanings lists all that a name could stand for, the object's own declaration first.
 func (s *scope) meanings(at site) []meaning {
+	if v := s.variables[at.name]; v != nil && at.first { // any other meaning has been reported where it is bound
+		return []meaning{{"a quantifier's variable", v.Pos, true, func() value { return valueOf(v.operand(at.path)) }}}
+	}
 	var all []meaning
 	switch m, own := at.inside.members[at.name]; {
 	case !own || m.role != nil:
@@ -103,12 +108,7 @@ func (s *scope) meanings(at site) []meaning {
 		all = append(all, meaning{m.String(), m.pos, true, func() value { return valueOf(&ID{at.path, at.ref, m.id}) }})
 	}
 	if holdings := s.holdings(at.inside, at.name); len(holdings) > 0 {
-		all = append(all, meaning{"a role of " + holdings[0].Role.Object.Name, holdings[0].Role.Pos, true, func() value {
-			for i, h := range holdings {
-				holdings[i].On = s.through(s.object, at.ref, h.On)
-			}
-			return truthOf(&HasRole{at.path, holdings})
-		}})
+		all = append(all, meaning{"a role of " + holdings[0].Role.Object.Name, holdings[0].Role.Pos, true, func() value { return s.role(at, holdings) }})
 	}
 	if l := s.topLets[at.name]; l != nil {
 		all = append(all, meaning{"a top-level let", start(l.Name.Span), true, func() value {
@@ -147,18 +147,21 @@ func (s *scope) holdings(o *object, name string) []Holding {
 
 func (s *scope) useLet(at site, l *let) value {
 	if s.let != nil {
-		s.let.uses = append(s.let.uses, letUse{at.pos, l})
+		s.let.uses = append(s.let.uses, letUse{at.pos, l, at.ref != nil, s.under})
 	}
 	return truthOf(&UseLet{at.path, at.ref, l.Let})
 }
 
 func layersOfType(inside, o *object) []*Ref {
+	if o == inside {
+		return o.Parents
+	}
 	return slices.DeleteFunc(slices.Clone(inside.Layers), func(layer *Ref) bool { return layer.Object != o.Object })
 }
 
 // reaches reports whether the name of the type o stands for an object other than the current one.
 func (s *scope) reaches(at site, o *object) bool {
-	return o != at.inside && (at.first && len(o.IDs) == 0 || len(layersOfType(at.inside, o)) > 0)
+	return o != at.inside && at.first && len(o.IDs) == 0 || len(layersOfType(at.inside, o)) > 0
 }
 
 // objectAt resolves the name of a type of object, given without ids.
@@ -166,8 +169,11 @@ func (s *scope) objectAt(at site, o *object) value {
 	s.spend(at.pos, len(at.inside.Layers)/4)
 	layers := layersOfType(at.inside, o)
 	switch {
-	case at.first && o == at.inside:
+	case at.first && o == at.inside && len(layers) == 0:
 		return s.enter(at.path, nil, o, at.rest)
+	case at.first && o == at.inside && s.topLevel:
+		s.report(faultAt(at.pos, "ambiguous-name", "this applies to a %s too, where `%[1]s` could be that object or the one above it", o.Name).
+			suggest("move this into the objects that it is meant for"))
 	case at.first && len(o.IDs) == 0 && (len(layers) != 1 || !fixed(layers[0])), at.inside == s.nowhere:
 		// There is only one such object, so it does not matter whether a stored reference leads to it.
 		return s.enter(at.path, &Ref{Source: Source{at.pos, at.name}, Object: o.Object}, o, at.rest)
@@ -201,6 +207,8 @@ func (s *scope) unknown(at site) value {
 	case role != nil:
 		f = faultAt(at.pos, "unknown-name", "%s is a role of %s, which is not a layer of %s", quote(at.name), role.Object.Name, o.Name).
 			suggest("add `layer %s`, or write %s", role.Object.Name, quote(lookUpForm(role.Object)+"."+at.name))
+	case at.first && at.name == "now" && len(owners) == 0 && s.context[at.name] == nil:
+		f.suggest("%s", syntax.ClockAdvice)
 	case at.first && s.topLevel && len(owners) > 0:
 		f.message += ", and what stands at top level applies to it too"
 		f.suggest("move this into the objects that have %s", quote(at.name))
@@ -244,7 +252,7 @@ func (s *scope) known(at site) iter.Seq[string] {
 		lists = append(lists, words(layer.Object.Name), namesOf(layer.Object.Roles))
 	}
 	if at.first {
-		lists = append(lists, maps.Keys(s.byName), words("user", "subject", "value", "context", "true", "false"))
+		lists = append(lists, maps.Keys(s.byName), words("user", "subject", "value", "context", "true", "false"), maps.Keys(s.variables))
 		if s.clause != nil {
 			lists = append(lists, maps.Keys(s.clause.keys))
 		}

@@ -18,10 +18,10 @@ var types = func() map[string]crdt.Type {
 	return byName
 }()
 
-// declareObject declares an object's ids, data, roles and lets.
+// declareObject declares an object's ids, data, roles, verbs and lets.
 func (c *checker) declareObject(s *syntax.Object) {
 	o := newObject(c.decl(s.Span, s.Name))
-	o.syntax, o.Bare = s, s.Type != nil
+	o.syntax, o.Bare, o.Created = s, s.Type != nil, s.Created
 	c.spend(o.Pos, 5*partCost)
 	if first := c.byName[o.Name]; first != nil {
 		c.duplicate(o.Decl, "an object", first.Pos)
@@ -33,16 +33,12 @@ func (c *checker) declareObject(s *syntax.Object) {
 
 	c.declareIDs(o)
 	c.declareData(o)
-	for _, line := range s.Roles {
-		doc := c.file.Doc(line.Span)
-		for _, name := range line.Names {
-			role := &Role{Decl: Decl{name.Text, doc, start(name.Span)}, Object: o.Object, Exclusive: line.Exclusive, Key: name.Text}
-			if c.declare(o, role.Name, member{pos: role.Pos, role: role}) {
-				o.Roles = append(o.Roles, role)
-				c.roleOwners[role.Name] = cmp.Or(c.roleOwners[role.Name], role)
-			}
-		}
+	if o.Created && len(o.IDs) == 0 && !o.lacksIDs {
+		c.report(faultAt(start(s.Key.Span), "bad-key", "%s is created, so its key needs an id for the runtime to make", o.Name).
+			suggest("end the key with an id, such as {id}"))
 	}
+	c.declareRoles(o)
+	c.declareCustomVerbs(o)
 	for _, l := range s.Lets {
 		let := c.newLet(o, l, false)
 		c.declare(o, let.Name, member{pos: let.Pos, let: let})

@@ -9,39 +9,6 @@ import (
 
 var ruleKinds = map[string]RuleKind{"allow": Allow, "deny": Deny, "never": Never, "always": Always}
 
-// verbWords gives the verbs that each word stands for.
-var verbWords = func() map[string][]Verb {
-	byWord := map[string][]Verb{}
-	for verb := Read; verb <= Inspect; verb++ {
-		byWord[verb.String()] = []Verb{verb}
-		byWord["all"] = append(byWord["all"], verb)
-		if Assign <= verb && verb <= Delete {
-			byWord["update"] = append(byWord["update"], verb)
-		}
-	}
-	return byWord
-}()
-
-var verbHabits = map[string]string{
-	"write": "update", "edit": "update", "modify": "update", "create": "update", "set": "assign", "get": "read",
-	"view": "read", "insert": "add", "decrement": "increment", "reset": "delete",
-}
-
-func (c *checker) verbsOf(word *syntax.Word) []Verb {
-	verbs := verbWords[word.Text]
-	if verbs == nil {
-		f := faultAt(start(word.Span), "unknown-verb", "%s is not a verb", quote(word.Text))
-		if meant := verbHabits[word.Text]; meant != "" {
-			f.suggest("did you mean `%s`?", meant)
-		} else {
-			f.suggest("use read, assign, add, remove, increment, enable, disable, delete, update, grant, revoke, inspect or all").
-				near(word.Text, maps.Keys(verbWords))
-		}
-		c.report(f)
-	}
-	return verbs
-}
-
 // rule is a Rule with what the checker knows about it.
 type rule struct {
 	*Rule
@@ -92,7 +59,8 @@ func (c *checker) rule(s *syntax.Rule, home *object) {
 
 func (c *checker) readVerbs(r *rule) {
 	for _, word := range r.syntax.Verbs {
-		verbs := c.verbsOf(word)
+		verbs := c.verbsOf(word, r.home)
+		c.spend(r.Pos, len(r.words)/partCost)
 		if verbs == nil {
 			r.badVerb = true
 		} else if !slices.ContainsFunc(r.words, func(w *syntax.Word) bool { return w.Text == word.Text }) {
@@ -109,7 +77,8 @@ func (c *checker) readVerbs(r *rule) {
 // clauses adds a clause for each target. With none, the condition is still searched for faults.
 func (c *checker) clauses(r *rule, written *syntax.Target, targets []target) {
 	for _, t := range targets {
-		clause := &Clause{Rule: r.Rule, Verbs: r.verbs, Node: t.node, Role: t.role, Cond: c.clauseCond(r, t)}
+		clause := &Clause{Rule: r.Rule, CustomVerbs: c.customVerbsIn(r, t.object), Node: t.node, Role: t.role, Cond: c.clauseCond(r, t)}
+		clause.Verbs = slices.DeleteFunc(slices.Clone(r.verbs), func(verb Verb) bool { return verb > Inspect && !c.fits(r, t, []Verb{verb}) })
 		t.object.Clauses = append(t.object.Clauses, clause)
 	}
 	if len(targets) == 0 {
@@ -157,6 +126,10 @@ func (c *checker) fits(r *rule, t target, verbs []Verb) bool {
 		switch verb {
 		case Inspect:
 			return t.syntax == nil
+		case Create, Destroy:
+			return t.syntax == nil && t.object.Created
+		case Custom:
+			return t.syntax == nil && len(c.customVerbsIn(r, t.object)) > 0
 		case Grant, Revoke:
 			return t.role != nil || t.syntax == nil && len(t.object.Roles) > 0
 		default:
@@ -196,7 +169,7 @@ func (c *checker) targets(r *rule, written *syntax.Target) []target {
 		}
 	}
 	if len(found) == 0 && first != nil {
-		if verbWords[name] != nil && first.code == "unknown-name" {
+		if (verbWords[name] != nil || c.customNames[name] != nil) && first.code == "unknown-name" {
 			first.suggest("put a comma between two verbs").known = nil
 		}
 		c.report(first)
@@ -247,7 +220,7 @@ func (c *checker) fitting(r *rule, targets []target) []target {
 	}
 	pos := start(targets[0].syntax.Span)
 	for _, word := range r.words {
-		fitsOne := slices.ContainsFunc(targets, func(t target) bool { return c.fits(r, t, verbWords[word.Text]) })
+		fitsOne := slices.ContainsFunc(targets, func(t target) bool { return c.fits(r, t, standsFor(word.Text)) })
 		if !fitsOne || word.Text == "all" {
 			c.report(misfit(word.Text, targets[0], pos))
 		}
@@ -269,6 +242,8 @@ func misfit(verb string, t target, pos Pos) *fault {
 	case verb == "inspect":
 		return faultAt(pos, code, "`inspect` takes no target, since it shows all of a user's roles on the object").
 			suggest("give it a rule of its own")
+	case standsFor(verb)[0] > Inspect:
+		return faultAt(pos, code, "`%s` takes no target, since it is about the whole object", verb).suggest("give it a rule of its own")
 	case t.role != nil:
 		return faultAt(pos, code, "`%s` does not apply to %s, which is a role", verb, quote(t.role.Name)).suggest("a role takes `grant` and `revoke`")
 	case verb == "delete":

@@ -2,7 +2,6 @@ package lang
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/acgregate/acgen/internal/syntax"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -17,16 +16,41 @@ func (c *checker) tests() {
 		}
 		named[t.Name] = t.Pos
 		for _, line := range s.Lines {
-			if line.Given != nil {
+			switch {
+			case line.Given != nil:
 				t.Steps = append(t.Steps, c.given(c.source(line.Span), line.Given))
-			} else {
+			case line.Expect.Never:
+				t.Steps = append(t.Steps, c.expectNever(line.Expect))
+			default:
 				t.Steps = append(t.Steps, c.expect(line.Expect))
 			}
 		}
+		c.requireContext(t)
 		if !slices.ContainsFunc(s.Lines, func(line *syntax.TestLine) bool { return line.Expect != nil }) {
 			c.report(faultAt(t.Pos, "bad-test", "this test expects nothing").suggest("add a line with `can` or `cannot`"))
 		}
 		c.policy.Tests = append(c.policy.Tests, t)
+	}
+}
+
+// requireContext makes sure that no `cannot` of a test holds only because a required field was forgotten.
+func (c *checker) requireContext(t *Test) {
+	given := map[*ContextField]bool{}
+	for _, step := range t.Steps {
+		if g, ok := step.(*GivenContext); ok {
+			given[g.Field] = true
+		}
+		if _, ok := step.(*Expect); !ok {
+			continue
+		}
+		c.spend(t.Pos, len(c.policy.Context)/partCost)
+		for _, field := range c.policy.Context {
+			if field.Required && field.Type != Bool && !given[field] {
+				c.report(faultAt(step.Src().Pos, "bad-test", "%s is required, and the test has not given it yet", quote("context."+field.Name)).
+					suggest("put `given context.%s = ...` above this line", field.Name))
+			}
+		}
+		return
 	}
 }
 
@@ -86,6 +110,9 @@ func (c *checker) given(src Source, g *syntax.Given) Step {
 		return c.givenContext(src, g)
 	}
 	place, role := c.place(g.Path)
+	if first.Path != nil && len(first.Tokens) == 1 && first.Path.Head == "destroyed" {
+		return c.givenDestroyed(src, g, place)
+	}
 	if role != nil {
 		given := &GivenRole{Source: src, Place: place, Role: role}
 		for _, x := range g.Values {
@@ -109,12 +136,27 @@ func (c *checker) given(src Source, g *syntax.Given) Step {
 		given.Enabled = c.boolLiteral(first, "the value of "+nameOf(place.Node))
 	case t.IsCounter():
 		given.Count = c.intLiteral(first, "the value of "+nameOf(place.Node))
+	case len(g.Values) == 1 && first.List != nil && first.List.Items == nil: // the register is unset
 	default:
 		for _, x := range g.Values {
 			given.Strings = append(given.Strings, c.registerLiteral(x, place.Node))
 		}
 	}
 	return given
+}
+
+func (c *checker) givenDestroyed(src Source, g *syntax.Given, place Place) Step {
+	switch {
+	case place.Object == nil:
+	case g.Path.Steps != nil:
+		c.errorf(start(g.Path.Steps[0].Span), "bad-test", "only a whole object can be destroyed")
+	case !place.Object.Created:
+		c.report(faultAt(start(g.Values[0].Span), "bad-test", "%s is not a created object, so it cannot be destroyed", place.Object.Name).
+			suggest("declare it as `created object %s`", place.Object.Name))
+	case len(g.Values) > 1:
+		c.errorf(start(g.Values[1].Span), "bad-test", "`destroyed` stands alone, since it wins over any concurrent change")
+	}
+	return &GivenDestroyed{src, Place{Object: place.Object, IDs: place.IDs}}
 }
 
 func (c *checker) givenContext(src Source, g *syntax.Given) Step {
@@ -134,78 +176,4 @@ func (c *checker) givenContext(src Source, g *syntax.Given) Step {
 		given.Bool = c.boolLiteral(x, what)
 	}
 	return given
-}
-
-func (c *checker) expect(r *syntax.Request) *Expect {
-	e := &Expect{Source: c.source(r.Span), Can: !r.Cannot}
-	if e.User = r.User.Value(); e.User == "" {
-		c.errorf(e.Pos, "bad-test", "a user cannot be empty")
-	}
-	verbs := c.verbsOf(r.Verb)
-	if len(verbs) > 1 {
-		c.report(faultAt(start(r.Verb.Span), "bad-test", "`%s` stands for several verbs, and a request has one", r.Verb.Text).
-			suggest("use a verb such as `assign`, `add` or `enable`"))
-	}
-	e.Place, e.Role = c.place(r.Path)
-	if len(verbs) != 1 || e.Object == nil {
-		return e
-	}
-	e.Verb = verbs[0]
-	if f := requestMisfit(e, r); f != nil {
-		c.report(f)
-		return e
-	}
-	if e.Verb == Inspect {
-		e.Node = nil
-	}
-	e.Value = c.requestValue(e, r)
-	return e
-}
-
-// requestMisfit says why a request's verb does not fit its path. A delete always fits data:
-// where it cannot be done it is refused, which a test may show.
-func requestMisfit(e *Expect, r *syntax.Request) *fault {
-	const code = "verb-mismatch"
-	pos := start(r.Path.Span)
-	switch {
-	case e.Verb == Inspect:
-		if r.Path.Steps != nil {
-			return faultAt(start(r.Path.Steps[0].Span), code, "`inspect` takes an object, since it shows all of a user's roles on it")
-		}
-	case e.Verb == Grant || e.Verb == Revoke:
-		if e.Role == nil {
-			return faultAt(pos, code, "`%s` needs a role, and %s is not one", e.Verb, nameOf(e.Node)).suggest("name a role of %s after a dot", e.Object.Name)
-		}
-	case e.Role != nil:
-		return misfit(e.Verb.String(), target{role: e.Role}, pos)
-	case e.Verb != Read && e.Verb != Delete && !e.Node.Accepts(e.Verb):
-		return faultAt(pos, code, "`%s` does not apply to %s, which is %s", e.Verb, nameOf(e.Node), aType(e.Node.Type)).
-			suggest("it takes %s", verbsFor(e.Node.Accepts))
-	}
-	return nil
-}
-
-func (c *checker) requestValue(e *Expect, r *syntax.Request) string {
-	switch x, takes := r.Value, bindsValue(e.Verb) || bindsSubject(e.Verb); {
-	case x == nil && bindsSubject(e.Verb):
-		c.report(faultAt(start(r.Verb.Span), "bad-test", "`%s` needs the user whose roles it is about", e.Verb).suggest("put that user last, in double quotes"))
-	case x == nil && takes:
-		c.report(faultAt(start(r.Verb.Span), "bad-test", "`%s` needs a value", e.Verb).suggest("put it last on the line"))
-	case x == nil:
-	case !takes:
-		c.errorf(start(x.Span), "bad-test", "`%s` takes no value", e.Verb)
-	case bindsSubject(e.Verb):
-		return c.nonEmpty(x, "a user")
-	case e.Verb == Assign:
-		return c.registerLiteral(x, e.Node)
-	case e.Verb == Increment:
-		amount := c.intLiteral(x, "an amount")
-		if amount == 0 {
-			c.errorf(start(x.Span), "bad-test", "an increment by 0 has no effect, and is refused as malformed")
-		}
-		return strconv.FormatInt(amount, 10)
-	default:
-		return c.textLiteral(x, "an element")
-	}
-	return ""
 }

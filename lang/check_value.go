@@ -39,6 +39,16 @@ func (v value) scalar() Scalar {
 	return 0
 }
 
+func (v value) isRole() bool {
+	switch c := v.cond.(type) {
+	case *HasRole:
+		return true
+	case *UseLet:
+		return c.Let.Inherited
+	}
+	return false
+}
+
 func (v value) set() *Field {
 	if field, ok := v.operand.(*Field); ok && field.Node.Type.IsSet() {
 		return field
@@ -50,7 +60,7 @@ var scalarKinds = [...]string{0: "a list", Text: "text", Int: "an integer", Bool
 
 // kind says what a value is, for messages.
 func (v value) kind() string {
-	if _, isRole := v.cond.(*HasRole); isRole {
+	if v.isRole() {
 		return "a role"
 	}
 	field, ok := v.operand.(*Field)
@@ -196,7 +206,10 @@ func (s *scope) builtIn(src Source, p *syntax.Path) value {
 // partless is the fault of a step after `user`, `subject` or `value`.
 func (s *scope) partless(src Source, p *syntax.Path) *fault {
 	f := faultAt(src.Pos, "bad-path", "`%s` is a single value, and has no parts", p.Head)
-	if p.Head == "user" && len(p.Steps) == 1 && p.Steps[0].Name != nil && s.roleOwners[p.Steps[0].Name.Text] != nil {
+	if len(p.Steps) == 1 && p.Steps[0].Name != nil && s.roleOwners[p.Steps[0].Name.Text] != nil {
+		if p.Head != "user" {
+			return f.suggest("write %s", quote(p.Head+" has "+p.Steps[0].Name.Text))
+		}
 		return f.suggest(roleAdvice, quote(p.Steps[0].Name.Text))
 	}
 	return f.suggest("to reach data about it, look an object up, as in `Account(%s).name`", p.Head)

@@ -62,6 +62,10 @@ func showCond(c lang.Cond) string {
 		return "role(" + join(c.Holdings, func(h lang.Holding) string { return showRef(h.On) + h.Role.Name }) + ")"
 	case *lang.UseLet:
 		return "let(" + showRef(c.Of) + c.Let.Name + ")"
+	case *lang.Has:
+		return showOperand(c.User) + " has " + showCond(c.Role)
+	case *lang.Quantifier:
+		return map[bool]string{false: "some", true: "every"}[c.Every] + "(" + c.Var.Name + " in " + showOperand(c.Over) + ": " + showCond(c.Body) + ")"
 	}
 	panic(fmt.Sprintf("unknown condition %T", c))
 }
@@ -80,6 +84,8 @@ func showOperand(x lang.Operand) string {
 		return map[lang.Scalar]string{lang.Text: "text value", lang.Int: "int value"}[x.Type]
 	case *lang.Key:
 		return fmt.Sprint("key", x.Index)
+	case *lang.Bound:
+		return "$" + x.Var.Name
 	case *lang.ID:
 		return fmt.Sprint(showRef(x.Of), "id", x.Index)
 	case *lang.ContextValue:
@@ -172,6 +178,10 @@ func showStep(step lang.Step) string {
 		return fmt.Sprintf("%s = %q", place(s.Place, s.Role), s.Holders)
 	case *lang.GivenContext:
 		return fmt.Sprintf("context.%s = %q %d %t", s.Field.Name, s.String, s.Int, s.Bool)
+	case *lang.GivenDestroyed:
+		return place(s.Place, nil) + " destroyed"
+	case *lang.ExpectNever:
+		return fmt.Sprintf("%q never %s %s %q", s.Users, s.Verb, place(s.Place, s.Role), s.Value)
 	case *lang.Expect:
 		return fmt.Sprintf("%q %t %s %s %q", s.User, s.Can, s.Verb, place(s.Place, s.Role), s.Value)
 	}

@@ -1,6 +1,10 @@
 package lang
 
-import "github.com/acgregate/acgen/internal/syntax"
+import (
+	"slices"
+
+	"github.com/acgregate/acgen/internal/syntax"
+)
 
 // Draft is what an editor can know about a spec that may be half written. It holds declarations only:
 // its objects have no clauses or actions, its lets no condition, and a faulty type is 0.
@@ -21,6 +25,7 @@ func LoadDraft(src []byte) *Draft {
 	_ = c.run(c.spec)
 	for _, o := range c.policy.Objects {
 		o.Clauses = nil
+		o.Lets = slices.DeleteFunc(o.Lets, func(let *Let) bool { return let.Inherited })
 		for _, let := range o.Lets {
 			let.Cond = nil
 		}

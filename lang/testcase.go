@@ -41,6 +41,7 @@ type (
 		Source
 		Place
 		// Strings are a set's elements or a register's concurrent values, integers in decimal.
+		// A register with none is unset, which a test writes as [].
 		Strings []string
 		Enabled bool
 		Count   int64

@@ -100,7 +100,7 @@ func Data(g *lang.GivenData) string {
 		return strconv.FormatBool(g.Enabled)
 	case t.IsCounter():
 		return strconv.FormatInt(g.Count, 10)
-	case t.IsRegister():
+	case t.IsRegister() && len(g.Strings) > 0:
 		all := make([]string, len(g.Strings))
 		for i, value := range g.Strings {
 			all[i] = scalar(g.Node, value)

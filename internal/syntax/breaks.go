@@ -25,16 +25,19 @@ func (symbols) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
 // breaker hands tokens to the grammar, with a breakToken wherever a line break ends an item.
 // It fails at an item that is too deep or too long for the grammar to take cheaply.
 type breaker struct {
-	rest   []lexer.Token
-	last   lexer.Token
-	widths widths
-	// brackets holds, for each open ( or [, the depth outside it. Depth also counts `not`, `of` and braces.
+	rest []lexer.Token
+	// last is the token that was handed out last, and earlier the one before it.
+	last, earlier lexer.Token
+	widths        widths
+	// brackets holds, for each open ( or [, the depth outside it. Depth also counts `not`, `of`, quantifiers and braces.
 	brackets []int
 	depth    int
 	braces   int
 	run      int
 	// length counts the tokens since the last break.
 	length int
+	// inCondition is set from an item's `if` or `let` on. Binding is set from a quantifier's word up to its colon.
+	inCondition, binding bool
 }
 
 // pastLimit is the only error of a breaker.
@@ -57,12 +60,13 @@ func (b *breaker) Next() (lexer.Token, error) {
 		return lexer.EOFToken(end), nil
 	case b.last.Type != 0 && b.last.Type != breakToken && b.rest[0].Pos.Line > b.last.Pos.Line && b.endsItem():
 		b.brackets, b.depth, b.run, b.length = b.brackets[:0], 0, 0, 0
+		b.inCondition, b.binding = false, false
 		b.last = lexer.Token{Type: breakToken, Pos: end}
 		return b.last, nil
 	}
 	t := b.rest[0]
 	b.nest(t)
-	b.last, b.rest = t, b.rest[1:]
+	b.earlier, b.last, b.rest = b.last, t, b.rest[1:]
 	switch b.length++; {
 	case b.depth+b.run+b.braces > maxNesting:
 		return t, pastLimit{PosOf(t), fmt.Sprintf("this is nested deeper than the limit of %d levels", maxNesting)}
@@ -73,6 +77,12 @@ func (b *breaker) Next() (lexer.Token, error) {
 }
 
 func (b *breaker) nest(t lexer.Token) {
+	b.inCondition = b.inCondition || t.Value == "if" || t.Value == "let"
+	b.binding = b.binding && t.Value != ":"
+	if b.inCondition && quantifies(t) && len(b.rest) > 1 && b.rest[1].Type == nameToken && (b.rest[1].Pos.Line == t.Pos.Line || len(b.brackets) > 0) {
+		b.depth, b.run, b.binding = b.depth+b.run+1, 0, true
+		return
+	}
 	switch t.Value {
 	case "(", "[":
 		b.brackets = append(b.brackets, b.depth)
@@ -96,11 +106,16 @@ func (b *breaker) nest(t lexer.Token) {
 
 func (b *breaker) endsItem() bool {
 	// No item can go on with the start of another. Breaking there keeps a half-written line from swallowing the next.
-	if b.last.Type == faultyToken && !joins(b.rest[0]) || startsItem(b.rest) {
+	// A quantifier's set, with the colon after it, only looks like the start of a field.
+	atSet := b.binding && b.last.Value == "in" && b.rest[0].Type == nameToken
+	if b.last.Type == faultyToken && !joins(b.rest[0]) || startsItem(b.rest) && !atSet {
 		return true
 	}
-	return len(b.brackets) == 0 && !awaitsMore(b.last) && !joins(b.rest[0])
+	goesOn := b.inCondition && (b.last.Value == ":" || b.last.Value == "has" && endsOperand(b.earlier) && b.earlier.Value != ".")
+	return len(b.brackets) == 0 && !awaitsMore(b.last) && !goesOn && !joins(b.rest[0])
 }
+
+func quantifies(t lexer.Token) bool { return t.Value == "some" || t.Value == "every" }
 
 func joins(t lexer.Token) bool { return t.Value == "if" || t.Value == "and" || t.Value == "or" }
 
@@ -124,12 +139,12 @@ func startsItem(tokens []lexer.Token) bool {
 	case "role", "exclusive", "layer", "given":
 		return second.Type == nameToken || second.Value == ":"
 	}
-	return startsBlock(first, second) || second.Value == ":" || first.Type == stringToken && second.Type == nameToken
+	return startsBlock(first, second) || second.Value == ":" || first.Type == stringToken && second.Type == nameToken && second.Value != "has"
 }
 
 // startsBlock reports whether two tokens start an object, a test or the context.
 func startsBlock(first, second lexer.Token) bool {
-	return first.Value == "object" && second.Type == nameToken ||
+	return first.Value == "object" && second.Type == nameToken || first.Value == "created" && second.Value == "object" ||
 		first.Value == "test" && (second.Type == stringToken || second.Type == nameToken) ||
 		first.Value == "context" && second.Value == "{"
 }

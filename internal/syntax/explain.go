@@ -34,6 +34,9 @@ func (p *parser) unexpected(at lexer.Position, prod wording) {
 	p.report(Error{PosOf(found), "syntax", message, cmp.Or(advice(before, found), prod.form)})
 }
 
+// ClockAdvice answers those who look for the time.
+const ClockAdvice = "a spec has no clock: declare `context { required now: int }`, and use `context.now`"
+
 const (
 	aName  = "a name"
 	aPlace = "an object or `context`"
@@ -41,7 +44,16 @@ const (
 
 // expectation says what could follow the first tokens of an item.
 func (prod wording) expectation(before []lexer.Token, found lexer.Token) string {
+	if len(before) > 1 && before[1].Type == nameToken && slices.Contains([]string{"created", "creator", "exclusive", "required"}, before[0].Value) {
+		before = before[1:] // after such a word the item goes on as it would without
+	}
 	first, last := before[0], before[len(before)-1]
+	if want := inQuantifier(before, found); want != "" {
+		return want
+	}
+	if first.Type == stringToken && last.Value == "," && innermost(before) == "" {
+		return "a user in double quotes"
+	}
 	if first.Type == stringToken && last.Type == nameToken && len(before) == 2 && last.Value != "can" && last.Value != "cannot" {
 		return "an object"
 	}
@@ -51,7 +63,7 @@ func (prod wording) expectation(before []lexer.Token, found lexer.Token) string 
 	switch open := innermost(before); {
 	case last.Value == "," && open == "" && startsRule(first):
 		return "a verb or a target"
-	case last.Value == "," && open == "", last.Value == ".", last.Value == "*" && found.Type == reservedToken, last.Value == "role" && first.Value == "exclusive":
+	case last.Value == "," && open == "", last.Value == ".", last.Value == "*" && found.Type == reservedToken:
 		return aName
 	case last.Value == "not" && len(before) > 1 && before[len(before)-2].Value == "is", last.Value == "is":
 		return "`empty`"
@@ -61,6 +73,8 @@ func (prod wording) expectation(before []lexer.Token, found lexer.Token) string 
 		return "a condition"
 	case awaitsMore(last), last.Value == "(", last.Value == "[":
 		return "a value"
+	case last.Value == "has" && hasCondition(first):
+		return "a role"
 	case last.Value == ":", last.Value == "of":
 		return "a type"
 	case last.Value == "at", last.Value == "bucket" && first.Value == "policy":
@@ -85,11 +99,37 @@ func (prod wording) expectation(before []lexer.Token, found lexer.Token) string 
 	return "the end of the line"
 }
 
+// inQuantifier says what must follow if the tokens end in the head of a quantifier, or else returns "".
+func inQuantifier(before []lexer.Token, found lexer.Token) string {
+	if !hasCondition(before[0]) {
+		return ""
+	}
+	last := before[len(before)-1]
+	switch {
+	case last.Value == ":":
+		return "a condition"
+	case quantifies(last) && (found.Value == "user" || found.Value == "subject" || found.Value == "value"):
+		return aName
+	}
+	for i := len(before) - 2; i > 0 && before[i].Value != ":"; i-- {
+		switch head := before[i+1:]; {
+		case !quantifies(before[i]) || head[0].Type != nameToken:
+		case len(head) == 1:
+			return "`in`"
+		case innermost(head) == "" && last.Value != "in" && last.Value != ".":
+			return "`:` and a condition"
+		}
+	}
+	return ""
+}
+
+func hasCondition(first lexer.Token) bool { return startsRule(first) || first.Value == "let" }
+
 // afterOpening knows the fixed words at the start of each kind of item.
 func afterOpening(first lexer.Token, count int) string {
 	var wants []string
 	switch first.Value {
-	case "policy", "layer", "role":
+	case "policy", "layer", "role", "action":
 		wants = []string{aName}
 	case "object":
 		wants = []string{aName, "`at`"}
@@ -99,7 +139,9 @@ func afterOpening(first lexer.Token, count int) string {
 		wants = []string{"the test's name in double quotes", "`{`"}
 	case "context":
 		wants = []string{"`{`"}
-	case "exclusive":
+	case "created":
+		wants = []string{"`object`"}
+	case "exclusive", "creator":
 		wants = []string{"`role`"}
 	case "given":
 		wants = []string{aPlace}
@@ -118,7 +160,7 @@ func afterOpening(first lexer.Token, count int) string {
 
 func startsField(t lexer.Token) bool { return t.Type == breakToken || t.Value == "{" }
 
-func endsOperand(t lexer.Token) bool { return !awaitsMore(t) && t.Value != "(" }
+func endsOperand(t lexer.Token) bool { return !awaitsMore(t) && t.Value != "(" && t.Value != ":" }
 
 // innermost returns the last bracket or brace that is still open.
 func innermost(tokens []lexer.Token) string {
@@ -140,14 +182,22 @@ func advice(before []lexer.Token, found lexer.Token) string {
 		return ""
 	}
 	first, last := before[0], before[len(before)-1]
-	inCondition := startsRule(first) || first.Value == "let"
+	inCondition := hasCondition(first)
 	switch {
+	case inQuantifier(before, found) != "":
+		return "a quantifier is written like `some t in teams: Team(t).member`"
+	case found.Value == "(" && inCondition && len(before) > 1 && before[len(before)-2].Value == ".":
+		return "there are no methods: write `x in members`, `a overlaps b` or `members is empty`"
+	case found.Value == ")" && last.Value == "(" && inCondition && before[len(before)-2].Value == "now":
+		return ClockAdvice
 	case found.Value == "=" && inCondition:
 		return "write `==` to compare"
 	case found.Value == "|" && inCondition:
 		return "write `or`"
 	case found.Value == "only" && slices.ContainsFunc(before, joins):
 		return "`only` comes before `if`"
+	case found.Value == "*" && inCondition && last.Value != "[":
+		return noArithmetic
 	case found.Value == "*":
 		return "`[*]` stands for any key, and only in the target of a rule"
 	case found.Value == ")" && last.Value == "(":
@@ -158,8 +208,10 @@ func advice(before []lexer.Token, found lexer.Token) string {
 		return DidYouMean(found.Value, slices.Values([]string{"can", "cannot"}))
 	case !inCondition:
 		return ""
-	case found.Value == "contains" || found.Value == "includes" || found.Value == "has":
+	case found.Value == "contains" || found.Value == "includes":
 		return "put the element first, as in `user in members`; for a role, write its name alone"
+	case last.Value == "role" && before[len(before)-2].Value == "has":
+		return "name the role right after `has`, as in `subject has member`"
 	case last.Value == "is" && before[len(before)-2].Value == "user" && distance(found.Value, "empty") > 1:
 		return Quote(found.Value) + " alone asks whether the acting user holds that role; to compare, write `==`"
 	}
@@ -184,8 +236,8 @@ func (p *parser) misplaced(want string, starters ...string) {
 		suggestion = "`policy` stands once, at the start of the spec"
 	case found.Value == "given" || found.Type == stringToken:
 		suggestion = "givens and expectations stand inside a test"
-	case slices.Contains(starters, "object") && (found.Value == "role" || found.Value == "layer" || next.Value == ":"):
-		suggestion = "fields, roles and layers stand inside an object"
+	case slices.Contains(starters, "object") && (startsRoles(found) || found.Value == "action" || found.Value == "layer" || next.Value == ":"):
+		suggestion = "fields, roles, actions and layers stand inside an object"
 	case found.Type == nameToken:
 		suggestion = DidYouMean(found.Value, slices.Values(append(starters, "allow", "deny", "never", "always", "let")))
 		if suggestion == "" && slices.Contains(starters, "role") {

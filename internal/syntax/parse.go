@@ -32,6 +32,7 @@ var (
 	objectForm       = produce[Object]("`object`", "an object starts like `object Exam at \"exam/{exam}\" {`")
 	layerForm        = produce[Layer]("`layer`", "a layer is written like `layer Exercise` or `layer Group(exercise, group)`")
 	rolesForm        = produce[Roles]("`role`", "roles are written like `role tutor, assistant` or `exclusive role consultant`")
+	actionsForm      = produce[Actions]("`action`", "actions are written like `action share, approve`")
 	fieldForm        = produce[Field](aName, "a field is written like `title: register`, one on each line")
 	letForm          = produce[Let]("`let`", "a let is written like `let staff = assistant or tutor`")
 	ruleForm         = produce[Rule]("a rule", "a rule is written like `allow add, remove members only user if open`")
@@ -139,7 +140,7 @@ func (p *parser) report(e Error) { p.Errors = append(p.Errors, e) }
 
 func (p *parser) topLevel() {
 	switch first := p.peek(0); {
-	case first.Value == "object" && p.peek(1).Value != ":":
+	case (first.Value == "object" || first.Value == "created") && p.peek(1).Value != ":":
 		o := block(p, objectForm, &p.Objects)
 		o.End = p.body(o.Span, func() { p.member(o) })
 	case first.Value == "context":
@@ -153,7 +154,7 @@ func (p *parser) topLevel() {
 	case startsRule(first):
 		collect(p, ruleForm, &p.Rules)
 	default:
-		p.misplaced("an object, a rule, a let, a test or the context", "object", "context", "test")
+		p.misplaced("an object, a rule, a let, a test or the context", "object", "created", "context", "test")
 	}
 }
 
@@ -163,15 +164,21 @@ func (p *parser) member(o *Object) {
 		collect(p, fieldForm, &o.Fields)
 	case first.Value == "layer":
 		collect(p, layerForm, &o.Layers)
-	case first.Value == "role" || first.Value == "exclusive":
+	case startsRoles(first):
 		collect(p, rolesForm, &o.Roles)
+	case first.Value == "action":
+		collect(p, actionsForm, &o.Actions)
 	case first.Value == "let":
 		collect(p, letForm, &o.Lets)
 	case startsRule(first):
 		collect(p, ruleForm, &o.Rules)
 	default:
-		p.misplaced("a field, a role, a layer, a let or a rule", "role", "exclusive", "layer")
+		p.misplaced("a field, a role, an action, a layer, a let or a rule", "role", "exclusive", "creator", "action", "layer")
 	}
+}
+
+func startsRoles(t lexer.Token) bool {
+	return t.Value == "role" || t.Value == "exclusive" || t.Value == "creator"
 }
 
 func startsRule(t lexer.Token) bool {

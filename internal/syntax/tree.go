@@ -52,22 +52,25 @@ type Context struct {
 // ContextField is a line of a Context.
 type ContextField struct {
 	Span
-	Name *Word `parser:"@@ ':'"`
-	Type *Word `parser:"@@"`
+	Required bool  `parser:"((?= 'required' Name) @'required')?"`
+	Name     *Word `parser:"@@ ':'"`
+	Type     *Word `parser:"@@"`
 }
 
 // Object declares a type of object. Its Span ends at the brace that opens its body.
 type Object struct {
 	Span
-	Name   *Word   `parser:"'object' @@"`
-	Key    *String `parser:"'at' @@"`
-	Type   *Type   `parser:"(':' @@)? '{'"`
-	Layers []*Layer
-	Roles  []*Roles
-	Fields []*Field
-	Lets   []*Let
-	Rules  []*Rule
-	End    Pos
+	Created bool    `parser:"@'created'?"`
+	Name    *Word   `parser:"'object' @@"`
+	Key     *String `parser:"'at' @@"`
+	Type    *Type   `parser:"(':' @@)? '{'"`
+	Layers  []*Layer
+	Roles   []*Roles
+	Actions []*Actions
+	Fields  []*Field
+	Lets    []*Let
+	Rules   []*Rule
+	End     Pos
 }
 
 // Layer puts an object under another.
@@ -80,8 +83,22 @@ type Layer struct {
 // Roles declares one or more roles.
 type Roles struct {
 	Span
-	Exclusive bool    `parser:"@'exclusive'? 'role'"`
-	Names     []*Word `parser:"@@ (',' @@)*"`
+	Creator   bool        `parser:"( @'creator'"`
+	Exclusive bool        `parser:"| @'exclusive' )* 'role'"`
+	Names     []*RoleName `parser:"@@ (',' @@)*"`
+}
+
+// RoleName is a role, and the name that it is stored under if that is another.
+type RoleName struct {
+	Span
+	Name *Word   `parser:"@@"`
+	Key  *String `parser:"('at' @@)?"`
+}
+
+// Actions declares one or more verbs of the application's own.
+type Actions struct {
+	Span
+	Names []*Word `parser:"'action' @@ (',' @@)*"`
 }
 
 // Field declares a field of an object or a map.
@@ -147,20 +164,30 @@ type And struct {
 	Parts []*Term `parser:"@@ ('and' @@)*"`
 }
 
-// Term is a negation, a condition in parentheses, or an operand and what is asked of it.
+// Term is a negation, a condition in parentheses, a quantifier, or an operand and what is asked of it.
 // The look-ahead saves trying every operator after each plain name.
 type Term struct {
 	Span
-	Not      *Term     `parser:"  'not' @@"`
-	Group    *Or       `parser:"| '(' @@ ')'"`
-	X        *Operand  `parser:"| @@"`
-	Relation *Relation `parser:"  ((?! 'or' | 'and' | Break) @@)?"`
+	Not        *Term       `parser:"  'not' @@"`
+	Group      *Or         `parser:"| '(' @@ ')'"`
+	Quantifier *Quantifier `parser:"| (?= ('some' | 'every') (Name | 'user' | 'subject' | 'value')) @@"`
+	X          *Operand    `parser:"| @@"`
+	Relation   *Relation   `parser:"  ((?! 'or' | 'and' | Break) @@)?"`
+}
+
+// Quantifier is `some` or `every`. Its condition reaches as far right as it can.
+type Quantifier struct {
+	Span
+	Kind string   `parser:"@('some' | 'every')"`
+	Var  *Word    `parser:"@@"`
+	Over *Operand `parser:"'in' @@"`
+	Cond *Or      `parser:"':' @@"`
 }
 
 // Relation is the rest of a comparison. `is empty` has neither Op nor Y.
 type Relation struct {
 	Span
-	Op string   `parser:"( @('==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | 'overlaps') | 'not' @'in' )"`
+	Op string   `parser:"( @('==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | 'overlaps' | 'has') | 'not' @'in' )"`
 	Y  *Operand `parser:"@@ | 'is' 'not'? 'empty'"`
 }
 
@@ -211,7 +238,7 @@ type Test struct {
 type TestLine struct {
 	Span
 	Given  *Given   `parser:"  'given' @@"`
-	Expect *Request `parser:"| (?= String ('can' | 'cannot')) @@"`
+	Expect *Request `parser:"| (?= String ('can' | 'cannot' | ',')) @@"`
 }
 
 // Given sets a place in a test.
@@ -224,9 +251,11 @@ type Given struct {
 // Request is something that a user tries.
 type Request struct {
 	Span
-	User   *String  `parser:"@@"`
-	Cannot bool     `parser:"('can' | @'cannot')?"`
-	Verb   *Word    `parser:"@@"`
-	Path   *Path    `parser:"@@"`
-	Value  *Operand `parser:"@@?"`
+	User   *String   `parser:"@@"`
+	Others []*String `parser:"(',' @@)*"`
+	Never  bool      `parser:"( 'can' @'never'?"`
+	Cannot bool      `parser:"| @'cannot' )?"`
+	Verb   *Word     `parser:"@@"`
+	Path   *Path     `parser:"@@"`
+	Value  *Operand  `parser:"@@?"`
 }
