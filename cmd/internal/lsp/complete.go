@@ -64,18 +64,27 @@ func (c cursor) offers(pos lang.Pos) []symbol {
 	case slices.ContainsFunc(tree.Tests, func(t *syntax.Test) bool { return within(pos, t.Span, t.End) }):
 		return c.inTest()
 	case slices.ContainsFunc(tree.Contexts, func(b *syntax.Context) bool { return within(pos, b.Span, b.End) }):
-		if c.back(1) == ":" {
-			return words("bool text int")
-		}
-		return nil
+		return c.inContext()
 	case len(c.before) > 0:
 		return c.inItem()
 	case c.object != nil:
-		return words(ruleWords + " role exclusive layer")
+		return words(ruleWords + " role exclusive creator action layer")
 	case tree.Header == nil:
 		return words("policy")
 	}
-	return words("object test context " + ruleWords)
+	return words("object created test context " + ruleWords)
+}
+
+func (c cursor) inContext() []symbol {
+	switch {
+	case len(c.before) == 0:
+		return words("required")
+	case c.back(1) != ":":
+		return nil
+	case c.back(3) == "required":
+		return words("text int")
+	}
+	return words("bool text int")
 }
 
 // back returns the nth token before the cursor, or "".
@@ -88,22 +97,48 @@ func (c cursor) back(n int) string {
 
 func (c cursor) inItem() []symbol {
 	switch first, last := c.before[0], c.back(1); {
+	case first == "let" && len(c.before) > 2:
+		return c.inCondition()
+	case startsRule(first):
+		return c.inRule()
 	case last == "of" && strings.HasSuffix(c.back(2), "register"):
 		return words("int")
 	case last == ":" || last == "of" && slices.Contains(c.before, ":"):
 		return words(typeWords)
-	case first == "exclusive" && len(c.before) == 1:
-		return words("role")
+	case first == "created" && len(c.before) == 1 && c.object == nil:
+		return words("object")
+	case first == "exclusive" || first == "creator" || first == "role":
+		return c.inRoles()
 	case first == "layer" && len(c.before) == 1:
-		return each(slices.DeleteFunc(slices.Clone(c.draft().Objects), func(o *lang.Object) bool { return o == c.object }), objectSymbol)
+		return each(slices.DeleteFunc(slices.Clone(c.draft().Objects), func(o *lang.Object) bool { return o == c.object && !canNest(o) }), objectSymbol)
 	case first == "layer" && c.object != nil && (last == "(" || last == ","):
 		return append(each(c.object.IDs, idSymbol), each(c.object.Root.Fields, fieldSymbol)...)
-	case first == "let" && len(c.before) > 2:
-		return c.inCondition()
-	case slices.Contains([]string{"allow", "deny", "never", "always"}, first):
-		return c.inRule()
 	}
 	return nil
+}
+
+// canNest reports whether an object has a register that could choose a layer of its own type.
+func canNest(o *lang.Object) bool {
+	for field := range fieldsBeneath(o.Root) {
+		if field.Type.IsRegister() && !field.OfInt && field.KeyCount() == 0 {
+			return len(o.IDs) > 0
+		}
+	}
+	return false
+}
+
+func (c cursor) inRoles() []symbol {
+	switch role := slices.Index(c.before, "role"); {
+	case role < 0:
+		return slices.DeleteFunc(words("role exclusive creator"), func(s symbol) bool { return slices.Contains(c.before, s.Name) })
+	case len(c.before) == role+2 || c.back(2) == ",":
+		return words("at")
+	}
+	return nil
+}
+
+func startsRule(token string) bool {
+	return slices.Contains([]string{"allow", "deny", "never", "always"}, token)
 }
 
 func (c cursor) inRule() []symbol {
@@ -117,7 +152,9 @@ func (c cursor) inRule() []symbol {
 	case last == "." || last == "[" || slices.Contains(c.before, "if") || slices.Contains(c.before, "only"):
 		return c.inCondition()
 	case verbs == len(c.before) && verbs%2 == 1:
-		return words(requestVerbs + " update all")
+		return append(words(requestVerbs+" update all"), c.inScope(ownVerbs)...)
+	case verbs == len(c.before) && slices.ContainsFunc(c.scope(), func(o *lang.Object) bool { return hasOwnVerb(o, last) }):
+		return words("if")
 	case verbs == len(c.before):
 		return append(c.targets(c.scope()...), words("only if")...)
 	case last == ",":
@@ -149,56 +186,16 @@ func (c cursor) targets(objects ...*lang.Object) []symbol {
 	return all
 }
 
-func (c cursor) inCondition() []symbol {
-	last := c.back(1)
-	switch {
-	case last == ".":
-		return c.afterDot(c.namesIn)
-	case last == "is":
-		return words("empty not")
-	case last == "not" && c.back(2) == "is":
-		return words("empty")
-	case endsValue(last) && c.before[0] != "let" && !slices.Contains(c.before, "if"):
-		return words("if")
-	case endsValue(last):
-		return words("and or in not is overlaps")
+// ownVerbs lists the verbs that only some objects have.
+func ownVerbs(o *lang.Object) []symbol {
+	if o.Created {
+		return append(words("create destroy"), each(o.CustomVerbs, verbSymbol)...)
 	}
-	var all []symbol
-	for i, token := range c.before[1:] {
-		if c.before[i] == "*" && token != "]" {
-			all = append(all, keySymbol(token))
-		}
-	}
-	for _, o := range c.scope() {
-		all = append(all, c.namesIn(o)...)
-	}
-	all = append(all, words("user context not true false")...)
-	if c.before[0] != "let" {
-		all = append(all, words("value subject")...)
-	}
-	return append(all, each(c.draft().Objects, objectSymbol)...)
+	return each(o.CustomVerbs, verbSymbol)
 }
 
-func endsValue(token string) bool {
-	return syntax.IsName(token) && !syntax.Reserved(token) || strings.ContainsAny(token[len(token)-1:], `)]"0123456789`) ||
-		slices.Contains([]string{"user", "subject", "value", "true", "false"}, token)
-}
-
-// namesIn lists what a name can mean inside an object.
-func (c cursor) namesIn(o *lang.Object) []symbol {
-	all := slices.Concat(each(o.Root.Fields, fieldSymbol), each(o.IDs, idSymbol), each(o.Roles, roleSymbol))
-	for _, l := range o.Lets {
-		if !l.TopLevel {
-			all = append(all, c.letSymbol(l.Decl))
-		}
-	}
-	for _, layer := range o.Layers {
-		all = append(append(all, each(layer.Object.Roles, roleSymbol)...), objectSymbol(layer.Object))
-	}
-	if c.object != nil || c.back(1) == "." || o == c.draft().Objects[0] { // once is enough at top level
-		all = append(all, each(c.draft().Lets, c.letSymbol)...)
-	}
-	return all
+func hasOwnVerb(o *lang.Object, verb string) bool {
+	return slices.ContainsFunc(ownVerbs(o), func(s symbol) bool { return s.Name == verb })
 }
 
 func (c cursor) inTest() []symbol {
@@ -207,18 +204,42 @@ func (c cursor) inTest() []symbol {
 		return words("given")
 	case c.back(1) == ".":
 		return c.afterDot(func(o *lang.Object) []symbol { return c.targets(o) })
-	case c.back(1) == "=":
-		return words("true false")
-	case len(c.before) == 1 && c.before[0] == "given":
-		return append(each(c.draft().Objects, objectSymbol), wordSymbol("context"))
-	case c.before[0] == "given":
-		return nil
+	case c.before[0] != "given":
+		return c.inRequest()
 	case len(c.before) == 1:
+		return append(each(c.draft().Objects, objectSymbol), wordSymbol("context"))
+	case c.back(1) != "=":
+		return nil
+	}
+	if o := c.objectNamed(c.before[1]); o != nil && o.Created && c.back(2) == ")" {
+		return words("destroyed")
+	}
+	return words("true false")
+}
+
+func (c cursor) inRequest() []symbol {
+	can := slices.IndexFunc(c.before, func(token string) bool { return token == "can" || token == "cannot" })
+	several := slices.Contains(c.before, ",")
+	switch {
+	case can < 0 && c.back(1) == ",":
+		return nil
+	case can < 0 && several:
+		return words("can")
+	case can < 0:
 		return words("can cannot")
-	case len(c.before) == 2:
-		return words(requestVerbs)
-	case len(c.before) == 3:
-		return each(c.draft().Objects, objectSymbol)
+	}
+	never := symbol{lang.Decl{Name: "never"}, protocol.CompletionItemKindKeyword, "", glossary["can never"]}
+	verbs := append(words(requestVerbs), c.inScope(ownVerbs)...)
+	switch rest := c.before[can+1:]; {
+	case len(rest) == 0 && several:
+		return []symbol{never}
+	case len(rest) == 0 && c.back(1) == "can":
+		return append(verbs, never)
+	case len(rest) == 0 || len(rest) == 1 && rest[0] == "never":
+		return verbs
+	case len(rest) == 1 || len(rest) == 2 && rest[0] == "never":
+		everywhere := slices.Contains(strings.Fields(requestVerbs), c.back(1))
+		return each(slices.DeleteFunc(slices.Clone(c.scope()), func(o *lang.Object) bool { return !everywhere && !hasOwnVerb(o, c.back(1)) }), objectSymbol)
 	}
 	return nil
 }

@@ -164,8 +164,7 @@ func TestSlowCheckBlocksNothingAndIsDroppedWhenStale(t *testing.T) {
 }
 
 func TestHoverAndDefinition(t *testing.T) {
-	e := connect(t, loadErrors)
-	for _, c := range []struct{ text, hover, definition string }{
+	checkHovers(t, []hoverCase{
 		{inGroup(`allow read if "😀" == größe or tea‸cher`), "```acp\n// Runs the course.\n// ``` <b>\nrole teacher\n```\nA role of `Course`", "6:6-6:13"},
 		{inGroup(`allow read if user in Course.students‸`), "students: rwset\n```\n`rwset`: A set of text. A remove wins", "7:1-7:9"},
 		{inGroup(`allow read if Course.sheets["a"].‸due is empty`), "the last writer wins", "8:22-8:25"},
@@ -182,7 +181,15 @@ func TestHoverAndDefinition(t *testing.T) {
 		{inGroup(`de‸ny read`), "beats every `allow`", ""},
 		{inGroup(`// de‸ny`), "", ""},
 		{inGroup(`allow read if user == "a de‸ny"`), "", ""},
-	} {
+	})
+}
+
+type hoverCase struct{ text, hover, definition string }
+
+func checkHovers(t *testing.T, cases []hoverCase) {
+	t.Helper()
+	e := connect(t, loadErrors)
+	for _, c := range cases {
 		at, hover, definition := e.edit(c.text), "", ""
 		if h := must(e.server.Hover(t.Context(), &protocol.HoverParams{TextDocumentPositionParams: at})); h != nil && h.Contents != nil {
 			hover = h.Contents.(*protocol.MarkupContent).Value
@@ -191,20 +198,19 @@ func TestHoverAndDefinition(t *testing.T) {
 			definition = show(found[0].Range)
 		}
 		if !strings.Contains(hover, c.hover) || c.hover == "" && hover != "" || definition != c.definition {
-			t.Errorf("at %v: got %q defined at %s, want %q at %s", at.Position, hover, definition, c.hover, c.definition)
+			t.Errorf("%s: got %q defined at %s, want %q at %s", strings.Split(c.text, "\n")[at.Position.Line], hover, definition, c.hover, c.definition)
 		}
 	}
 }
 
 func TestCompletion(t *testing.T) {
 	const inCourse = "students sheets course teacher trusted"
-	e := connect(t, loadErrors)
-	for _, c := range []struct{ text, want string }{
+	checkCompletions(t, []completionCase{
 		{"‸", "policy"},
-		{"policy p\nob‸", "object test context allow deny never always let"},
+		{"policy p\nob‸", "object created test context allow deny never always let"},
 		{"policy p\ncontext { a: ‸ }", "bool text int"},
 		{"policy p\nobject A at \"a\" {\n\tf: set\n\tallow read ‸", "f only if"},
-		{inGroup("‸"), "allow deny never always let role exclusive layer"},
+		{inGroup("‸"), "allow deny never always let role exclusive creator action layer"},
 		{inGroup("f: map {\ng: map of ‸\n}"), "register mvregister set rwset flag ewflag counter fatcounter map gmap"},
 		{inGroup("f: register of ‸"), "int"},
 		{inGroup("layer ‸"), "Course"},
@@ -212,8 +218,8 @@ func TestCompletion(t *testing.T) {
 		{inGroup("allow read, assign ‸"), "points only if"},
 		{inGroup("allow grant ‸"), "tutor only if"},
 		{inGroup("allow read points ‸"), "only if"},
-		{inGroup("allow read points[*k]\n\tif ‸"), "k points course größe tutor staff teacher Course trusted user context not true false value subject Group"},
-		{inGroup("allow read if user ‸"), "and or in not is overlaps"},
+		{inGroup("allow read points[*k]\n\tif ‸"), "k points course größe tutor staff teacher Course trusted user context not true false value subject some every self Group"},
+		{inGroup("allow read if user ‸"), "and or in not is overlaps has"},
 		{inGroup(`allow read if "😀" in Course.st‸`), inCourse},
 		{inGroup("let x = Group(course, Course.course).Course.‸"), inCourse},
 		{inGroup("allow read if Course.sheets[points[user]].‸"), "due"},
@@ -224,7 +230,15 @@ func TestCompletion(t *testing.T) {
 		{inTest(`"a" can read ‸`), "Course Group"},
 		{inTest(`"a" can grant Course("c").‸`), "teacher"},
 		{inTest(`given Course("c").‸`), "students sheets teacher"},
-	} {
+	})
+}
+
+type completionCase struct{ text, want string }
+
+func checkCompletions(t *testing.T, cases []completionCase) {
+	t.Helper()
+	e := connect(t, loadErrors)
+	for _, c := range cases {
 		at := e.edit(c.text)
 		items, _ := must(e.server.Completion(t.Context(), &protocol.CompletionParams{TextDocumentPositionParams: at})).(protocol.CompletionItemSlice)
 		var labels []string

@@ -9,9 +9,9 @@ import (
 // anyKey stands in a path for a key in square brackets.
 const anyKey = "["
 
-// path returns the names and keys of the path that ends in the dot before the cursor. It leaves out a look-up's ids.
-func (c cursor) path() []string {
-	var steps []string
+// path returns the names and keys of the path that ends in the dot before the cursor, and the index of its first token.
+// It leaves out a look-up's ids.
+func (c cursor) path() (steps []string, start int) {
 	depth := 0
 	for i := len(c.before) - 2; i >= 0; i-- {
 		switch token := c.before[i]; {
@@ -24,16 +24,16 @@ func (c cursor) path() []string {
 		case depth == 0 && token != ".":
 			if steps = append(steps, token); i == 0 || c.before[i-1] != "." {
 				slices.Reverse(steps)
-				return steps
+				return steps, i
 			}
 		}
 	}
-	return nil
+	return nil, 0
 }
 
 // afterDot lists what can follow the path before the cursor. If that leads to an object, inside says what.
 func (c cursor) afterDot(inside func(*lang.Object) []symbol) []symbol {
-	steps := c.path()
+	steps, _ := c.path()
 	switch {
 	case len(steps) == 0:
 		return nil

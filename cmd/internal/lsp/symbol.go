@@ -8,6 +8,7 @@ import (
 	"go.lsp.dev/protocol"
 
 	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/internal/syntax"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -25,11 +26,17 @@ func objectSymbol(o *lang.Object) symbol {
 	if o.Bare {
 		s.form, s.note = s.form+": "+spell.Type(o.Root), behaviourOf(o.Root)+"\n\n"
 	}
-	if len(o.Layers) > 0 {
-		names := make([]string, len(o.Layers))
-		for i, layer := range o.Layers {
-			names[i] = "`" + layer.Object.Name + "`"
-		}
+	if o.Created {
+		s.form, s.note = "created "+s.form, s.note+glossary["created"]+"\n\n"
+	}
+	var names []string
+	if o.Parents != nil {
+		names = append(names, "every `"+o.Name+"` above it")
+	}
+	for _, layer := range o.Layers {
+		names = append(names, "`"+layer.Object.Name+"`")
+	}
+	if names != nil {
 		s.note += "Roles held on " + strings.Join(names, ", ") + " count here too."
 	}
 	return s
@@ -45,6 +52,12 @@ func fieldSymbol(n *lang.Node) symbol {
 
 func roleSymbol(r *lang.Role) symbol {
 	s := symbol{r.Decl, protocol.CompletionItemKindEnumMember, "role " + r.Name, "A role of `" + r.Object.Name + "`. " + glossary["role"]}
+	if r.Key != r.Name {
+		s.form += fmt.Sprintf(" at %q", r.Key)
+	}
+	if r.Creator {
+		s.form, s.note = "creator "+s.form, s.note+" "+glossary["creator"]
+	}
 	if r.Exclusive {
 		s.form, s.note = "exclusive "+s.form, s.note+" "+glossary["exclusive"]
 	}
@@ -53,7 +66,19 @@ func roleSymbol(r *lang.Role) symbol {
 
 func contextSymbol(f *lang.ContextField) symbol {
 	scalar := [...]string{0: "?", lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[f.Type]
-	return symbol{f.Decl, protocol.CompletionItemKindProperty, f.Name + ": " + scalar, glossary["context"]}
+	s := symbol{f.Decl, protocol.CompletionItemKindProperty, f.Name + ": " + scalar, glossary["context"]}
+	if f.Required {
+		s.form, s.note = "required "+s.form, s.note+" "+glossary["required"]
+	}
+	return s
+}
+
+func verbSymbol(v *lang.CustomVerb) symbol {
+	return symbol{v.Decl, protocol.CompletionItemKindMethod, "action " + v.Name, glossary["action"]}
+}
+
+func variableSymbol(name string) symbol {
+	return symbol{lang.Decl{Name: name}, protocol.CompletionItemKindVariable, name, "A text: each element or key in turn, as bound by `some` or `every`."}
 }
 
 func idSymbol(name string) symbol {
@@ -110,8 +135,16 @@ func fieldsBeneath(n *lang.Node) iter.Seq[*lang.Node] {
 	}
 }
 
-// symbolAt returns what is declared at a position, ids and bound keys aside.
+// symbolAt returns what is declared at a position, ids aside.
 func (d *document) symbolAt(pos lang.Pos) (symbol, bool) {
+	if before, inCode := d.leading(pos); inCode && syntax.IsName(d.token(pos)) {
+		switch c := (cursor{document: d, before: append(before, d.token(pos))}); {
+		case c.back(2) == "*":
+			return keySymbol(c.back(1)), true
+		case c.binds(len(before)):
+			return variableSymbol(c.back(1)), true
+		}
+	}
 	draft := d.draft()
 	for _, f := range draft.Context {
 		if f.Pos == pos {
@@ -137,46 +170,15 @@ func (d *document) symbolAt(pos lang.Pos) (symbol, bool) {
 			return roleSymbol(r), true
 		}
 	}
+	for _, v := range o.CustomVerbs {
+		if v.Pos == pos {
+			return verbSymbol(v), true
+		}
+	}
 	for _, l := range o.Lets {
 		if l.Pos == pos {
 			return d.letSymbol(l.Decl), true
 		}
 	}
 	return objectSymbol(o), o.Pos == pos
-}
-
-func (d *document) hover(p protocol.Position) *protocol.Hover {
-	name, declared, isName := d.declarationAt(p)
-	s, found := d.symbolAt(declared)
-	before, _ := d.split(declared)
-	switch word := d.token(name); {
-	case found:
-	case isName && strings.HasSuffix(strings.TrimRight(before, " \t"), "*"):
-		s = keySymbol(word)
-	case isName:
-		s = idSymbol(word)
-	default:
-		if _, inCode := d.leading(name); !inCode || glossary[word] == "" {
-			return nil
-		}
-		s = wordSymbol(word)
-	}
-	return &protocol.Hover{
-		Contents: &protocol.MarkupContent{Kind: protocol.MarkupKindMarkdown, Value: s.markdown()},
-		Range:    new(d.tokenRange(name)),
-	}
-}
-
-// markdown shows the doc as the comment that it is. Inside the code block it stays text, and no line can end the block.
-func (s symbol) markdown() string {
-	if s.form == "" {
-		return s.note
-	}
-	var out strings.Builder
-	out.WriteString("```acp\n")
-	for line := range strings.Lines(s.Doc) {
-		out.WriteString("// " + strings.TrimSuffix(line, "\n") + "\n")
-	}
-	out.WriteString(s.form + "\n```\n" + s.note)
-	return strings.TrimSpace(out.String())
 }
