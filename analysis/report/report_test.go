@@ -52,7 +52,13 @@ func flat(s statement) string {
 
 // Each rule in the file has the words for its condition as its doc comment.
 func TestWords(t *testing.T) {
-	policy := load(t, "words.acp", read(t, "testdata/words.acp"))
+	for _, file := range []string{"words.acp", "tree_words.acp"} {
+		checkWords(t, load(t, file, read(t, "testdata/"+file)))
+	}
+}
+
+func checkWords(t *testing.T, policy *lang.Policy) {
+	t.Helper()
 	o := policy.Objects[len(policy.Objects)-1]
 	if len(o.Clauses) == 0 {
 		t.Fatal("no rules")

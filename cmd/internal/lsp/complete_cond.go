@@ -31,7 +31,7 @@ func (c cursor) inCondition() []symbol {
 		return words("empty")
 	case endsValue(last) && binding:
 		return nil // A colon comes next.
-	case endsValue(last) && !c.hasCondition():
+	case endsValue(last) && !c.conditionAt(len(c.before)):
 		return words("if")
 	case endsValue(last):
 		return words("and or in not is overlaps has")
@@ -52,8 +52,9 @@ func (c cursor) inCondition() []symbol {
 	return append(all, each(c.draft().Objects, objectSymbol)...)
 }
 
-func (c cursor) hasCondition() bool {
-	return len(c.before) > 0 && c.before[0] == "let" || slices.Contains(c.before, "if")
+// conditionAt reports whether the ith token is past the item's `if` or `let`.
+func (c cursor) conditionAt(i int) bool {
+	return i > 0 && c.before[0] == "let" || slices.Contains(c.before[:i], "if")
 }
 
 func endsValue(token string) bool {
@@ -65,7 +66,7 @@ func quantifies(token string) bool { return token == "some" || token == "every" 
 
 // startsTerm reports whether a condition can start at the ith token.
 func (c cursor) startsTerm(i int) bool {
-	if i < 2 || !c.hasCondition() {
+	if i < 2 || !c.conditionAt(i) {
 		return false
 	}
 	if c.before[i-1] == "(" {
@@ -81,7 +82,7 @@ func (c cursor) binds(i int) bool {
 
 // afterHas reports whether the ith token follows the keyword `has`, and not a name that is spelled alike.
 func (c cursor) afterHas(i int) bool {
-	return i > 2 && c.hasCondition() && c.before[i-1] == "has" && endsValue(c.before[i-2]) && !c.binds(i-1) && !c.afterHas(i-1)
+	return i > 2 && c.conditionAt(i-1) && c.before[i-1] == "has" && endsValue(c.before[i-2]) && !c.binds(i-1) && !c.afterHas(i-1)
 }
 
 // variables returns the names that quantifiers have bound at the cursor, and whether one more is still being bound.

@@ -18,7 +18,7 @@ func (d *document) hover(p protocol.Position) *protocol.Hover {
 	case isName:
 		s = idSymbol(d.token(name))
 	default:
-		if s.note = glossary[d.keywordAt(name)]; s.note == "" {
+		if s = wordSymbol(d.keywordAt(name)); s.note == "" {
 			return nil
 		}
 	}
@@ -50,7 +50,7 @@ func (d *document) keywordAt(pos lang.Pos) string {
 	case "has":
 		stands = c.afterHas(here + 1)
 	case "self":
-		stands = c.hasCondition() && previous != "." && next == "."
+		stands = c.conditionAt(here) && previous != "." && next == "."
 	case "action", "required", "created", "creator":
 		stands = (here == 0 || previous == "exclusive") && syntax.IsName(next)
 	case "create", "destroy":

@@ -197,7 +197,7 @@ func checkHovers(t *testing.T, cases []hoverCase) {
 		if found, _ := must(e.server.Definition(t.Context(), &protocol.DefinitionParams{TextDocumentPositionParams: at})).(protocol.LocationSlice); len(found) > 0 {
 			definition = show(found[0].Range)
 		}
-		if !strings.Contains(hover, c.hover) || c.hover == "" && hover != "" || definition != c.definition {
+		if !strings.Contains(hover, c.hover) || c.definition == "" && strings.Contains(hover, "```") || c.hover == "" && hover != "" || definition != c.definition {
 			t.Errorf("%s: got %q defined at %s, want %q at %s", strings.Split(c.text, "\n")[at.Position.Line], hover, definition, c.hover, c.definition)
 		}
 	}
@@ -294,10 +294,15 @@ func TestFormatting(t *testing.T) {
 
 // Every request is made after each few keystrokes of a real spec, both at its end and with the rest still to follow.
 func TestTypingASpec(t *testing.T) {
-	spec := string(must(os.ReadFile("../../../lang/testdata/course.acp")))
+	typeSpec(t, string(must(os.ReadFile("../../../lang/testdata/course.acp"))), 29)
+	typeSpec(t, fmt.Sprintf(drive, `allow share if self.owner or (every t in teams: t has Team(t).member)`, `"a", "b" can never destroy Folder("f")`), 2)
+}
+
+func typeSpec(t *testing.T, spec string, stride int) {
+	t.Helper()
 	e := connect(t, func(context.Context, []byte) []lang.Diagnostic { return nil })
 	offered := 0
-	for i := 0; i < len(spec); i += 29 {
+	for i := 0; i < len(spec); i += stride {
 		_, rest, _ := strings.Cut(spec[i:], "\n")
 		for _, text := range []string{spec[:i] + "‸", spec[:i] + "‸\n" + rest} {
 			at := e.edit(text)

@@ -39,7 +39,12 @@ func (d *document) members(o *syntax.Object) entries {
 	}
 	for _, line := range o.Roles {
 		for _, name := range line.Names {
-			all = append(all, d.entry(protocol.SymbolKindEnumMember, name.Span, name.Span, "role"))
+			all = append(all, d.entry(protocol.SymbolKindEnumMember, name.Span, name.Name.Span, "role"))
+		}
+	}
+	for _, line := range o.Actions {
+		for _, name := range line.Names {
+			all = append(all, d.entry(protocol.SymbolKindMethod, name.Span, name.Span, "action"))
 		}
 	}
 	return append(all, d.fields(innerFields(o.Type))...)
