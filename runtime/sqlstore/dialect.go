@@ -18,6 +18,8 @@ type dialect struct {
 	// read takes what ids returns. For each object that exists, it gives the index of its id, its type, version and state.
 	read string
 	ids  func([]string) any
+	// headAsObject gives the head as one more row of read, with the index -1.
+	headAsObject string
 	// write takes each of the lists of arguments that batches returns, and affects one row for each object
 	// whose version is still the one that was read.
 	write   string
@@ -43,14 +45,17 @@ var sqlite = &dialect{
 	// CROSS JOIN keeps the planner from scanning the table.
 	read: `SELECT w.key, o.type, o.version, o.state FROM json_each(?) w CROSS JOIN acgen_objects o ON o.id = unhex(w.value)`,
 	ids: func(ids []string) any {
-		list := make([]byte, 0, 128*len(ids))
-		for _, id := range ids {
-			list = append(hex.AppendEncode(append(list, ',', '"'), []byte(id)), '"')
+		list := append(make([]byte, 0, 128*len(ids)), '[')
+		for i, id := range ids {
+			if i > 0 {
+				list = append(list, ',')
+			}
+			list = append(hex.AppendEncode(append(list, '"'), []byte(id)), '"')
 		}
-		list[0] = '['
 		return string(append(list, ']'))
 	},
-	write: insertObjects + `VALUES (?, ?, ?, ?, ?)` + ifUnchanged,
+	headAsObject: `SELECT -1, version, commits, id FROM acgen_store`,
+	write:        insertObjects + `VALUES (?, ?, ?, ?, ?)` + ifUnchanged,
 	batches: func(rows []row) (batches [][]any) {
 		for _, r := range rows {
 			batches = append(batches, []any{r.id, r.nameRest, r.kind, r.version, r.state})
@@ -73,7 +78,8 @@ var postgres = &dialect{
 		}
 		return list
 	},
-	write: insertObjects + `SELECT * FROM unnest($1::bytea[], $2::bytea[], $3::bigint[], $4::bigint[], $5::bytea[])` + ifUnchanged,
+	headAsObject: `SELECT -1, version, commits, convert_to(id, 'UTF8') FROM acgen_store`,
+	write:        insertObjects + `SELECT * FROM unnest($1::bytea[], $2::bytea[], $3::bigint[], $4::bigint[], $5::bytea[])` + ifUnchanged,
 	batches: func(rows []row) [][]any {
 		var ids, rests, states [][]byte
 		var kinds, versions []int64

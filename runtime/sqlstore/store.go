@@ -38,7 +38,7 @@ type Store struct {
 	db      *sql.DB
 	dialect *dialect
 
-	head, read, write, count *sql.Stmt
+	head, read, readStatic, write, count *sql.Stmt
 	// turn lines up this process's commits on SQLite, which would otherwise poll for the file's lock.
 	turn chan struct{}
 }
@@ -80,6 +80,7 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 		return stmt
 	}
 	s.head, s.read, s.write, s.count = prepare(selectHead), prepare(s.dialect.read), prepare(s.dialect.write), prepare(countCommit)
+	s.readStatic = prepare(s.dialect.headAsObject + " UNION ALL " + s.dialect.read)
 	return err
 }
 

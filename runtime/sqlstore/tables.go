@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime"
@@ -79,12 +80,8 @@ func (s *Store) setUp(ctx context.Context, create bool) error {
 		return ErrNoStore
 	}
 	if s.dialect == sqlite {
-		var mode string
-		if err := s.db.QueryRowContext(ctx, `PRAGMA journal_mode = WAL`).Scan(&mode); err != nil {
+		if err := useWriteAheadLog(ctx, s.db); err != nil {
 			return err
-		}
-		if mode != "wal" {
-			return errors.New("SQLite needs the name of a file on a local disk: this database cannot have a write-ahead log")
 		}
 	}
 	if exists {
@@ -109,4 +106,26 @@ func (s *Store) createTables(ctx context.Context) error {
 		return err
 	}
 	return t.Commit()
+}
+
+// useWriteAheadLog is what lets readers work beside a writer. The setting stays with the file.
+func useWriteAheadLog(ctx context.Context, db *sql.DB) error {
+	var file, mode string
+	if err := db.QueryRowContext(ctx, `SELECT file FROM pragma_database_list WHERE name = 'main'`).Scan(&file); err != nil {
+		return err
+	}
+	// SQLite refuses any other stray file, but takes one of a single byte for empty and overwrites it.
+	// On some file systems it also writes such a file itself, with an S.
+	if info, err := os.Stat(file); err == nil && info.Size() == 1 {
+		if content, _ := os.ReadFile(file); string(content) != "S" {
+			return errors.New("file is not a database")
+		}
+	}
+	if err := db.QueryRowContext(ctx, `PRAGMA journal_mode = WAL`).Scan(&mode); err != nil {
+		return err
+	}
+	if mode != "wal" {
+		return errors.New("SQLite needs the name of a file on a local disk: this database cannot have a write-ahead log")
+	}
+	return nil
 }

@@ -47,7 +47,7 @@ func (t *tx) find(ctx context.Context, wanted []crdt.Object) ([]*object, error) 
 	if len(missing) == 0 {
 		return found, nil
 	}
-	err := t.store.load(ctx, t.snapshot, missing)
+	_, err := t.store.load(ctx, t.snapshot.sql.StmtContext(ctx, t.store.read), missing)
 	if err != nil {
 		for _, o := range missing { // or a later read would take them for unset
 			delete(t.objects, o.name)
@@ -72,16 +72,7 @@ func (t *tx) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, err
 	if err != nil {
 		return nil, err
 	}
-	values := make([]crdt.Value, len(objects))
-	for i, o := range objects {
-		if err := found[i].fits(o); err != nil {
-			return nil, err
-		}
-		if values[i], err = found[i].state.Value(o.Type); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
+	return valuesOf(found, objects)
 }
 
 func (t *tx) Update(ctx context.Context, updates []crdt.Update) error {
