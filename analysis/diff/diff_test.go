@@ -2,6 +2,7 @@ package diff_test
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -138,6 +139,23 @@ func TestEdits(t *testing.T) {
 		}
 		if onlyLosses := !strings.Contains(c.want, "+") && len(report.Hazards) == 0; report.NoGain() != onlyLosses || report.Same() != (c.want == "") {
 			t.Errorf("%s: NoGain is %v and Same is %v", c.name, report.NoGain(), report.Same())
+		}
+	}
+}
+
+// The rules are alike position by position, so only the names of the ids tell that the sender now reads.
+func TestIDsThatChangePlacesInARenamedObject(t *testing.T) {
+	const mail = "policy p\nobject %s at %q {\n\ttext: mvregister\n\tallow read if %s == user\n}\n"
+	before := load(t, fmt.Sprintf(mail, "Msg", "mail/{from}/{to}", "to"))
+	for _, c := range [][3]string{
+		{"mail/{to}/{from}", "from", "key-changed"},
+		{"mail/{to}/{sender}", "sender", "key-changed"},
+		{"mail/{reader}/{from}", "from", "key-changed"},
+		{"mail/{from}/{reader}", "reader", ""},
+	} {
+		after := load(t, fmt.Sprintf(mail, "Message", c[0], c[1]))
+		if got := summary(diff.Compare(t.Context(), before, after)); got != c[2] {
+			t.Errorf("%s: got %q, want %q", c[0], got, c[2])
 		}
 	}
 }

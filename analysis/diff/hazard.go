@@ -44,6 +44,10 @@ func (m *matching) checkKeys() {
 		case p.after == nil:
 			m.warn("object-removed", Excerpt{true, objectExcerpt(old)},
 				fmt.Sprintf("%s is removed: its data and roles stay stored, where nobody can read or delete them", old.Name))
+		case reordered(old.IDs, p.after.IDs):
+			m.warn("key-changed", Excerpt{false, objectExcerpt(p.after)},
+				fmt.Sprintf("%s gives way to %s, and its key changes from %q to %q: the ids of stored objects change places",
+					old.Name, p.after.Name, old.Key, p.after.Key))
 		}
 	}
 }
