@@ -38,3 +38,21 @@ func TestASearchEndsWithItsContext(t *testing.T) {
 		t.Fatalf("the next search gave %v, %v; want no solution and no error", got, err)
 	}
 }
+
+// gophersat's own simplification takes minutes for either of these, and looks at no deadline meanwhile.
+func TestLongChainsAndLongClausesEndInTime(t *testing.T) {
+	var c Circuit
+	chain, wide := []Formula{c.Var()}, []Formula{}
+	for range 200_000 {
+		chain, wide = append(chain, c.Var()), append(wide, c.Var())
+	}
+	rules := []Formula{chain[len(chain)-1], c.Or(wide...)}
+	for i := range len(chain) - 1 {
+		rules = append(rules, c.Implies(chain[i+1], chain[i]))
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	if got, err := c.Solve(ctx, c.And(append(rules, chain[0].Not())...)); got != nil || err != nil || ctx.Err() != nil {
+		t.Fatalf("got %v, %v; want no solution, in time", got, err)
+	}
+}

@@ -135,6 +135,27 @@ func (c *Circuit) Walker(visit func(variable Formula)) func(Formula) {
 	return walk
 }
 
+// LiteralWalker is like Walker, but tells how a variable is used: it is negated where the formula gains by its being
+// false. A variable that is used both ways is visited twice.
+func (c *Circuit) LiteralWalker(visit func(literal Formula)) func(Formula) {
+	seen := map[Formula]bool{False: true, True: true}
+	var walk func(Formula)
+	walk = func(f Formula) {
+		if seen[f] {
+			return
+		}
+		seen[f] = true
+		parts := c.parts(f)
+		if parts == nil {
+			visit(f)
+		}
+		for _, part := range parts {
+			walk(part ^ f&1)
+		}
+	}
+	return walk
+}
+
 // Assignment gives every variable a value. One that the solved formula does not use is false.
 type Assignment struct {
 	circuit *Circuit

@@ -17,7 +17,7 @@ func (c *Circuit) Solve(ctx context.Context, goal Formula) (*Assignment, error) 
 	}
 	problem := cnf{circuit: c, numbers: map[Formula]int{}, defined: map[Formula]bool{}, required: map[Formula]bool{}}
 	problem.require(goal)
-	values, found, err := search(ctx, problem.clauses)
+	values, found, err := search(ctx, problem.clauses, len(problem.numbers))
 	if !found {
 		return nil, err
 	}
@@ -98,8 +98,9 @@ var turn = make(chan struct{}, 1)
 
 // search runs gophersat, which has no way to be stopped. It can however report each clause that it learns
 // on a channel, and closing that channel ends the search at its next conflict, with a panic.
-func search(ctx context.Context, clauses [][]int) (values []bool, found bool, err error) {
-	if err := ctx.Err(); err != nil {
+func search(ctx context.Context, clauses [][]int, variables int) (values []bool, found bool, err error) {
+	problem, err := simplified(ctx, clauses, variables)
+	if problem == nil {
 		return nil, false, err
 	}
 	select {
@@ -115,7 +116,7 @@ func search(ctx context.Context, clauses [][]int) (values []bool, found bool, er
 			}
 		}
 	}()
-	s := solver.New(solver.ParseSlice(clauses))
+	s := solver.New(problem)
 	learned, finished := make(chan string, 64), make(chan struct{})
 	defer close(finished)
 	go drainUntilDone(ctx, learned, finished)
