@@ -13,8 +13,8 @@ func (t *Tx[C]) Require(object crdt.Object, action string) error {
 	return t.writing(func() error {
 		r := request{object, Effects{{Verb: Perform, Target: action}}}
 		l, err := t.locate(r)
-		if err == nil && !slices.Contains(l.def.declaration.Actions, action) {
-			err = t.malformed(r, fmt.Sprintf("%s has no action %q", l.def.name, action))
+		if err == nil {
+			err = t.checkAction(r, l)
 		}
 		if err != nil {
 			return t.report(r, nil, err)
@@ -22,6 +22,13 @@ func (t *Tx[C]) Require(object crdt.Object, action string) error {
 		rule, err := t.judge(r, t.withoutOp(r, l))
 		return t.report(r, rule, err)
 	})
+}
+
+func (t *Tx[C]) checkAction(r request, l *Layer) error {
+	if action := r.effects[0].Target; !slices.Contains(l.def.declaration.Actions, action) {
+		return t.malformed(r, fmt.Sprintf("%s has no action %q", l.def.name, action))
+	}
+	return nil
 }
 
 // withoutOp asks about effects that no operation on data stands for.

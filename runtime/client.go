@@ -8,8 +8,6 @@ import (
 	"math/rand/v2"
 	"sync"
 	"time"
-
-	"github.com/acgregate/acgen/runtime/crdt"
 )
 
 // Client runs transactions under a policy. It is safe for concurrent use. Each transaction sees all that
@@ -102,22 +100,6 @@ func retriable(err error) bool {
 
 // backoff is random, so that rivals stop meeting, and grows from 1 ms to 256 ms.
 func backoff(attempt int) time.Duration { return rand.N(time.Millisecond << min(attempt-1, 8)) }
-
-// RoleOn is a role on one object.
-type RoleOn struct {
-	Role   string
-	Object crdt.Object
-}
-
-// TrustedGrant gives a user a role without asking the policy. It is how the first admin is made:
-// keep it out of reach of anything that serves users.
-func (c *Client[C]) TrustedGrant(ctx context.Context, role RoleOn, user string) error {
-	var none C
-	return c.Transact(ctx, "", none, func(tx *Tx[C]) error {
-		tx.trusted = true
-		return tx.Grant(role.Object, role.Role, user)
-	})
-}
 
 // Clock returns a clock that covers all that this client has committed or observed.
 func (c *Client[C]) Clock() Clock { return maps.Clone(c.currentClock()) }

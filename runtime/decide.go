@@ -23,9 +23,18 @@ func (t *Tx[C]) malformed(r request, detail string) error {
 	return d
 }
 
-// locate finds the declared object that a request is about. Nothing is fetched without it, since even
+// locate finds the object that a request is about, and refuses unless it is live.
+func (t *Tx[C]) locate(r request) (*Layer, error) {
+	l, err := t.find(r)
+	if err == nil {
+		err = t.checkLive(r, l)
+	}
+	return l, err
+}
+
+// find finds the declared object that a request is about. Nothing is fetched without it, since even
 // a read under the wrong type damages an object.
-func (t *Tx[C]) locate(r request) (l *Layer, err error) {
+func (t *Tx[C]) find(r request) (l *Layer, err error) {
 	if t.user == "" && !t.trusted {
 		return nil, t.malformed(r, "the acting user is empty")
 	}
@@ -49,10 +58,10 @@ func (t *Tx[C]) locate(r request) (l *Layer, err error) {
 
 func (t *Tx[C]) requested(object crdt.Object) *Layer {
 	def := t.procedure.RequestedPolicies(t.user, object)
-	if def == nil || def.bucket != object.Bucket {
+	if def == nil {
 		return nil
 	}
-	ids, ok := def.key.Split(object.Key)
+	ids, ok := def.IDs(object)
 	if !ok {
 		return nil
 	}

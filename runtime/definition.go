@@ -1,12 +1,15 @@
 package runtime
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/keys"
 	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/route"
 )
 
 // Declaration describes a type of object to Define.
@@ -23,23 +26,40 @@ type Declaration struct {
 	// Restrictive are those of the Roles that can take access away, such as a ban. Granting one writes
 	// even if the user has it already, so that a concurrent revoke does not lift it.
 	Restrictive []string
+	// Bans are those of the Restrictive roles that never give access. Offboarding leaves them in place.
+	Bans []string
+	// StoredAs gives the name that a role is stored under, where that is not its own.
+	StoredAs map[string]string
+	// Created has the runtime make the last id, in Tx.Create, which also gives the acting user the Creator roles.
+	Created bool
+	Creator []string
+	// Within holds the created objects that must be live for any request on this one.
+	Within []Container
 	// Actions are the application's own verbs, for Tx.Require.
 	Actions []string
 	// Layers, if set, returns all the layers above an object, indirect ones included.
 	Layers func(self *Layer) []*Layer
 }
 
+// Container is a created object that another lies within. Each of its IDs is an id of the other, or a constant.
+type Container struct {
+	Definition *LayerDefinition
+	IDs        []route.Link
+}
+
 // LayerDefinition is a type of object: its key, its data, its roles and the layers above it.
 // A request that does not fit it is malformed.
 type LayerDefinition struct {
-	name, bucket     string
-	key              *keys.Template
-	root             *node
-	roles, exclusive []string
-	declaration      Declaration
+	name, bucket, pattern string
+	key                   *keys.Template
+	root                  *node
+	roles, exclusive      []string
+	declaration           Declaration
 
 	schema *Schema
 	index  int
+	// indexed holds the fields that the schema's routes follow backwards.
+	indexed []*indexedField
 }
 
 // Define returns a type of object. Like regexp.MustCompile, it is meant for package variables,
@@ -61,21 +81,50 @@ func define(d Declaration) (*LayerDefinition, error) {
 	if err != nil {
 		return nil, err
 	}
-	roles := slices.Compact(slices.Sorted(slices.Values(d.Roles)))
-	for _, role := range roles {
-		if !layout.ValidRole(role) {
-			return nil, fmt.Errorf("role %q is empty or has a space or a ?", role)
+	def := &LayerDefinition{
+		name: d.Name, bucket: d.Bucket, pattern: key.Pattern(), key: key, root: root,
+		roles: slices.Compact(slices.Sorted(slices.Values(d.Roles))), exclusive: slices.Clone(d.Exclusive), declaration: d,
+	}
+	return def, errors.Join(def.checkRoles(), def.checkLife())
+}
+
+func (d *LayerDefinition) checkRoles() error {
+	taken := map[string]bool{}
+	for _, role := range d.roles {
+		stored := d.storedName(role)
+		if !layout.ValidRole(role) || !layout.ValidRole(stored) {
+			return fmt.Errorf("role %q is empty or has a space or a ?", role)
+		}
+		if taken[stored] {
+			return fmt.Errorf("two roles are stored under %q", stored)
+		}
+		taken[stored] = true
+	}
+	declared := d.declaration
+	for _, role := range slices.Concat(declared.Exclusive, declared.Restrictive, declared.Bans, declared.Creator) {
+		if !contains(d.roles, role) {
+			return fmt.Errorf("%q is not among the roles", role)
 		}
 	}
-	for _, role := range slices.Concat(d.Exclusive, d.Restrictive) {
-		if !contains(roles, role) {
-			return nil, fmt.Errorf("%q is not among the roles", role)
+	return nil
+}
+
+func (d *LayerDefinition) checkLife() error {
+	if d.declaration.Created && d.key.IDs() == 0 {
+		return errors.New("a created object needs an id")
+	}
+	for _, c := range d.declaration.Within {
+		if c.Definition == nil || len(c.IDs) != c.Definition.key.IDs() || slices.ContainsFunc(c.IDs, func(id route.Link) bool {
+			return (id.Kind != route.Constant || id.Text == "") && (id.Kind != route.ID || id.Index < 0 || id.Index >= d.key.IDs())
+		}) {
+			return errors.New("the ids of a container do not fit")
 		}
 	}
-	return &LayerDefinition{
-		name: d.Name, bucket: d.Bucket, key: key, root: root,
-		roles: roles, exclusive: slices.Clone(d.Exclusive), declaration: d,
-	}, nil
+	return nil
+}
+
+func (d *LayerDefinition) storedName(role string) string {
+	return cmp.Or(d.declaration.StoredAs[role], role)
 }
 
 // Declaration returns what d was defined from. The caller must not change it.
@@ -92,41 +141,10 @@ func (d *LayerDefinition) Object(ids ...string) crdt.Object {
 	return object
 }
 
-// Schema finds an object's definition by its key.
-type Schema struct {
-	buckets map[string]*keys.Index[*LayerDefinition]
-}
-
-// NewSchema collects definitions. It panics if one already belongs to a schema.
-func NewSchema(definitions ...*LayerDefinition) *Schema {
-	s := &Schema{buckets: map[string]*keys.Index[*LayerDefinition]{}}
-	for i, d := range definitions {
-		if d.schema != nil {
-			panic(fmt.Sprintf("runtime.NewSchema: %q is already in a schema", d.name))
-		}
-		d.schema, d.index = s, i
-		if s.buckets[d.bucket] == nil {
-			s.buckets[d.bucket] = &keys.Index[*LayerDefinition]{}
-		}
-		s.buckets[d.bucket].Add(d.key, d)
+// IDs returns the ids in an object's key, if the object is of this type.
+func (d *LayerDefinition) IDs(object crdt.Object) ([]string, bool) {
+	if object.Bucket != d.bucket {
+		return nil, false
 	}
-	return s
-}
-
-// Match returns the definition whose bucket and key fit the object, or nil unless there is exactly one.
-func (s *Schema) Match(object crdt.Object) *LayerDefinition {
-	if index := s.buckets[object.Bucket]; index != nil {
-		if d, matches := index.Find(object.Key); matches == 1 {
-			return d
-		}
-	}
-	return nil
-}
-
-// IndexOf returns the position of a layer's definition among those given to NewSchema, or -1.
-func (s *Schema) IndexOf(l *Layer) int {
-	if l.def == nil || l.def.schema != s {
-		return -1
-	}
-	return l.def.index
+	return d.key.Split(object.Key)
 }

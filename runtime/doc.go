@@ -12,7 +12,7 @@ package runtime
 // that is too old or too new for it.
 const (
 	OldestGenerated = 1
-	NewestGenerated = 1
+	NewestGenerated = 2
 )
 
 // VersionGap cannot be negative, which turns a version mismatch into a compile error.

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -39,22 +40,15 @@ func (l *Layer) permissionSlot(user string) *slot {
 	return l.snapshot.policy(layout.Permissions(l.object, user))
 }
 
-func (l *Layer) holdingsSlot(role, user string) *slot {
-	return l.snapshot.policy(layout.Holdings(l.def.bucket, l.def.key.Pattern(), role, user))
-}
-
 func (l *Layer) wantStanding(user string) {
 	l.snapshot.want(l.permissionSlot(user))
 	for _, role := range l.def.exclusive {
 		l.snapshot.want(l.holdingsSlot(role, user))
 	}
+	l.wantLife()
 }
 
-func (l *Layer) standingOf(user string) (*standing, error) {
-	if l.snapshot.failure != nil {
-		return nil, l.snapshot.failure
-	}
-	l.wantStanding(user)
+func (l *Layer) storedRoles(user string) (layout.Roles, error) {
 	set := l.permissionSlot(user)
 	if err := l.snapshot.need(set); err != nil {
 		return nil, err
@@ -63,15 +57,25 @@ func (l *Layer) standingOf(user string) (*standing, error) {
 	if err != nil {
 		return nil, fmt.Errorf("roles of %q on %q: %w", user, l.object.Key, err)
 	}
+	return stored, nil
+}
+
+func (l *Layer) standingOf(user string) (*standing, error) {
+	if l.snapshot.failure != nil {
+		return nil, l.snapshot.failure
+	}
+	l.wantStanding(user)
+	stored, err := l.storedRoles(user)
+	if err != nil {
+		return nil, err
+	}
 	s := &standing{stored: stored}
 	for _, role := range l.def.roles {
-		held, has := stored[role]
+		held, has := stored[l.def.storedName(role)]
 		if slices.Contains(l.def.exclusive, role) {
-			holdings := l.holdingsSlot(role, user)
-			if err := l.snapshot.need(holdings); err != nil {
+			if held, err = l.heldAlone(role, user, held); err != nil {
 				return nil, err
 			}
-			held = held && slices.Equal(holdings.value.Strings, []string{l.object.Key})
 		}
 		if held {
 			s.effective.Held = append(s.effective.Held, role)
@@ -80,13 +84,6 @@ func (l *Layer) standingOf(user string) (*standing, error) {
 		}
 	}
 	return s, nil
-}
-
-// heldElsewhere reports whether e grants an exclusive role that its subject has on another object.
-// The subject's standing must have been read.
-func (l *Layer) heldElsewhere(e Effect) bool {
-	return e.Verb == Grant && slices.Contains(l.def.exclusive, e.Target) &&
-		slices.ContainsFunc(l.holdingsSlot(e.Target, e.Value).value.Strings, func(key string) bool { return key != l.object.Key })
 }
 
 // after returns the permissions that some grants and revokes leave.
@@ -114,28 +111,32 @@ func (l *Layer) writeStanding(subject string, old *standing, effects Effects) {
 	}) {
 		return
 	}
-	verbs := map[string]Verb{}
+	roles := maps.Clone(old.stored)
 	for _, e := range effects {
-		if verbs[e.Target] = e.Verb; e.Verb == Grant {
-			old.stored[e.Target] = true
+		if name := l.def.storedName(e.Target); e.Verb == Grant {
+			roles[name] = true
 		} else {
-			delete(old.stored, e.Target)
+			delete(roles, name)
 		}
 	}
+	l.storeRoles(subject, old.stored, roles, effects)
+}
+
+// storeRoles replaces a user's permission set, and keeps all that lists it in step.
+// The user's standing must have been read.
+func (l *Layer) storeRoles(user string, old, roles layout.Roles, effects Effects) {
 	s := l.snapshot
-	s.write(l.permissionSlot(subject), crdt.Assign(old.stored.Encode()))
+	s.write(l.permissionSlot(user), crdt.Assign(roles.Encode()))
 	for _, role := range l.def.exclusive {
-		holdings := l.holdingsSlot(role, subject)
-		_, kept := old.stored[role]
-		switch {
-		case verbs[role] == Revoke:
-			s.write(holdings, crdt.Remove{l.object.Key})
-		case verbs[role] == Grant, kept && contains(holdings.value.Strings, l.object.Key):
-			// A kept role outlives a concurrent revoke as contested, so its entry is renewed to outlive it too.
-			s.write(holdings, crdt.Add{l.object.Key})
+		var verb Verb
+		if i := slices.IndexFunc(effects, func(e Effect) bool { return e.Target == role }); i >= 0 {
+			verb = effects[i].Verb
 		}
+		_, kept := roles[l.def.storedName(role)]
+		l.writeHoldings(role, user, verb, kept)
 	}
-	if subject == s.user {
+	l.indexRoles(user, old, roles)
+	if user == s.user {
 		s.layers.forgetRoles()
 	}
 }

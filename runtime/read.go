@@ -42,6 +42,12 @@ func (t *Tx[C]) Read(object crdt.Object, path ...crdt.MapKey) (shown crdt.Value,
 func (t *Tx[C]) Preload(locations ...Location) error {
 	return t.calling(func() error {
 		for _, location := range locations {
+			if l, err := t.find(request{location.Object, Effects{{Verb: Read}}}); err == nil && l.def.mortal() {
+				l.wantOpening()
+				t.want(&l.data)
+			}
+		}
+		for _, location := range locations {
 			if r, err := t.reader(location); err == nil {
 				if outline, decided := t.probe(r.request, r.outline); !decided || outline.verdict >= partly {
 					t.want(&r.layer.data)

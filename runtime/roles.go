@@ -146,10 +146,8 @@ func (t *Tx[C]) assignment(r request, l *Layer, old Permissions) func() Decision
 
 func (t *Tx[C]) assign(r request, l *Layer, old *standing) error {
 	rule, err := t.judge(r, t.assignment(r, l, old.effective))
-	if i := slices.IndexFunc(r.effects, l.heldElsewhere); err == nil && i >= 0 {
-		denial := t.denial(request{r.object, r.effects[i:]}, HeldElsewhere)
-		denial.Rule, denial.Detail = rule, "the role is exclusive, and that user has it on another "+l.def.name
-		err = denial
+	if err == nil {
+		err = t.checkExclusive(r, l, rule)
 	}
 	if t.report(r, rule, err) == nil {
 		l.writeStanding(r.effects[0].Value, old, r.effects)

@@ -69,7 +69,7 @@ func TestBanIsWrittenEvenIfItStands(t *testing.T) {
 	f := newFixture(t)
 	f.trust(banned.On("f"), "bob")
 	f.must("root", func(tx *office.Tx) error { return tx.Folder("f").Grant(banned, "bob") })
-	equal(t, "updates", f.spy.updates, "perm 8:folder/f,bob")
+	equal(t, "updates", f.spy.updates, "perm 8:folder/f,bob + user 9:folder/{},3:bob,2 + hold 8:folder/f,0")
 }
 
 func TestSetRolesTellsNothingToThoseWhoMayNotInspect(t *testing.T) {

@@ -57,13 +57,14 @@ func (t *Tx[C]) update(u crdt.Update) error {
 		return t.report(r, nil, t.malformed(r, err.Error()))
 	}
 	r.effects = effects
+	t.wantStamp(l.def)
 	rule, err := t.judge(r, func() Decision {
 		return t.procedure.DecideUpdate(t.user, u.Object, u.Op, effects, t.context, &l.security)
 	})
-	if t.report(r, rule, err) == nil {
-		t.write(&l.data, u.Op)
+	if t.report(r, rule, err) != nil {
+		return err
 	}
-	return err
+	return l.writeData(u.Op, effects)
 }
 
 // enter takes the transaction for one call, unless it cannot be used. The caller unlocks busy.

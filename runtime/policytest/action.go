@@ -12,6 +12,8 @@ import (
 type Action struct {
 	at  runtime.Location
 	run func(typed.Tx) (crdt.Value, error)
+	// creates marks the creation of the object at, which has no run.
+	creates bool
 }
 
 func writing(run func(typed.Tx) error) Action {
@@ -20,7 +22,7 @@ func writing(run func(typed.Tx) error) Action {
 
 // Read reads a location.
 func Read(at runtime.Location) Action {
-	return Action{at, func(tx typed.Tx) (crdt.Value, error) { return tx.Read(at.Object, at.Path...) }}
+	return Action{at: at, run: func(tx typed.Tx) (crdt.Value, error) { return tx.Read(at.Object, at.Path...) }}
 }
 
 // Update runs an operation at a location.

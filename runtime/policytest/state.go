@@ -1,6 +1,7 @@
 package policytest
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -129,9 +130,10 @@ func (s *state) roleUpdates(replica int) ([]crdt.Update, error) {
 			if !slices.Contains(given.holders[min(replica, len(given.holders)-1)], user) {
 				continue
 			}
-			sets[set][given.Role] = true
+			stored := cmp.Or(given.declaration.StoredAs[given.Role], given.Role)
+			sets[set][stored] = true
 			if slices.Contains(given.declaration.Exclusive, given.Role) {
-				holdings := layout.Holdings(given.Object.Bucket, template.Pattern(), given.Role, user)
+				holdings := layout.Holdings(given.Object.Bucket, template.Pattern(), stored, user)
 				updates = append(updates, crdt.Update{Object: holdings, Op: crdt.Add{given.Object.Key}})
 			}
 		}

@@ -19,6 +19,8 @@ type World[C any] struct {
 	t         testing.TB
 	procedure runtime.DecisionProcedure[C]
 	state     state
+	// destroyed holds where the lives of the destroyed objects are stored.
+	destroyed []crdt.Object
 }
 
 // New returns an empty world under a procedure.
@@ -40,11 +42,16 @@ func (w *World[C]) At(object crdt.Object, keys ...string) runtime.Location {
 
 func (w *World[C]) declaration(object crdt.Object) runtime.Declaration {
 	w.t.Helper()
+	return w.definition(object).Declaration()
+}
+
+func (w *World[C]) definition(object crdt.Object) *runtime.LayerDefinition {
+	w.t.Helper()
 	definition := w.procedure.RequestedPolicies("", object)
 	if definition == nil {
 		w.t.Fatalf("no object is declared at %q in bucket %q", object.Key, object.Bucket)
 	}
-	return definition.Declaration()
+	return definition
 }
 
 func storedKey(field runtime.Shape) string {
@@ -95,16 +102,17 @@ type Outcome struct {
 // Try carries out an action as user, and then aborts. Any error but a denial fails the test.
 func (w *World[C]) Try(user string, action Action) Outcome {
 	w.t.Helper()
-	store, err := w.state.store(w.t.Context())
+	ctx, state, run := w.prepare(action)
+	store, err := state.store(ctx)
 	if err != nil {
 		w.t.Fatalf("storing what was given: %v", err)
 	}
 	var outcome Outcome
-	tx, err := runtime.NewClient(store, w.procedure, runtime.WithHook(outcome.note)).Begin(w.t.Context(), user, w.Context)
+	tx, err := runtime.NewClient(allCreated{store, w.destroyed}, w.procedure, runtime.WithHook(outcome.note)).Begin(ctx, user, w.Context)
 	if err != nil {
 		w.t.Fatal(err)
 	}
-	outcome.Value, err = action.run(tx)
+	outcome.Value, err = run(tx.Tx)
 	if err != nil && !errors.As(err, &outcome.Denial) || outcome.Denial != nil && outcome.Denial.Reason == runtime.Undecided {
 		w.t.Fatal(err)
 	}

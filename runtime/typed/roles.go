@@ -3,6 +3,8 @@ package typed
 import (
 	"fmt"
 	"slices"
+
+	"github.com/acgregate/acgen/runtime"
 )
 
 // Roles is what one user has on one object.
@@ -35,7 +37,10 @@ func SetRoles[R fmt.Stringer](r Ref, user string, roles []R) error {
 // Inspect returns which of the declared roles user has on the object r.
 func Inspect[R fmt.Stringer](r Ref, user string, declared ...R) (Roles[R], error) {
 	found, err := r.tx.Inspect(r.at.Object, user)
-	var roles Roles[R]
+	return rolesIn(found, declared), err
+}
+
+func rolesIn[R fmt.Stringer](found runtime.Permissions, declared []R) (roles Roles[R]) {
 	for _, role := range declared {
 		if slices.Contains(found.Held, role.String()) {
 			roles.Held = append(roles.Held, role)
@@ -43,5 +48,5 @@ func Inspect[R fmt.Stringer](r Ref, user string, declared ...R) (Roles[R], error
 			roles.Contested = append(roles.Contested, role)
 		}
 	}
-	return roles, err
+	return roles
 }

@@ -13,6 +13,11 @@ const (
 	dataPrefix        = "data:"
 	permissionsPrefix = "perm:"
 	holdingsPrefix    = "excl:"
+	lifePrefix        = "life:"
+	holdersPrefix     = "hold:"
+	rolesPrefix       = "user:"
+	cataloguePrefix   = "list:"
+	referrersPrefix   = "refs:"
 )
 
 // Data returns where an application's object is stored.
@@ -23,13 +28,19 @@ func Data(object crdt.Object) crdt.Object {
 
 // Permissions returns the register that holds a user's roles on an object.
 func Permissions(object crdt.Object, user string) crdt.Object {
-	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: counted(object.Key) + user, Type: crdt.MVRegister}
+	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: Join(object.Key) + user, Type: crdt.MVRegister}
 }
 
 // Holdings returns the set of the keys, all of one pattern, on which a user has an exclusive role.
 // It exists because Antidote cannot list keys.
 func Holdings(bucket, pattern, role, user string) crdt.Object {
-	return crdt.Object{Bucket: holdingsPrefix + bucket, Key: counted(pattern) + counted(role) + user, Type: crdt.Set}
+	return crdt.Object{Bucket: holdingsPrefix + bucket, Key: Join(pattern) + Join(role) + user, Type: crdt.Set}
 }
 
-func counted(s string) string { return strconv.Itoa(len(s)) + ":" + s + "," }
+// Join writes texts so that no other texts give the same.
+func Join(texts ...string) (joined string) {
+	for _, s := range texts {
+		joined += strconv.Itoa(len(s)) + ":" + s + ","
+	}
+	return joined
+}
