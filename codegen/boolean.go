@@ -14,6 +14,8 @@ type boolean struct {
 	code  jen.Code
 	op    string
 	parts []boolean
+	// truth is the runtime.Truth that a single test looks at, if it does.
+	truth jen.Code
 	// plain describes a test that calls nothing.
 	plain plainTest
 }

@@ -28,7 +28,7 @@ func (g *generator) claimClientNames() {
 // clientFile writes the typed client.
 func (g *generator) clientFile() *jen.File {
 	f := g.newFile()
-	addAll(f, clientType())
+	addAll(f, g.clientType())
 	addAll(f, txType())
 	addAll(f, g.idTypeDecls())
 	for _, declared := range g.policy.Objects {
@@ -40,6 +40,7 @@ func (g *generator) clientFile() *jen.File {
 			jen.Return(root.wrap(typed("Object").Call(jen.Id("tx").Dot("untyped"), object)))))
 		addAll(f, root.declarations())
 		addAll(f, root.roleDeclarations())
+		addAll(f, root.actionMethods())
 	}
 	return f
 }
@@ -48,19 +49,24 @@ func typed(name string) *jen.Statement { return jen.Qual(typedPkg, name) }
 
 func ofContext(name string) *jen.Statement { return jen.Op("*").Add(rt(name)).Types(jen.Id("Context")) }
 
-func clientType() []jen.Code {
+func (g *generator) clientType() []jen.Code {
 	ctx, user := jen.Id("ctx").Qual("context", "Context"), jen.Id("user").String()
 	fn := jen.Id("fn").Func().Params(jen.Op("*").Id("Tx")).Error()
 	method := func(name string) *jen.Statement { return jen.Func().Params(jen.Id("c").Op("*").Id("Client")).Id(name) }
+	const commits = "It commits if fn returns nil and no write was refused.\nAfter a conflict with another transaction fn runs again."
+	transact := documented("Transact runs fn as user, with the zero Context. "+commits).Add(method("Transact")).Params(ctx, user, fn).Error().Block(
+		jen.Return(jen.Id("c").Dot("TransactWith").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("Context").Values(), jen.Id("fn"))))
+	withDoc := "TransactWith is Transact with a Context for the rules to test."
+	if g.requiresContext() {
+		transact, withDoc = jen.Null(), "TransactWith runs fn as user, with a Context for the rules to test. "+commits
+	}
 	return []jen.Code{
 		comment("Client runs transactions under the policy. It is safe for concurrent use.").Line().Type().Id("Client").Struct(ofContext("Client")),
 		documented("NewClient returns a client that enforces the policy on store.").
 			Func().Id("NewClient").Params(jen.Id("store").Add(rt("Store")), jen.Id("options").Op("...").Add(rt("Option"))).Op("*").Id("Client").Block(
 			jen.Return(jen.Op("&").Id("Client").Values(rt("NewClient").Call(jen.Id("store"), jen.Id("DecisionProcedure").Values(), jen.Id("options").Op("..."))))),
-		documented("Transact runs fn as user, with the zero Context. It commits if fn returns nil and no write was refused.\n"+
-			"After a conflict with another transaction fn runs again.").Add(method("Transact")).Params(ctx, user, fn).Error().Block(
-			jen.Return(jen.Id("c").Dot("TransactWith").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("Context").Values(), jen.Id("fn")))),
-		documented("TransactWith is Transact with a Context for the rules to test.").
+		transact,
+		documented(withDoc).
 			Add(method("TransactWith")).Params(ctx, user, jen.Id("with").Id("Context"), fn).Error().Block(
 			jen.Return(jen.Id("c").Dot("Client").Dot("Transact").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("with"),
 				jen.Func().Params(jen.Id("tx").Add(ofContext("Tx"))).Error().Block(jen.Return(jen.Id("fn").Call(jen.Op("&").Id("Tx").Values(jen.Id("tx")))))))),

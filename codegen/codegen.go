@@ -106,7 +106,7 @@ type generator struct {
 	context  map[*lang.ContextField]string
 	letSizes map[*lang.Let]int
 
-	restrictive map[*lang.Role]bool
+	polarity map[*lang.Role]polarity
 }
 
 func newGenerator(policy *lang.Policy, pkg string) *generator {
@@ -114,15 +114,12 @@ func newGenerator(policy *lang.Policy, pkg string) *generator {
 		policy: policy, pkg: pkg, spec: path.Base(strings.ReplaceAll(policy.File, `\`, "/")),
 		clashed: map[lang.Pos]bool{}, objects: map[*lang.Object]*object{}, rules: map[*lang.Rule]ruleName{},
 		idTypes: map[string]string{}, context: map[*lang.ContextField]string{}, letSizes: map[*lang.Let]int{},
-		rulesIn: map[*lang.Object][]*lang.Rule{}, restrictive: restrictiveRoles(policy),
+		rulesIn: map[*lang.Object][]*lang.Rule{}, polarity: rolePolarities(policy),
 	}
 	g.exported = g.newScope("Client", "NewClient", "Tx", "Context", "DecisionProcedure", "TestSpec")
 	g.private = g.newScope("request", "schema", "bucket", "rulePositions", "citeRule")
 	g.txMethods = g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
-	fields := g.newScope()
-	for _, field := range policy.Context {
-		g.context[field] = fields.claim(goName(field.Name), field.Decl)
-	}
+	g.claimContextNames()
 	for _, o := range policy.Objects {
 		g.objects[o] = g.newObject(o)
 	}

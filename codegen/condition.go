@@ -30,7 +30,7 @@ var (
 )
 
 func (q question) of(truth *jen.Statement) boolean {
-	return test(truth.Op(relation[q][0]).Add(rt(relation[q][1])))
+	return boolean{code: jen.Add(truth).Op(relation[q][0]).Add(rt(relation[q][1])), truth: truth}
 }
 
 // conditions writes conditions inside one method of an object's rules.
@@ -44,6 +44,9 @@ type conditions struct {
 	hopeful bool
 	// used collects the parameters that the method needs.
 	used map[parameter]bool
+	// bound has the variables of the enclosing quantifiers, and holder whose roles are meant, unless it is who acts.
+	bound  []binding
+	holder jen.Code
 }
 
 func (c *conditions) ask(q question, cond lang.Cond) boolean {
@@ -57,6 +60,8 @@ func (c *conditions) ask(q question, cond lang.Cond) boolean {
 		return join(!q.negated, c.askEach(q, cond.Parts))
 	case *lang.Or:
 		return join(q.negated, c.askEach(q, cond.Parts))
+	case *lang.Quantifier, *lang.Has:
+		return q.of(c.truth(q, cond))
 	}
 	if c.lacks(cond) {
 		return constant(q.surely == c.hopeful)
@@ -115,7 +120,7 @@ func (c *conditions) atom(q question, cond lang.Cond) boolean {
 	case *lang.HasRole:
 		var places []boolean
 		for _, h := range plan.Holdings(cond) {
-			places = append(places, q.of(c.follow(h.On).Dot(c.g.objects[h.Role.Object].roleMethod(h.Role)).Call()))
+			places = append(places, q.of(c.holding(h)))
 		}
 		return join(q.negated, places)
 	case *lang.UseLet:

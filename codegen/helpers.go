@@ -27,8 +27,14 @@ func (o *object) nameHelpers() {
 		o.nameHelper("field "+field.Name, privateName(field.Name))
 	}
 	for _, let := range o.Lets {
-		o.nameHelper(letID(let, isTrue), privateName(let.Name))
-		o.nameHelper(letID(let, mayBe), "maybe"+goName(let.Name))
+		if let.Inherited {
+			o.nameHelper(letID(let, isTrue), "inherits"+goName(let.Name))
+		} else {
+			o.nameHelper(letID(let, isTrue), privateName(let.Name))
+		}
+		if !isSolved(let) {
+			o.nameHelper(letID(let, mayBe), "maybe"+goName(let.Name))
+		}
 	}
 }
 
@@ -51,7 +57,7 @@ func (o *object) roleMethod(role *lang.Role) string   { return o.helperNames["ro
 func (o *object) fieldMethod(field *lang.Node) string { return o.helperNames["field "+field.Name] }
 
 func (o *object) directLayers() []*lang.Ref {
-	return slices.DeleteFunc(slices.Clone(o.Layers), func(layer *lang.Ref) bool { return layer.From != nil })
+	return slices.DeleteFunc(slices.Concat(o.Layers, o.Parents), func(layer *lang.Ref) bool { return layer.From != nil })
 }
 
 // helpers writes the methods that nameHelpers has named.

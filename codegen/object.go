@@ -88,7 +88,17 @@ func (o *object) definitionVar() jen.Code {
 	}
 	listRoles("Roles", func(*lang.Role) bool { return true })
 	listRoles("Exclusive", func(role *lang.Role) bool { return role.Exclusive })
-	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.restrictive[role] })
+	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.polarity[role].closes })
+	var actions []string
+	for _, verb := range o.CustomVerbs {
+		actions = append(actions, verb.Name)
+	}
+	if actions != nil {
+		fields = append(fields, keyed("Actions", stringSlice(actions)))
+	}
+	if len(o.Parents) > 0 {
+		fields = append(fields, keyed("Parents", o.parents()))
+	}
 	if len(o.Layers) > 0 {
 		fields = append(fields, keyed("Layers", o.layersFunc()))
 	}
@@ -102,9 +112,30 @@ func (o *object) layersFunc() jen.Code {
 		layers[i] = (&conditions{object: o}).follow(layer).Dot("self")
 	}
 	return jen.Func().Params(jen.Id("self").Op("*").Add(rt("Layer"))).Index().Op("*").Add(rt("Layer")).Block(
-		jen.Id("r").Op(":=").Id(o.rules).Values(jen.Id("request").Values(keyed("self", jen.Id("self")))),
+		o.rulesOfSelf(),
 		jen.Return(jen.Index().Op("*").Add(rt("Layer")).Values(layers...)),
 	)
+}
+
+func (o *object) rulesOfSelf() jen.Code {
+	return jen.Id("r").Op(":=").Id(o.rules).Values(jen.Id("request").Values(keyed("self", jen.Id("self"))))
+}
+
+// parents gives each parent by its ids, since a definition that looked one up would depend on itself.
+func (o *object) parents() jen.Code {
+	parents := make([]jen.Code, len(o.Parents))
+	for i, parent := range o.Parents {
+		var registers []string
+		for _, arg := range parent.Args {
+			if field, ok := arg.(*lang.Field); ok {
+				registers = append(registers, field.Node.Path())
+			}
+		}
+		ids := jen.Func().Params(jen.Id("self").Op("*").Add(rt("Layer"))).Index().Add(rt("Text")).Block(
+			o.rulesOfSelf(), jen.Return(jen.Index().Add(rt("Text")).Values((&conditions{object: o}).ids(parent)...)))
+		parents[i] = multiline(keyed("Registers", stringSlice(registers)), keyed("IDs", ids))
+	}
+	return jen.Index().Add(rt("Parent")).Values(parents...)
 }
 
 func shape(n *lang.Node) *jen.Statement {

@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/dave/jennifer/jen"
@@ -66,6 +67,9 @@ func (c *conditions) operand(x lang.Operand) operand {
 	case *lang.ContextValue:
 		name := c.g.context[x.Field]
 		out.code, out.plain = jen.Id("r").Dot("context").Dot(name), "r.context."+name
+	case *lang.Bound:
+		name := c.bound[slices.IndexFunc(c.bound, func(b binding) bool { return b.variable == x.Var })].name
+		out.code, out.plain = jen.Id(name), name
 	case *lang.Subject:
 		use(subject)
 	case *lang.Key:
@@ -129,9 +133,13 @@ func (c *conditions) follow(ref *lang.Ref) *jen.Statement {
 }
 
 func (c *conditions) lookUp(ref *lang.Ref) *jen.Statement {
-	args := make([]jen.Code, len(ref.Args))
+	return jen.Id("r").Dot(c.target(ref).at).Call(c.ids(ref)...)
+}
+
+func (c *conditions) ids(ref *lang.Ref) []jen.Code {
+	ids := make([]jen.Code, len(ref.Args))
 	for i, arg := range ref.Args {
-		args[i] = c.operand(arg).boxed()
+		ids[i] = c.operand(arg).boxed()
 	}
-	return jen.Id("r").Dot(c.target(ref).at).Call(args...)
+	return ids
 }

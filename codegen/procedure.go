@@ -4,8 +4,6 @@ import (
 	"fmt"
 
 	"github.com/dave/jennifer/jen"
-
-	"github.com/acgregate/acgen/lang"
 )
 
 // policyFile writes the decision procedure and the definitions of the objects.
@@ -19,7 +17,7 @@ func (g *generator) policyFile() *jen.File {
 		jen.Id("_").Op("=").Add(rt("VersionGap")).Call(jen.Lit(version).Op("-").Add(rt("OldestGenerated"))),
 		jen.Id("_").Op("=").Add(rt("VersionGap")).Call(rt("NewestGenerated").Op("-").Lit(version)),
 	)
-	f.Add(g.contextType())
+	addAll(f, g.contextType())
 	addAll(f, g.procedure())
 	addAll(f, g.ruleVars(nil))
 	for _, declared := range g.policy.Objects {
@@ -39,18 +37,6 @@ func addAll(f *jen.File, declarations []jen.Code) {
 	for _, declaration := range declarations {
 		f.Add(declaration)
 	}
-}
-
-func goType(scalar lang.Scalar) *jen.Statement {
-	return jen.Id(map[lang.Scalar]string{lang.Text: "string", lang.Int: "int64", lang.Bool: "bool"}[scalar])
-}
-
-func (g *generator) contextType() jen.Code {
-	var fields []jen.Code
-	for _, field := range g.policy.Context {
-		fields = append(fields, comment(field.Doc), jen.Id(g.context[field]).Add(goType(field.Type)))
-	}
-	return documented("Context is what the application tells the policy about a transaction.").Type().Id("Context").Struct(fields...)
 }
 
 func (g *generator) procedure() []jen.Code {

@@ -14,11 +14,7 @@ func (g *generator) testFile() *jen.File {
 	testingT := jen.Id("t").Op("*").Qual("testing", "T")
 	var runs []jen.Code
 	for _, test := range g.policy.Tests {
-		body := []jen.Code{jen.Id("w").Op(":=").Add(policytest("New")).Call(jen.Id("t"), jen.Id("DecisionProcedure").Values())}
-		for _, s := range test.Steps {
-			body = append(body, g.testStep(s))
-		}
-		runs = append(runs, comment(test.Doc), jen.Id("t").Dot("Run").Call(jen.Lit(test.Name), jen.Func().Params(testingT).Block(body...)))
+		runs = append(runs, comment(test.Doc), jen.Id("t").Dot("Run").Call(jen.Lit(test.Name), jen.Func().Params(testingT).Block(g.testBody(test)...)))
 	}
 	if len(runs) == 0 {
 		runs = append(runs, jen.Id("t").Dot("Skip").Call(jen.Lit(g.spec+" has no tests")))
@@ -27,6 +23,21 @@ func (g *generator) testFile() *jen.File {
 	f.Add(comment("TestSpec runs the tests of " + g.spec + " through the generated code and the runtime."))
 	f.Func().Id("TestSpec").Params(testingT).Block(runs...)
 	return f
+}
+
+// testBody leaves out `can never`, which takes a search that only acgen has.
+func (g *generator) testBody(test *lang.Test) []jen.Code {
+	body, expects := []jen.Code{jen.Id("w").Op(":=").Add(policytest("New")).Call(jen.Id("t"), jen.Id("DecisionProcedure").Values())}, false
+	for _, s := range test.Steps {
+		if _, isNever := s.(*lang.ExpectNever); !isNever {
+			_, isExpect := s.(*lang.Expect)
+			body, expects = append(body, g.testStep(s)), expects || isExpect
+		}
+	}
+	if !expects {
+		return []jen.Code{jen.Id("t").Dot("Skip").Call(jen.Lit("only `acgen test` checks `can never`"))}
+	}
+	return body
 }
 
 func policytest(name string) *jen.Statement { return jen.Qual(policytestPkg, name) }
@@ -84,6 +95,8 @@ func (g *generator) testAction(r lang.Request) jen.Code {
 		return policytest(name).Call(g.testLocation(r.Place))
 	case lang.Grant, lang.Revoke:
 		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Role.Name), jen.Lit(r.Value))
+	case lang.Custom:
+		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Custom.Name))
 	case lang.Inspect:
 		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Value))
 	case lang.Assign:
@@ -95,6 +108,8 @@ func (g *generator) testAction(r lang.Request) jen.Code {
 		op = jen.Qual(crdtPkg, name).Call(number(amount))
 	case lang.Enable, lang.Disable:
 		op = jen.Qual(crdtPkg, "SetFlag").Call(jen.Lit(r.Verb == lang.Enable))
+	default:
+		panic("codegen: no test can " + r.Verb.String())
 	}
 	return policytest("Update").Call(g.testLocation(r.Place), op)
 }

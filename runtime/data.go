@@ -100,7 +100,7 @@ func (d Data) HasKey(key Text) Truth {
 			return False
 		}
 		if i, found := searchEntries(d.value, key); found {
-			return isEmpty(&d.value.Entries[i].Value).not()
+			return isEmpty(&d.value.Entries[i].Value).Not()
 		}
 		return False
 	})

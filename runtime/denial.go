@@ -49,6 +49,9 @@ type Denial struct {
 }
 
 func (d *Denial) Error() string {
+	if d.Effect.Verb == 0 {
+		return fmt.Sprintf("%q may not begin a transaction: %s", d.User, d.why())
+	}
 	return fmt.Sprintf("%q may not %s on %q: %s", d.User, d.Effect, d.Object.Key, d.why())
 }
 

@@ -47,6 +47,8 @@ type Layer struct {
 	acting *Permissions
 	// requested is whether RequestedPolicies has admitted the object, as opposed to a procedure looking it up.
 	requested bool
+	// visitor is the last search that has counted the layer.
+	visitor *search
 }
 
 // Definition returns the layer's type, or nil if the layer is unset or unknown.
@@ -73,7 +75,7 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 		return l
 	}
 	if found := l.snapshot.layers.scan(def, ids); found != nil {
-		return found
+		return l.snapshot.visit(found)
 	}
 	var buffer [4]string
 	plain, filled := buffer[:0], true
@@ -87,7 +89,7 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if !filled {
 		return unsetLayer
 	}
-	return l.snapshot.layer(def, plain)
+	return l.snapshot.visit(l.snapshot.layer(def, plain))
 }
 
 var (
@@ -136,6 +138,18 @@ func (l *Layer) Role(name string) Truth {
 	return held.Role(name)
 }
 
+// RoleOf is Role for any user but "".
+func (l *Layer) RoleOf(user, name string) Truth {
+	if l.is != single || user == l.snapshot.user {
+		return l.Role(name)
+	}
+	standing, err := l.standingOf(user)
+	if l.snapshot.void(err) {
+		return Unknown
+	}
+	return standing.effective.Role(name)
+}
+
 // Permissions returns the acting user's roles on this very layer, or false if they are unknown.
 // The caller must not change them.
 func (l *Layer) Permissions() (*Permissions, bool) {
@@ -151,24 +165,4 @@ func (l *Layer) Permissions() (*Permissions, bool) {
 	}
 	l.acting = &standing.effective
 	return l.acting, true
-}
-
-type memo struct {
-	layer *Layer
-	name  string
-}
-
-// Remember evaluates a named condition on this layer once for each state of the transaction. It keeps
-// conditions that build on each other from taking exponential time.
-func (s *SecurityLayers) Remember(l *Layer, name string, evaluate func() bool) bool {
-	snapshot, key := s.self.snapshot, memo{l, name}
-	result, ok := snapshot.memos[key]
-	if !ok {
-		result = evaluate()
-		if snapshot.memos == nil {
-			snapshot.memos = map[memo]bool{}
-		}
-		snapshot.memos[key] = result
-	}
-	return result
 }

@@ -13,7 +13,11 @@ type OpenTx[C any] struct {
 	client *Client[C]
 }
 
+// demandingContext is a context with fields that must be set.
+type demandingContext interface{ MissingRequiredField() string }
+
 // Begin starts a transaction as user, bound to ctx. The caller must call Commit or Abort.
+// If the context has a method `MissingRequiredField() string` that names a field, the transaction is refused as malformed.
 func (c *Client[C]) Begin(ctx context.Context, user string, context C) (*OpenTx[C], error) {
 	return c.begin(ctx, c.store, user, context)
 }
@@ -24,6 +28,12 @@ func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
+	}
+	// The empty user is that of trusted calls, which ask no rule. Any other request of theirs is malformed anyway.
+	if demanding, ok := any(context).(demandingContext); ok && user != "" {
+		if field := demanding.MissingRequiredField(); field != "" {
+			return nil, &Denial{User: user, Reason: Malformed, Detail: "the context lacks its required field " + field}
+		}
 	}
 	store, err := on.Begin(ctx, c.currentClock())
 	if err != nil {

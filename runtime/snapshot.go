@@ -22,7 +22,7 @@ type snapshot struct {
 	policies map[crdt.Object]*slot
 	wanted   []*slot
 	outbox   outbox
-	memos    map[memo]bool
+	memos    map[memo]Truth
 
 	// question is set during May, and pretence holds the writes that it has tried.
 	question *question
@@ -32,6 +32,8 @@ type snapshot struct {
 	failure error
 	// probing makes the first missing object void the decision, after noting it as wanted.
 	probing bool
+	// search is set while a quantifier or a recursive condition is being worked out. It probes, and reads by itself.
+	search *search
 }
 
 // slot is one stored object.
@@ -64,11 +66,14 @@ func (s *snapshot) want(object *slot) {
 	}
 }
 
-func (s *snapshot) dropWanted() {
-	for _, object := range s.wanted {
+func (s *snapshot) dropWanted() { s.keepWanted(0) }
+
+// keepWanted drops all but the first few wanted objects.
+func (s *snapshot) keepWanted(few int) {
+	for _, object := range s.wanted[few:] {
 		object.wanted = false
 	}
-	s.wanted = s.wanted[:0]
+	s.wanted = s.wanted[:few]
 }
 
 // need makes sure that an object has been read.
@@ -87,8 +92,11 @@ func (s *snapshot) need(object *slot) error {
 }
 
 // void records the first failure in a decision, and reports whether err is one.
+// In a search, an object that has not been read is no failure: it is unknown for now.
 func (s *snapshot) void(err error) bool {
-	if s.failure == nil {
+	if s.search != nil && errors.Is(err, errProbed) {
+		s.search.missed = true
+	} else if s.failure == nil {
 		s.failure = err
 	}
 	return err != nil

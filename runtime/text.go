@@ -78,6 +78,13 @@ func (t Text) Empty() Truth {
 	return t.test(True, func(v string) Truth { return truth(v == "") })
 }
 
+// Holds reports whether the user t holds a role, which role answers for one user. Nobody is unset or "".
+func (t Text) Holds(role func(user string) Truth) Truth {
+	return t.test(False, func(user string) Truth {
+		return truth(user != "").And(func() Truth { return role(user) })
+	})
+}
+
 // Int is an integer in a condition. Like a Text it may have several values, or be unset or unknown.
 type Int struct {
 	is   presence

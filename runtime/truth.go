@@ -29,7 +29,35 @@ func truth(b bool) Truth {
 	return False
 }
 
-func (t Truth) not() Truth {
+// TruthOf returns True or False.
+func TruthOf(b bool) Truth { return truth(b) }
+
+// Between returns the Truth of a condition, given whether it surely holds and whether it possibly does.
+func Between(surely, possibly bool) Truth {
+	if surely != possibly {
+		return Unknown
+	}
+	return truth(surely)
+}
+
+// Or is Kleene's "or". It calls next unless t is True.
+func (t Truth) Or(next func() Truth) Truth {
+	if t == True {
+		return True
+	}
+	return t.or(next())
+}
+
+// And is Kleene's "and". It calls next unless t is False.
+func (t Truth) And(next func() Truth) Truth {
+	if t == False {
+		return False
+	}
+	return t.Not().or(next().Not()).Not()
+}
+
+// Not swaps True and False.
+func (t Truth) Not() Truth {
 	if t == Unknown {
 		return Unknown
 	}

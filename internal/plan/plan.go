@@ -16,6 +16,8 @@ const (
 	ownData
 	otherData
 	widestRole = 1 << 10
+	// A recursive let may read any number of objects, and fail at a limit, so even an admin's rule comes before it.
+	recursion = widestRole + 1
 )
 
 // Planner orders the conditions of one policy. The zero value is ready, for one goroutine.
@@ -124,7 +126,14 @@ func (p *Planner) cost(c lang.Cond) int {
 		return p.dearest(c.Parts)
 	case *lang.HasRole:
 		return roleCost(Holdings(c)[0])
+	case *lang.Quantifier:
+		return max(dataCost(c), p.cost(c.Body))
+	case *lang.Has:
+		return p.cost(c.Role)
 	case *lang.UseLet:
+		if c.Let.Group != nil {
+			return recursion
+		}
 		if c.Of != nil {
 			return max(p.letCost(c.Let), otherData)
 		}

@@ -2,14 +2,16 @@ package codegen
 
 import "github.com/acgregate/acgen/lang"
 
-// restrictiveRoles returns the roles that can cost their holder access: those that a deny tests,
-// or that an allow tests under a `not`.
-func restrictiveRoles(policy *lang.Policy) map[*lang.Role]bool {
+// polarity says what holding a role can do to access. A role closes if a deny tests it, or an allow
+// tests it under a `not`. It opens in the other two cases.
+type polarity struct{ opens, closes bool }
+
+func rolePolarities(policy *lang.Policy) map[*lang.Role]polarity {
 	type use struct {
 		let    *lang.Let
 		closes bool
 	}
-	roles, seen := map[*lang.Role]bool{}, map[use]bool{}
+	roles, seen := map[*lang.Role]polarity{}, map[use]bool{}
 	var visit func(closes bool, conds ...lang.Cond)
 	visit = func(closes bool, conds ...lang.Cond) {
 		for _, cond := range conds {
@@ -18,6 +20,10 @@ func restrictiveRoles(policy *lang.Policy) map[*lang.Role]bool {
 				visit(!closes, cond.X)
 			case *lang.And, *lang.Or:
 				visit(closes, lang.Parts(cond)...)
+			case *lang.Quantifier:
+				visit(closes, cond.Body)
+			case *lang.Has:
+				visit(closes, cond.Role)
 			case *lang.UseLet:
 				if u := (use{cond.Let, closes}); !seen[u] {
 					seen[u] = true
@@ -25,7 +31,8 @@ func restrictiveRoles(policy *lang.Policy) map[*lang.Role]bool {
 				}
 			case *lang.HasRole:
 				for _, h := range cond.Holdings {
-					roles[h.Role] = roles[h.Role] || closes
+					known := roles[h.Role]
+					roles[h.Role] = polarity{opens: known.opens || !closes, closes: known.closes || closes}
 				}
 			}
 		}
