@@ -43,7 +43,7 @@ type widening struct {
 }
 
 func (c *comparison) compareObjects(ctx context.Context, o pair[lang.Object]) {
-	encoder := symbolic.New(cmp.Or(o.after, o.before), c.twins)
+	encoder := symbolic.New(cmp.Or(o.after, o.before), c.twins, c.before, c.after)
 	for _, a := range c.pairActions(o) {
 		before, after := version{c.before, a.before, true}, version{c.after, a.after, false}
 		gainErr := c.examine(ctx, widening{encoder, after, before})
@@ -59,17 +59,19 @@ func (c *comparison) pairActions(o pair[lang.Object]) []pair[lang.Action] {
 		verb lang.Verb
 		node *lang.Node
 		role *lang.Role
+		// The application calls its own verbs by name.
+		custom string
 	}
 	var pairs []pair[lang.Action]
 	index := map[target]int{}
 	if o.after != nil {
 		for i, a := range o.after.Actions {
-			index[target{a.Verb, a.Node, a.Role}], pairs = i, append(pairs, pair[lang.Action]{after: a})
+			index[target{a.Verb, a.Node, a.Role, customName(a)}], pairs = i, append(pairs, pair[lang.Action]{after: a})
 		}
 	}
 	if o.before != nil {
 		for _, a := range o.before.Actions {
-			if i, ok := index[target{a.Verb, c.twins.Nodes[a.Node], c.twins.Roles[a.Role]}]; ok {
+			if i, ok := index[target{a.Verb, c.twins.Nodes[a.Node], c.twins.Roles[a.Role], customName(a)}]; ok {
 				pairs[i].before = a
 			} else {
 				pairs = append(pairs, pair[lang.Action]{before: a})
@@ -77,6 +79,13 @@ func (c *comparison) pairActions(o pair[lang.Object]) []pair[lang.Action] {
 		}
 	}
 	return pairs
+}
+
+func customName(a *lang.Action) string {
+	if a.Custom == nil {
+		return ""
+	}
+	return a.Custom.Name
 }
 
 func (w widening) allowed(v version) sat.Formula {
@@ -134,7 +143,10 @@ func (w widening) suspects() []suspect {
 	for _, deny := range w.unlike(narrower, narrower.Denies, wider, wider.Denies) {
 		all = append(all, suspect{w.narrower, deny, w.Applies(narrower, deny)})
 	}
-	return append(all, suspect{w.wider, nil, w.Possible(narrower).Not()})
+	if w.narrower.action != nil {
+		all = append(all, suspect{w.wider, nil, w.Possible(narrower).Not()})
+	}
+	return all
 }
 
 // unlike returns those clauses of a that are built like none of the others, which are those of b.

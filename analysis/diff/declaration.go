@@ -18,11 +18,17 @@ func spellContext(f *lang.ContextField) string {
 }
 
 func contextExcerpt(f *lang.ContextField) lang.Source {
+	if f.Required {
+		return lang.Source{Pos: f.Pos, Text: "required " + spellContext(f)}
+	}
 	return lang.Source{Pos: f.Pos, Text: spellContext(f)}
 }
 
 func objectExcerpt(o *lang.Object) lang.Source {
 	text := fmt.Sprintf("object %s at %q", o.Name, o.Key)
+	if o.Created {
+		text = "created " + text
+	}
 	if o.Bare {
 		text += ": " + spell.Type(o.Root)
 	}
@@ -34,10 +40,17 @@ func layerExcerpt(r *lang.Ref) lang.Source {
 }
 
 func roleExcerpt(r *lang.Role) lang.Source {
+	text := "role " + r.Name
 	if r.Exclusive {
-		return lang.Source{Pos: r.Pos, Text: "exclusive role " + r.Name}
+		text = "exclusive " + text
 	}
-	return lang.Source{Pos: r.Pos, Text: "role " + r.Name}
+	if r.Creator {
+		text = "creator " + text
+	}
+	if r.Key != r.Name {
+		text += " at " + strconv.Quote(r.Key)
+	}
+	return lang.Source{Pos: r.Pos, Text: text}
 }
 
 // nodeExcerpt spells the field or object whose declaration has n.

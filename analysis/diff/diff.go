@@ -49,7 +49,7 @@ type Excerpt struct {
 // Hazard is a change that endangers what is stored.
 type Hazard struct {
 	// Code is one of bucket-changed, key-changed, field-key-changed, type-changed, object-removed,
-	// field-removed, role-removed, role-renamed and role-made-exclusive.
+	// field-removed, role-removed, role-renamed, role-made-exclusive, made-created, no-longer-created and creator-changed.
 	Code    string
 	Message string
 	// At is the declaration: the new one, unless it is gone.

@@ -34,11 +34,11 @@ func newEdits(m *matching) *edits {
 	e.pairRules()
 	for _, o := range m.pairs {
 		if o.both() {
-			for _, let := range o.before.Lets {
+			for _, let := range declared(o.before.Lets) {
 				key := e.letName(let, true)
 				e.lets[key] = pair[lang.Let]{let, e.lets[key].after}
 			}
-			for _, let := range o.after.Lets {
+			for _, let := range declared(o.after.Lets) {
 				key := e.letName(let, false)
 				e.lets[key] = pair[lang.Let]{e.lets[key].before, let}
 			}
@@ -47,8 +47,12 @@ func newEdits(m *matching) *edits {
 	return e
 }
 
+func declared(lets []*lang.Let) []*lang.Let {
+	return slices.DeleteFunc(slices.Clone(lets), func(let *lang.Let) bool { return let.Inherited })
+}
+
 func (e *edits) scope(o *lang.Object, old bool) *lang.Object {
-	if twin := e.objects[o]; twin != nil && old {
+	if twin := e.twins.Objects[o]; twin != nil && old {
 		return twin
 	}
 	return o
@@ -131,11 +135,15 @@ func (e *edits) behind(a *lang.Action, c *lang.Clause, old bool) *edit {
 // unmatched returns the outermost declaration that a needs and the other version lacks.
 // One that is there with another type is left to declarations.
 func (e *edits) unmatched(a *lang.Action) (source lang.Source, ok bool) {
-	if e.objects[a.Object] == nil {
+	if e.twins.Objects[a.Object] == nil {
 		return objectExcerpt(a.Object), true
 	}
 	if a.Role != nil && e.twins.Roles[a.Role] == nil {
 		return roleExcerpt(a.Role), true
+	}
+	twin := e.twins.Objects[a.Object]
+	if a.Custom != nil && !slices.ContainsFunc(twin.CustomVerbs, func(v *lang.CustomVerb) bool { return v.Name == a.Custom.Name }) {
+		return lang.Source{Pos: a.Custom.Pos, Text: "action " + a.Custom.Name}, true
 	}
 	for n := a.Node; n != nil && e.twins.Nodes[n] == nil; n = n.Parent {
 		parent := e.twins.Nodes[n.Parent]
@@ -150,7 +158,10 @@ func (e *edits) unmatched(a *lang.Action) (source lang.Source, ok bool) {
 // changedLets lists the outermost lets that c uses and whose text differs between the versions.
 func (e *edits) changedLets(c lang.Cond, old bool, seen map[named]bool) []Excerpt {
 	parts := lang.Parts(c)
-	if c, ok := c.(*lang.UseLet); ok {
+	if c, ok := c.(*lang.Quantifier); ok {
+		parts = []lang.Cond{c.Body}
+	}
+	if c, ok := c.(*lang.UseLet); ok && !c.Let.Inherited {
 		name := e.letName(c.Let, old)
 		if seen[name] {
 			return nil

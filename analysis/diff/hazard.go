@@ -2,6 +2,7 @@ package diff
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
@@ -64,21 +65,52 @@ func reordered(before, after []string) bool {
 	return false
 }
 
-func (m *matching) checkRole(r pair[lang.Role]) {
+// checkLife warns of an object that becomes, or stops being, one that the runtime creates.
+func (m *matching) checkLife(o pair[lang.Object]) {
+	at := Excerpt{false, objectExcerpt(o.after)}
+	switch {
+	case o.after.Created && !o.before.Created:
+		m.warn("made-created", at, fmt.Sprintf(
+			"%s becomes a created object: those that are stored were never created, so every request on them is refused", o.after.Name))
+	case o.before.Created && !o.after.Created:
+		m.warn("no-longer-created", at, fmt.Sprintf(
+			"%s stops being a created object: the rules then apply to any id, and to those of destroyed objects too", o.after.Name))
+	}
+}
+
+// checkRole looks at a role of the old version. The object is the new version of the role's.
+func (m *matching) checkRole(r pair[lang.Role], o *lang.Object) {
+	if r.after != nil && r.after.Creator && r.before == nil && m.twins.Objects[o].Created {
+		m.warn("creator-changed", Excerpt{false, roleExcerpt(r.after)},
+			fmt.Sprintf("whoever creates a %s now gets the new role %s, which the creators of stored ones lack", o.Name, r.after.Name))
+	}
 	if r.before == nil {
 		return
 	}
 	name := r.before.Object.Name + "." + r.before.Name
+	named := slices.IndexFunc(o.Roles, func(role *lang.Role) bool { return role.Name == r.before.Name })
 	switch {
+	case named >= 0 && o.Roles[named].Key != r.before.Key:
+		m.warn("role-renamed", Excerpt{false, roleExcerpt(o.Roles[named])},
+			fmt.Sprintf("the stored name of the role %s changes from %q to %q: all who hold it lose it, even if it is a ban", name, r.before.Key, o.Roles[named].Key))
 	case r.after == nil:
 		m.warn("role-removed", Excerpt{true, roleExcerpt(r.before)},
 			fmt.Sprintf("the role %s is removed: its grants stay stored, and count again if the name returns", name))
-	case r.before.Name != r.after.Name:
+	case r.before.Key != r.after.Key:
 		m.warn("role-renamed", Excerpt{false, roleExcerpt(r.after)},
-			fmt.Sprintf("the role %s gives way to %s: grants are stored by name, so all who hold it lose it, even if it is a ban", name, r.after.Name))
+			fmt.Sprintf("the role %s gives way to %s: grants are stored by name, so all who hold it lose it, even if it is a ban, unless you add at %q",
+				name, r.after.Name, r.before.Key))
 	case r.after.Exclusive && !r.before.Exclusive:
 		m.warn("role-made-exclusive", Excerpt{false, roleExcerpt(r.after)},
 			fmt.Sprintf("the role %s becomes exclusive: each stored grant is contested, and blocks no other, until it is granted again or revoked", name))
+	}
+	if r.both() && r.before.Creator != r.after.Creator && r.before.Object.Created && o.Created {
+		gets := "now gets"
+		if r.before.Creator {
+			gets = "no longer gets"
+		}
+		m.warn("creator-changed", Excerpt{false, roleExcerpt(r.after)},
+			fmt.Sprintf("whoever creates a %s %s the role %s, while the creators of stored ones keep what they have", o.Name, gets, r.after.Name))
 	}
 }
 

@@ -12,12 +12,11 @@ import (
 // matching says what in the new version is the same as something in the old.
 //
 // Storage decides first, since that is what the runtime goes by: a key template whatever its ids are called,
-// a field's stored key, a role's name. What is left is paired by name, and then by position, so that a moved
+// a field's stored key, a role's stored name. What is left is paired by name, and then by position, so that a moved
 // or renamed thing reads as one hazard and not as all its access lost and gained.
 type matching struct {
 	before, after *lang.Policy
 	twins         symbolic.Twins
-	objects       map[*lang.Object]*lang.Object
 	// pairs holds every object of either version once. The side that lacks it is nil.
 	pairs   []pair[lang.Object]
 	hazards []Hazard
@@ -57,14 +56,16 @@ func (p pair[T]) both() bool { return p.before != nil && p.after != nil }
 func (p pair[T]) link(twins map[*T]*T) { twins[p.before], twins[p.after] = p.after, p.before }
 
 func match(before, after *lang.Policy) *matching {
-	m := &matching{before: before, after: after, objects: map[*lang.Object]*lang.Object{}, twins: symbolic.Twins{
-		Nodes: map[*lang.Node]*lang.Node{}, Roles: map[*lang.Role]*lang.Role{}, Context: map[*lang.ContextField]*lang.ContextField{},
+	m := &matching{before: before, after: after, twins: symbolic.Twins{
+		Objects: map[*lang.Object]*lang.Object{}, Nodes: map[*lang.Node]*lang.Node{},
+		Roles: map[*lang.Role]*lang.Role{}, Context: map[*lang.ContextField]*lang.ContextField{},
 	}}
 	m.checkBucket()
 	for _, p := range pairUp(before.Context, after.Context, func(f *lang.ContextField, _ int) string { return spellContext(f) }) {
 		if p.both() {
 			p.link(m.twins.Context)
-		} else {
+		}
+		if !p.both() || p.before.Required != p.after.Required {
 			redeclare(m, p, contextExcerpt)
 		}
 	}
@@ -74,12 +75,14 @@ func match(before, after *lang.Policy) *matching {
 	m.checkKeys()
 	for _, p := range m.pairs {
 		if p.both() {
-			p.link(m.objects)
+			p.link(m.twins.Objects)
+			m.checkLife(p)
 			m.matchLayers(p)
 			m.matchRoles(p)
 			m.matchNodes(pair[lang.Node]{p.before.Root, p.after.Root})
 		}
 	}
+	m.twins.Lets = symbolic.AlikeLets(before, m.twins)
 	return m
 }
 
@@ -89,7 +92,7 @@ func keyPattern(o *lang.Object) string { return idName.ReplaceAllLiteralString(o
 
 func (m *matching) matchLayers(o pair[lang.Object]) {
 	direct := func(o *lang.Object) []*lang.Ref {
-		return slices.DeleteFunc(slices.Clone(o.Layers), func(r *lang.Ref) bool { return r.From != nil })
+		return slices.DeleteFunc(slices.Concat(o.Layers, o.Parents), func(r *lang.Ref) bool { return r.From != nil })
 	}
 	for _, p := range pairUp(direct(o.before), direct(o.after), func(r *lang.Ref, _ int) string { return r.Text }) {
 		if !p.both() {
@@ -97,20 +100,21 @@ func (m *matching) matchLayers(o pair[lang.Object]) {
 		}
 	}
 	// Ids go by position, so the same names in another order mean other things.
-	if !slices.Equal(o.before.IDs, o.after.IDs) {
+	if !slices.Equal(o.before.IDs, o.after.IDs) || o.before.Created != o.after.Created {
 		redeclare(m, o, objectExcerpt)
 	}
 }
 
 func (m *matching) matchRoles(o pair[lang.Object]) {
 	for _, p := range pairUp(o.before.Roles, o.after.Roles,
+		func(r *lang.Role, _ int) string { return r.Key },
 		func(r *lang.Role, _ int) string { return r.Name },
 		func(_ *lang.Role, index int) string { return numbered("", index) }) {
-		m.checkRole(p)
+		m.checkRole(p, o.after)
 		if p.both() {
 			p.link(m.twins.Roles)
 		}
-		if !p.both() || p.before.Exclusive != p.after.Exclusive || p.before.Name != p.after.Name {
+		if !p.both() || roleExcerpt(p.before).Text != roleExcerpt(p.after).Text {
 			redeclare(m, p, roleExcerpt)
 		}
 	}

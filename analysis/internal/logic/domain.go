@@ -13,16 +13,28 @@ import (
 type domain struct {
 	width int
 	// index places the constants.
-	index map[Term]int
-	// numbers lists the integers in order.
+	index map[Term]uint64
+	// numbers lists the integers in order. It is nil if the domain is all of int64, which sums need.
 	numbers []int64
+}
+
+// signBit is what the index of an integer differs by from its two's complement, in a domain of all of them.
+const signBit = 1 << 63
+
+// wholeDomain has every int64.
+func (t *Theory) wholeDomain(constants []Term) domain {
+	d := domain{width: 64, index: map[Term]uint64{}}
+	for _, x := range constants {
+		d.index[x] = uint64(t.terms[x].number) ^ signBit
+	}
+	return d
 }
 
 // textDomain has the constants, and another text for each unknown: equality cannot tell more apart.
 func textDomain(constants []Term, unknowns int) domain {
-	d := domain{width: bits.Len(uint(len(constants) + unknowns - 1)), index: map[Term]int{}}
+	d := domain{width: bits.Len(uint(len(constants) + unknowns - 1)), index: map[Term]uint64{}}
 	for i, x := range constants {
-		d.index[x] = i
+		d.index[x] = uint64(i)
 	}
 	return d
 }
@@ -30,7 +42,7 @@ func textDomain(constants []Term, unknowns int) domain {
 // intDomain has each int64 that is at most as far from a constant as there are unknowns. A gap between two
 // constants, or a constant and a bound of int64, is thus either whole or has room for all unknowns in any order.
 func (t *Theory) intDomain(constants []Term, unknowns int) domain {
-	d := domain{index: map[Term]int{}}
+	d := domain{index: map[Term]uint64{}}
 	for _, x := range constants {
 		low, high := t.terms[x].number, t.terms[x].number
 		d.numbers = append(d.numbers, low)
@@ -43,12 +55,13 @@ func (t *Theory) intDomain(constants []Term, unknowns int) domain {
 	d.numbers = slices.Compact(d.numbers)
 	d.width = bits.Len(uint(len(d.numbers) - 1))
 	for _, x := range constants {
-		d.index[x], _ = slices.BinarySearch(d.numbers, t.terms[x].number)
+		i, _ := slices.BinarySearch(d.numbers, t.terms[x].number)
+		d.index[x] = uint64(i)
 	}
 	return d
 }
 
-func (d domain) binary(index int) []sat.Formula {
+func (d domain) binary(index uint64) []sat.Formula {
 	digits := make([]sat.Formula, d.width)
 	for i := range digits {
 		digits[i] = sat.Const(index>>i&1 == 1)
@@ -87,7 +100,13 @@ func (q *Query) inRange(x Term) sat.Formula {
 	t := q.theory
 	exists, zero := sat.True, t.Text("")
 	if t.terms[x].isInt {
-		exists, zero = t.below(q.ints.binary(len(q.ints.numbers)-1), q.digits(x)).Not(), t.Int(0)
+		zero = t.Int(0)
+	}
+	switch term := t.terms[x]; {
+	case term.symbol == sum:
+		exists = t.alike(q.digits(x), t.added(q.digits(term.args[0]), q.digits(term.args[1])))
+	case term.isInt && q.ints.numbers != nil:
+		exists = t.below(q.ints.binary(uint64(len(q.ints.numbers)-1)), q.digits(x)).Not()
 	}
 	if t.terms[x].isNonZero() {
 		return t.And(exists, t.alike(q.digits(x), q.digits(zero)).Not())
@@ -111,6 +130,9 @@ func (q *Query) chooseDomains() {
 		}
 	}
 	q.texts, q.ints = textDomain(texts, unknownTexts), q.theory.intDomain(ints, unknownInts)
+	if slices.ContainsFunc(q.terms, func(x Term) bool { return q.theory.terms[x].symbol == sum }) {
+		q.ints = q.theory.wholeDomain(ints)
+	}
 }
 
 // digits returns the index of a term's value, lowest digit first.
@@ -121,6 +143,13 @@ func (q *Query) digits(x Term) []sat.Formula {
 	}
 	if t.terms[x].isConst() {
 		return d.binary(d.index[x])
+	}
+	if term := t.terms[x]; term.isChoice() {
+		chosen := slices.Clone(q.digits(term.args[1]))
+		for i, digit := range q.digits(term.args[0]) {
+			chosen[i] = t.If(term.choice, digit, chosen[i])
+		}
+		return chosen
 	}
 	for len(t.bits[x]) < d.width {
 		t.bits[x] = append(t.bits[x], t.Var())
@@ -142,4 +171,15 @@ func (t *Theory) below(x, y []sat.Formula) sat.Formula {
 		lower = t.Or(t.And(x[i].Not(), y[i]), t.And(t.Implies(x[i], y[i]), lower))
 	}
 	return lower
+}
+
+// added is the index of a sum in the whole domain, given those of its parts.
+func (t *Theory) added(x, y []sat.Formula) []sat.Formula {
+	total, carry := make([]sat.Formula, len(x)), sat.False
+	for i := range x {
+		same := t.Iff(x[i], y[i])
+		total[i], carry = t.Iff(same, carry), t.If(same, x[i], carry)
+	}
+	total[len(x)-1] = total[len(x)-1].Not() // The two signBits have cancelled out.
+	return total
 }

@@ -13,7 +13,7 @@ import (
 const maxTidying = 48
 
 // Tidy looks for a solution that is easier to read than the one that Solve found:
-// texts differ and numbers are positive where they can.
+// texts differ and numbers are small and positive where they can.
 func (q *Query) Tidy(ctx context.Context) {
 	t := q.theory
 	var wishes []sat.Formula
@@ -23,8 +23,11 @@ func (q *Query) Tidy(ctx context.Context) {
 		}
 	}
 	for _, x := range q.terms {
-		if term := t.terms[x]; term.isInt && !term.isConst() {
+		if term := t.terms[x]; term.isInt && !term.isConst() && !term.symbol.Unseen {
 			wishes = append(wishes, t.below(q.digits(t.Int(0)), q.digits(x)))
+			for digits := 32; digits > 0 && q.ints.numbers == nil; digits /= 4 {
+				wishes = append(wishes, t.alike(q.digits(x)[digits:63], slices.Repeat([]sat.Formula{q.digits(x)[63].Not()}, 63-digits)))
+			}
 		}
 	}
 	goal, solves := t.And(q.required...), 0
@@ -88,11 +91,14 @@ func (q *Query) Model() *Model {
 }
 
 func (q *Query) numberOf(x Term) int64 {
-	index := 0
+	var index uint64
 	for i, digit := range q.digits(x) {
 		if q.assignment.Holds(digit) {
 			index |= 1 << i
 		}
+	}
+	if q.ints.numbers == nil {
+		return int64(index ^ signBit)
 	}
 	return q.ints.numbers[index]
 }
@@ -113,6 +119,14 @@ func (m *Model) Holds(f sat.Formula) bool { return m.query.assignment.Holds(f) }
 
 // Value returns the value of a term of the Query, or a fresh text for a variable that it does not use.
 func (m *Model) Value(x Term) string {
+	switch term := m.query.theory.terms[x]; {
+	case term.isChoice() && m.Holds(term.choice):
+		return m.Value(term.args[0])
+	case term.isChoice():
+		return m.Value(term.args[1])
+	case term.isConst() && !term.isInt:
+		return term.text
+	}
 	x = m.class(x)
 	if _, ok := m.values[x]; !ok {
 		m.values[x] = m.Fresh(m.query.theory.terms[x].symbol.Hint)

@@ -46,9 +46,15 @@ func (t *Theory) NewQuery(ctx context.Context) *Query {
 
 func (q *Query) use(terms ...Term) {
 	for _, x := range terms {
-		if !q.hasTerm[x] {
-			q.hasTerm[x] = true
-			q.use(q.theory.terms[x].args...)
+		if q.hasTerm[x] {
+			continue
+		}
+		q.hasTerm[x] = true
+		term := q.theory.terms[x]
+		q.use(term.args...)
+		if term.isChoice() {
+			q.walk(term.choice)
+		} else {
 			q.terms = append(q.terms, x)
 		}
 	}
@@ -157,13 +163,13 @@ func (q *Query) equateResults() {
 	}
 }
 
-// groups sorts items by their symbols, leaving out constants and comparisons. Its order is the same on every run.
+// groups sorts items by their symbols, leaving out constants, comparisons and sums. Its order is the same on every run.
 func groups[T any](items []T, symbolOf func(T) *Symbol) [][]T {
 	var all [][]T
 	index := map[*Symbol]int{}
 	for _, item := range items {
 		symbol := symbolOf(item)
-		if symbol == nil || symbol == equal || symbol == less {
+		if symbol == nil || symbol == equal || symbol == less || symbol == sum {
 			continue
 		}
 		if _, ok := index[symbol]; !ok {

@@ -1,4 +1,4 @@
-// Package logic decides formulas about texts and 64-bit integers: equality, order, the decimal spelling
+// Package logic decides formulas about texts and 64-bit integers: equality, order, sums, the decimal spelling
 // of numbers, and functions and predicates of which nothing is known but that equal arguments give equal
 // results. There are no quantifiers. The translation to SAT is exact, in both directions.
 package logic
@@ -19,6 +19,8 @@ type Symbol struct {
 	NonZero bool
 	// Hint is what a model names the function's texts after. It starts with a letter.
 	Hint string
+	// Unseen marks a function whose results no reader is shown, so that they need not be tidy.
+	Unseen bool
 }
 
 // Term is a text or an integer of one Theory. Terms that are built alike are equal.
@@ -53,7 +55,13 @@ type Theory struct {
 	applied  map[application]Term
 	asserted map[application]sat.Formula
 	atoms    map[sat.Formula]Atom
+	choices  map[choice]Term
 	bits     map[Term][]sat.Formula
+}
+
+type choice struct {
+	cond            sat.Formula
+	then, otherwise Term
 }
 
 type application struct {
@@ -64,13 +72,13 @@ type application struct {
 // The symbols that have a meaning of their own.
 var (
 	equal, less, numeric = &Symbol{}, &Symbol{}, &Symbol{}
-	number               = &Symbol{Int: true}
+	number, sum          = &Symbol{Int: true}, &Symbol{Int: true}
 )
 
 // New returns an empty Theory.
 func New() *Theory {
 	return &Theory{
-		texts: map[string]Term{}, ints: map[int64]Term{}, applied: map[application]Term{},
+		texts: map[string]Term{}, ints: map[int64]Term{}, applied: map[application]Term{}, choices: map[choice]Term{},
 		asserted: map[application]sat.Formula{}, atoms: map[sat.Formula]Atom{}, bits: map[Term][]sat.Formula{},
 	}
 }
@@ -101,6 +109,16 @@ func intern[K comparable](t *Theory, known map[K]Term, key K, x term) Term {
 // Text returns a constant text.
 func (t *Theory) Text(s string) Term { return intern(t, t.texts, s, term{text: s}) }
 
+// UnusedText returns a constant text, named after hint, that differs from all so far.
+func (t *Theory) UnusedText(hint string) Term {
+	for n := 1; ; n++ {
+		text := "new-" + hint + strconv.Itoa(n)
+		if _, taken := t.texts[text]; !taken {
+			return t.Text(text)
+		}
+	}
+}
+
 // Int returns a constant integer.
 func (t *Theory) Int(n int64) Term { return intern(t, t.ints, n, term{isInt: true, number: n}) }
 
@@ -109,10 +127,19 @@ func (t *Theory) Apply(f *Symbol, args ...Term) Term {
 	return intern(t, t.applied, application{f, Key(args)}, term{symbol: f, args: args, isInt: f.Int})
 }
 
-// Choose returns the integer x where cond is true, and y elsewhere.
+// Choose returns x where cond is true, and y elsewhere. Both are texts, or both integers.
 func (t *Theory) Choose(cond sat.Formula, x, y Term) Term {
-	return t.add(term{choice: cond, args: []Term{x, y}, isInt: true})
+	switch {
+	case cond == sat.True || x == y:
+		return x
+	case cond == sat.False:
+		return y
+	}
+	return intern(t, t.choices, choice{cond, x, y}, term{choice: cond, args: []Term{x, y}, isInt: t.terms[x].isInt})
 }
+
+// Sum adds two integers, wrapping round as int64 does.
+func (t *Theory) Sum(x, y Term) Term { return t.Apply(sum, x, y) }
 
 // Holds returns whether a predicate holds. It keeps args.
 func (t *Theory) Holds(p *Symbol, args ...Term) sat.Formula {
@@ -126,10 +153,28 @@ func (t *Theory) Holds(p *Symbol, args ...Term) sat.Formula {
 }
 
 // Numeric returns whether a text is the one decimal spelling of an integer.
-func (t *Theory) Numeric(text Term) sat.Formula { return t.Holds(numeric, text) }
+func (t *Theory) Numeric(text Term) sat.Formula {
+	switch x := t.terms[text]; {
+	case x.isChoice():
+		return t.If(x.choice, t.Numeric(x.args[0]), t.Numeric(x.args[1]))
+	case x.isConst():
+		_, ok := ParseNumber(x.text)
+		return sat.Const(ok)
+	}
+	return t.Holds(numeric, text)
+}
 
 // Number returns the integer that a Numeric text spells.
-func (t *Theory) Number(text Term) Term { return t.Apply(number, text) }
+func (t *Theory) Number(text Term) Term {
+	switch x := t.terms[text]; {
+	case x.isChoice():
+		return t.Choose(x.choice, t.Number(x.args[0]), t.Number(x.args[1]))
+	case x.isConst():
+		n, _ := ParseNumber(x.text)
+		return t.Int(n)
+	}
+	return t.Apply(number, text)
+}
 
 // Equal compares two texts or two integers.
 func (t *Theory) Equal(x, y Term) sat.Formula { return t.relate(equal, min(x, y), max(x, y)) }
@@ -138,7 +183,9 @@ func (t *Theory) Equal(x, y Term) sat.Formula { return t.relate(equal, min(x, y)
 func (t *Theory) AllEqual(xs, ys []Term) sat.Formula {
 	all := make([]sat.Formula, len(xs))
 	for i := range xs {
-		all[i] = t.Equal(xs[i], ys[i])
+		if all[i] = t.Equal(xs[i], ys[i]); all[i] == sat.False {
+			return sat.False
+		}
 	}
 	return t.And(all...)
 }
@@ -147,23 +194,37 @@ func (t *Theory) AllEqual(xs, ys []Term) sat.Formula {
 func (t *Theory) Less(x, y Term) sat.Formula { return t.relate(less, x, y) }
 
 func (t *Theory) relate(relation *Symbol, x, y Term) sat.Formula {
-	again := t.Equal
-	if relation == less {
-		again = t.Less
-	}
-	switch a, b := t.terms[x], t.terms[y]; {
+	switch a, b := &t.terms[x], &t.terms[y]; {
 	case x == y:
 		return sat.Const(relation == equal)
-	case a.isChoice():
-		return t.If(a.choice, again(a.args[0], y), again(a.args[1], y))
-	case b.isChoice():
-		return t.If(b.choice, again(x, b.args[0]), again(x, b.args[1]))
+	case a.isChoice() || b.isChoice():
+		return t.relateChoices(relation, x, y)
 	case a.isConst() && b.isConst():
 		return sat.Const(relation == less && a.number < b.number)
 	case relation == equal && (a.isZero() && b.isNonZero() || b.isZero() && a.isNonZero()):
 		return sat.False
 	}
 	return t.Holds(relation, x, y)
+}
+
+// relateChoices compares each pair of alternatives, and remembers the result since choices share their parts.
+func (t *Theory) relateChoices(relation *Symbol, x, y Term) sat.Formula {
+	key := application{relation, Key([]Term{x, y})}
+	f, ok := t.asserted[key]
+	if ok {
+		return f
+	}
+	again := t.Equal
+	if relation == less {
+		again = t.Less
+	}
+	if a, b := t.terms[x], t.terms[y]; a.isChoice() {
+		f = t.If(a.choice, again(a.args[0], y), again(a.args[1], y))
+	} else {
+		f = t.If(b.choice, again(x, b.args[0]), again(x, b.args[1]))
+	}
+	t.asserted[key] = f
+	return f
 }
 
 func (t *term) isZero() bool    { return t.isConst() && t.text == "" && t.number == 0 }

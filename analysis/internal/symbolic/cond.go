@@ -3,7 +3,6 @@ package symbolic
 import (
 	"fmt"
 
-	"github.com/acgregate/acgen/analysis/internal/logic"
 	"github.com/acgregate/acgen/analysis/internal/sat"
 	"github.com/acgregate/acgen/lang"
 )
@@ -35,6 +34,10 @@ func (e *Encoder) cond(in scope, c lang.Cond) Truth {
 	case *lang.UseLet:
 		of := e.resolve(in, c.Of)
 		return e.unless(of.unknown, e.let(of, c.Let))
+	case *lang.Has:
+		return e.has(in, c)
+	case *lang.Quantifier:
+		return e.quantify(in, c)
 	}
 	panic(fmt.Sprintf("symbolic: unexpected condition %T", c))
 }
@@ -57,6 +60,11 @@ func (e *Encoder) some(n int, part func(int) Truth) Truth {
 // unless is t, except where it is unknown.
 func (e *Encoder) unless(unknown sat.Formula, t Truth) Truth {
 	return Truth{e.And(unknown.Not(), t.True), e.And(unknown.Not(), t.False)}
+}
+
+// falseWhere is t, except where it is false because something is missing.
+func (e *Encoder) falseWhere(missing sat.Formula, t Truth) Truth {
+	return Truth{e.And(missing.Not(), t.True), e.Or(missing, t.False)}
 }
 
 func (e *Encoder) compare(x operand, op lang.CompareOp, y operand) Truth {
@@ -89,7 +97,7 @@ func (e *Encoder) inList(in scope, c *lang.InList) Truth {
 	for i := range items {
 		items[i] = e.operand(in, c.Items[i])
 		differing[i], unknown = e.differs(items[i]), append(unknown, items[i].unknown)
-		if items[i].cell != nil {
+		if items[i].others != nil {
 			apart = e.And(apart, e.compare(x, lang.Equal, items[i]).False)
 		}
 	}
@@ -136,31 +144,4 @@ func (e *Encoder) isOn(in scope, x lang.Operand) Truth {
 
 func (e *Encoder) holdsSomething(p place) Truth {
 	return e.unless(p.unknown, certain(e.And(p.unset.Not(), e.filled(p.node, p.args))))
-}
-
-type letIn struct {
-	let   *lang.Let
-	ids   string
-	unset sat.Formula
-}
-
-// maxLetUses is in how many different objects one let is spelled out. Lets that each ask the one before
-// about two looked-up objects would otherwise reach exponentially many.
-const maxLetUses = 128
-
-// let encodes a let once for each object. Past maxLetUses it may have any value, which can
-// only add solutions: proofs stay sound, and the replay weeds out examples that are not real.
-func (e *Encoder) let(of scope, let *lang.Let) Truth {
-	key := letIn{let, logic.Key(of.ids), of.unset}
-	truth, ok := e.lets[key]
-	if ok {
-		return truth
-	}
-	if e.letUses[let]++; e.letUses[let] > maxLetUses {
-		truth = e.unless(e.Var(), certain(e.Var()))
-	} else {
-		truth = e.cond(scope{ids: of.ids, presence: presence{unset: of.unset}}, let.Cond)
-	}
-	e.lets[key] = truth
-	return truth
 }

@@ -1,12 +1,14 @@
-// Package symbolic turns the rules of one object into formulas about every request and every state at once,
-// and turns solutions back into requests and states. It mirrors package eval, which it is tested against.
+// Package symbolic turns rules into formulas about every request and every state at once, and turns solutions
+// back into requests and states. It mirrors package eval, which it is tested against.
 //
 // A state is described by functions and predicates of ids and keys, so two look-ups, layers or map entries
-// are the same data exactly when their arguments are equal. Nothing about a state is bounded, except for the
-// number of a register's concurrent values, where spread argues that the bound loses nothing.
+// are the same data exactly when their arguments are equal. Nothing about a state is bounded. What speaks of all
+// elements of a set, or of itself, is a variable at first, which each query defines as far as it needs: see expansion.
 package symbolic
 
 import (
+	"slices"
+
 	"github.com/acgregate/acgen/analysis/internal/logic"
 	"github.com/acgregate/acgen/analysis/internal/sat"
 	"github.com/acgregate/acgen/lang"
@@ -22,82 +24,104 @@ func (t Truth) not() Truth { return Truth{t.False, t.True} }
 // Twins pairs what two versions of a policy share. Each pair is listed both ways round.
 // Twin nodes have types of one kind, and take as many ids and keys.
 type Twins struct {
+	Objects map[*lang.Object]*lang.Object
 	Nodes   map[*lang.Node]*lang.Node
 	Roles   map[*lang.Role]*lang.Role
 	Context map[*lang.ContextField]*lang.ContextField
+	// Lets pairs recursive lets that mean the same. AlikeLets finds them.
+	Lets map[*lang.Let]*lang.Let
 }
 
-// Encoder speaks of one request to an object, or to two versions of it. It serves one goroutine.
+// Encoder speaks of one request in one state. It serves one goroutine, with all that are derived from it.
 type Encoder struct {
+	*vocabulary
+	asked Request
+	state *State
+
+	clauses map[clauseIn]Truth
+	lets    map[letIn]Truth
+	// unborn is the same request in a state where its object is live and empty.
+	unborn *Encoder
+}
+
+// vocabulary is what all requests and states of one question share.
+type vocabulary struct {
 	*logic.Theory
-	twins Twins
+	policies []*lang.Policy
+	twins    Twins
 
-	user, subject, value logic.Term
-	ids, keys            []logic.Term
+	leaves    map[*lang.Node]*leaf
+	roles     map[*lang.Role]*role
+	ends      map[*lang.Object]*relation
+	relations map[*logic.Symbol]*relation
 
-	leaves   map[*lang.Node]*leaf
-	roles    map[*lang.Role]*role
-	context  map[*lang.ContextField]*logic.Symbol
-	meanings map[*logic.Symbol]meaning
-	// contextFields lists those in context, one of each pair of twins.
-	contextFields []*lang.ContextField
-
-	clauses  map[clauseIn]Truth
-	lets     map[letIn]Truth
-	letUses  map[*lang.Let]int
-	spreads  map[spreadKey]*spread
-	spreadOf map[sat.Formula]*spread
-	probes   [2]logic.Term
-	answers  map[question]*logic.Query
+	// definitions says how to spell out the variables of quantifiers and recursions.
+	definitions map[sat.Formula]definition
+	quantifiers map[quantifierKey]sat.Formula
+	recursions  map[recursionKey]*recursion
+	// probes holds, for each level of nesting, texts that stand for any. nesting counts the levels in use.
+	probes  [][]logic.Term
+	nesting int
+	letUses map[*lang.Let]int
+	induction
+	answers map[question]answer
 }
 
-// New returns an Encoder for requests to an object. For a single policy, twins is empty.
-func New(o *lang.Object, twins Twins) *Encoder {
-	e := &Encoder{
-		Theory: logic.New(), twins: twins,
-		leaves: map[*lang.Node]*leaf{}, roles: map[*lang.Role]*role{},
-		context: map[*lang.ContextField]*logic.Symbol{}, meanings: map[*logic.Symbol]meaning{},
-		clauses: map[clauseIn]Truth{}, lets: map[letIn]Truth{}, letUses: map[*lang.Let]int{},
-		spreads: map[spreadKey]*spread{}, spreadOf: map[sat.Formula]*spread{}, answers: map[question]*logic.Query{},
+// New returns an Encoder for any request to an object, in any state.
+// The policies are the object's own and, if there are twins, the other version.
+func New(o *lang.Object, twins Twins, policies ...*lang.Policy) *Encoder {
+	v := &vocabulary{
+		Theory: logic.New(), policies: policies, twins: twins,
+		leaves: map[*lang.Node]*leaf{}, roles: map[*lang.Role]*role{}, ends: map[*lang.Object]*relation{},
+		relations: map[*logic.Symbol]*relation{}, definitions: map[sat.Formula]definition{},
+		quantifiers: map[quantifierKey]sat.Formula{}, recursions: map[recursionKey]*recursion{},
+		letUses: map[*lang.Let]int{}, answers: map[question]answer{},
 	}
-	e.user, e.subject = e.variable("user", true), e.variable("user", true)
+	r := Request{User: v.Variable("user", true), Subject: v.Variable("user", true), Context: NewContext()}
 	for _, name := range o.IDs {
-		e.ids = append(e.ids, e.variable(name, true))
+		r.IDs = append(r.IDs, v.Variable(name, true))
 	}
-	e.value = e.variable("value", false)
-	e.probes = [2]logic.Term{e.variable("", false), e.variable("", false)}
-	return e
+	r.Value = v.Variable("value", false)
+	return v.Ask(r, &State{origin: &origin{}})
 }
 
-func (e *Encoder) variable(hint string, nonEmpty bool) logic.Term {
-	return e.Apply(&logic.Symbol{Hint: hint, NonZero: nonEmpty})
+// Ask returns an Encoder for another request or state. Formulas of both can be combined.
+func (v *vocabulary) Ask(r Request, s *State) *Encoder {
+	clear(v.letUses)
+	r.Keys = slices.Clip(r.Keys)
+	return &Encoder{vocabulary: v, asked: r, state: s, clauses: map[clauseIn]Truth{}, lets: map[letIn]Truth{}}
 }
 
-// requestKeys returns the first n map keys on the request's path.
-func (e *Encoder) requestKeys(n int) []logic.Term {
-	for len(e.keys) < n {
-		e.keys = append(e.keys, e.variable("key", false))
-	}
-	return e.keys[:n]
+// Variable returns a text that can be any. A model names it after hint.
+func (v *vocabulary) Variable(hint string, nonEmpty bool) logic.Term {
+	return v.Apply(&logic.Symbol{Hint: hint, NonZero: nonEmpty})
 }
 
-// request is all that a condition can tell about which action is asked for.
-type request struct {
+// visible is all that a condition can tell about which action is asked for.
+type visible struct {
 	keys     int
 	hasValue bool
 }
 
 type clauseIn struct {
 	clause *lang.Clause
-	request
+	visible
 }
+
+// own is the scope of the request's object.
+func (e *Encoder) own() scope { return scope{ids: e.asked.IDs, holder: e.asked.User} }
 
 // Clause returns the value of a clause's condition when a is asked for. A read names all its keys.
 func (e *Encoder) Clause(a *lang.Action, c *lang.Clause) Truth {
-	key := clauseIn{c, request{a.Node.KeyCount(), a.Verb != lang.Delete}}
+	if a.Verb == lang.Create {
+		e = e.beforeBirth(a)
+	}
+	in := e.own()
+	in.visible = visible{a.Node.KeyCount(), a.Verb != lang.Delete}
+	key := clauseIn{c, in.visible}
 	truth, ok := e.clauses[key]
 	if !ok {
-		truth = e.cond(scope{ids: e.ids, request: key.request}, c.Cond)
+		truth = e.cond(in, c.Cond)
 		e.clauses[key] = truth
 	}
 	return truth
@@ -120,27 +144,11 @@ func (e *Encoder) Some(a *lang.Action, clauses []*lang.Clause) sat.Formula {
 	return e.Or(all...)
 }
 
-// WellFormed says when the value of a request for a fits it. Users and ids are never empty.
-func (e *Encoder) WellFormed(a *lang.Action) sat.Formula {
-	switch {
-	case a.Verb == lang.Increment:
-		return e.And(e.Numeric(e.value), e.Equal(e.Number(e.value), e.Int(0)).Not())
-	case a.Verb == lang.Assign && a.Node.OfInt:
-		return e.Numeric(e.value)
-	}
-	return sat.True
-}
-
-// Possible says when a request for a is left to the rules: it is well formed, and does not grant
-// an exclusive role that the subject has elsewhere.
-func (e *Encoder) Possible(a *lang.Action) sat.Formula {
-	if a.Verb == lang.Grant {
-		return e.elsewhere(a.Role, e.ids, e.subject).Not()
-	}
-	return e.WellFormed(a)
-}
-
 // Allowed says when a request for a goes through.
 func (e *Encoder) Allowed(a *lang.Action) sat.Formula {
-	return e.And(e.Possible(a), e.Some(a, a.Allows), e.Some(a, a.Denies).Not())
+	byRules := e.And(e.Some(a, a.Allows), e.Some(a, a.Denies).Not())
+	if byRules == sat.False {
+		return sat.False
+	}
+	return e.And(e.Possible(a), byRules)
 }

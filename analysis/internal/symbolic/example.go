@@ -20,7 +20,7 @@ type Example struct {
 // Request returns the request, as one for a or for the twin of a.
 func (x *Example) Request(a *lang.Action) lang.Request {
 	r := x.request
-	r.Object, r.Node, r.Role = a.Object, a.Node, a.Role
+	r.Object, r.Node, r.Role, r.Custom = a.Object, a.Node, a.Role, a.Custom
 	return r
 }
 
@@ -37,6 +37,11 @@ func (x *Example) in(p *lang.Policy, step lang.Step) lang.Step {
 		given := *step
 		if given.Role = own(step.Role, slices.Contains(p.Objects, step.Object), x.twins.Roles); given.Role != nil {
 			given.Object = given.Role.Object
+			return &given
+		}
+	case *lang.GivenDestroyed:
+		given := *step
+		if given.Object = own(step.Object, slices.Contains(p.Objects, step.Object), x.twins.Objects); given.Object != nil && given.Object.Created {
 			return &given
 		}
 	case *lang.GivenContext:

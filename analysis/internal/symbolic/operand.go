@@ -17,8 +17,14 @@ type presence struct{ unknown, unset sat.Formula }
 type scope struct {
 	presence
 	ids []logic.Term
-	request
+	// holder is the user whose roles are meant.
+	holder logic.Term
+	bound  *binding
+	stage  stage
+	visible
 }
+
+func (p presence) isThere(e *Encoder) sat.Formula { return e.Or(p.unknown, p.unset).Not() }
 
 // place is a node of one object. Its args are the object's ids and then the keys on the way.
 type place struct {
@@ -30,9 +36,9 @@ type place struct {
 // operand is a text or an integer.
 type operand struct {
 	presence
-	// term is the value, or the first of the concurrent values if there is a cell.
-	term logic.Term
-	cell *cell
+	// term is the value, or the first of the concurrent values if there can be others.
+	term   logic.Term
+	others *among
 	// decimal marks a text that is read as the integer that it spells.
 	decimal bool
 }
@@ -59,11 +65,14 @@ func (e *Encoder) resolve(in scope, ref *lang.Ref) scope {
 	}
 	from := e.resolve(in, ref.From)
 	// The arguments count only where from is there, so they can be read as if it were.
-	ids, args := e.names(scope{ids: from.ids, request: from.request}, ref.Args)
+	inside := from
+	inside.presence = presence{}
+	ids, args := e.names(inside, ref.Args)
 	for _, id := range ids {
 		args.unset = e.Or(args.unset, e.Equal(id, e.Text("")))
 	}
-	return scope{ids: ids, presence: presence{
+	args.unknown = e.Or(args.unknown, e.And(args.unset.Not(), e.destroyed(ref.Object, ids)))
+	return scope{ids: ids, holder: in.holder, stage: in.stage, presence: presence{
 		unknown: e.Or(from.unknown, e.And(from.unset.Not(), args.unknown)),
 		unset:   e.Or(from.unset, args.unset),
 	}}
@@ -92,18 +101,20 @@ func (e *Encoder) operand(in scope, x lang.Operand) operand {
 	case *lang.IntLit:
 		return operand{term: e.Int(x.Value)}
 	case *lang.User:
-		return operand{term: e.user}
+		return operand{term: e.asked.User}
 	case *lang.Subject:
-		return operand{term: e.subject}
+		return operand{term: e.asked.Subject}
 	case *lang.Value:
-		return operand{presence: presence{unknown: sat.Const(!in.hasValue)}, term: e.value, decimal: x.Type == lang.Int}
+		return operand{presence: presence{unknown: sat.Const(!in.hasValue)}, term: e.asked.Value, decimal: x.Type == lang.Int}
 	case *lang.Key:
-		return operand{presence: presence{unknown: sat.Const(x.Index >= in.keys)}, term: e.requestKeys(x.Index + 1)[x.Index]}
+		return operand{presence: presence{unknown: sat.Const(x.Index >= in.keys)}, term: e.keys(x.Index + 1)[x.Index]}
+	case *lang.Bound:
+		return operand{term: in.bound.of(x.Var)}
 	case *lang.ID:
 		of := e.resolve(in, x.Of)
 		return operand{presence: of.presence, term: of.ids[x.Index]}
 	case *lang.ContextValue:
-		return operand{term: e.Apply(e.contextSymbol(x.Field))}
+		return operand{term: e.ContextValue(x.Field)}
 	case *lang.Field:
 		return e.stored(e.place(in, x))
 	}
@@ -112,34 +123,15 @@ func (e *Encoder) operand(in scope, x lang.Operand) operand {
 
 // stored returns what a counter or a register holds.
 func (e *Encoder) stored(p place) operand {
-	leaf := e.leaf(p.node)
-	empty, first := e.Or(p.unset, e.filled(p.node, p.args).Not()), e.Apply(leaf.slot(0), p.args...)
+	l := e.leaf(p.node)
 	if p.node.Type.IsCounter() {
-		return operand{presence: presence{unknown: p.unknown}, term: e.Choose(empty, e.Int(0), first)}
+		return operand{presence: presence{unknown: p.unknown}, term: e.Choose(p.unset, e.Int(0), e.count(l, p.args))}
 	}
-	x := operand{presence: presence{p.unknown, empty}, term: first, decimal: p.node.OfInt}
-	if leaf.concurrent {
-		x.cell = &cell{leaf, p.args}
+	empty := e.Or(p.unset, e.fact(l.filled, p.args).Not())
+	x := operand{presence: presence{p.unknown, empty}, term: e.text(l, p.args), decimal: p.node.OfInt}
+	if l.others != nil {
+		others := beginning(l.others, p.args)
+		x.others = &others
 	}
 	return x
-}
-
-// shared returns what is known of a thing or its twin, making it the first time.
-func shared[K comparable, V any](known map[K]V, twins map[K]K, thing K, create func() V) V {
-	v, ok := known[thing]
-	if !ok {
-		v = create()
-		known[thing] = v
-		if twin, ok := twins[thing]; ok {
-			known[twin] = v
-		}
-	}
-	return v
-}
-
-func (e *Encoder) contextSymbol(field *lang.ContextField) *logic.Symbol {
-	return shared(e.context, e.twins.Context, field, func() *logic.Symbol {
-		e.contextFields = append(e.contextFields, field)
-		return &logic.Symbol{Int: field.Type == lang.Int, Hint: field.Name}
-	})
 }

@@ -6,32 +6,29 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-// role describes who has a role. Its predicates take an object's ids and then a user, except where noted.
+// role describes who has a role. Its relations take an object's ids and then a user.
 type role struct {
 	role *lang.Role
 	// has says that the role is in some of the concurrent permission sets, and disputed that it is not in all.
-	has, disputed *logic.Symbol
-	// elsewhere says that the user has it on another object.
-	elsewhere *logic.Symbol
-	// stray says, of a user alone, that they have it on an object that nothing names.
-	stray *logic.Symbol
+	has, disputed *relation
 }
 
-func (e *Encoder) role(r *lang.Role) *role {
-	return shared(e.roles, e.twins.Roles, r, func() *role {
+func (v *vocabulary) role(r *lang.Role) *role {
+	return shared(v.roles, v.twins.Roles, r, func() *role {
 		created := &role{role: r}
-		m := meaning{role: created}
-		created.has, created.disputed = e.predicate(m), e.predicate(m)
-		created.elsewhere, created.stray = e.predicate(m), e.predicate(m)
+		about := relation{object: r.Object, arity: len(r.Object.IDs) + 1, role: created}
+		created.has = v.relation(about)
+		about.contested = true
+		created.disputed = v.relation(about)
 		return created
 	})
 }
 
-// holds says whether the acting user holds a role on exactly one object.
+// holds says whether the scope's holder has a role on exactly one object.
 func (e *Encoder) holds(on scope, r *lang.Role) Truth {
-	symbols, args := e.role(r), extend(on.ids, e.user)
-	has := e.And(on.unset.Not(), e.Holds(symbols.has, args...))
-	contested := e.Or(e.Holds(symbols.disputed, args...), e.elsewhere(r, on.ids, e.user))
+	facts, args := e.role(r), extend(on.ids, on.holder)
+	has := e.And(on.unset.Not(), e.fact(facts.has, args))
+	contested := e.Or(e.fact(facts.disputed, args), e.elsewhere(r, on.ids, on.holder))
 	return e.unless(on.unknown, Truth{e.And(has, contested.Not()), has.Not()})
 }
 
@@ -40,28 +37,9 @@ func (e *Encoder) elsewhere(r *lang.Role, ids []logic.Term, user logic.Term) sat
 	if !r.Exclusive || len(ids) == 0 {
 		return sat.False
 	}
-	return e.Holds(e.role(r).elsewhere, extend(ids, user)...)
-}
-
-// defineElsewhere says that another object is one that the query names, or a stray one.
-func (e *Encoder) defineElsewhere(q *logic.Query) {
-	atoms := e.atomsAbout(q, func(m meaning) bool { return m.role != nil })
-	for _, atom := range atoms {
-		r := e.meanings[atom.Symbol].role
-		if atom.Symbol != r.elsewhere || q.GaveUp() {
-			continue
-		}
-		last := len(atom.Args) - 1
-		here, user := atom.Args[:last], atom.Args[last]
-		some := []sat.Formula{e.Holds(r.stray, user)}
-		for _, other := range atoms {
-			if other.Symbol == r.has || other.Symbol == r.elsewhere {
-				there := other.Args[:last]
-				some = append(some, e.And(e.Holds(r.has, extend(there, user)...), e.AllEqual(here, there).Not(), e.areIDs(there)))
-			}
-		}
-		q.Require(e.Iff(atom.Formula, e.Or(some...)))
-	}
+	return e.exists(among{relation: e.role(r).has, suffix: []logic.Term{user}, named: len(ids)}, func(there []logic.Term) Truth {
+		return certain(e.And(e.AllEqual(ids, there).Not(), e.areIDs(there), e.destroyed(r.Object, there).Not()))
+	}).True
 }
 
 func (e *Encoder) areIDs(terms []logic.Term) sat.Formula {
@@ -70,4 +48,15 @@ func (e *Encoder) areIDs(terms []logic.Term) sat.Formula {
 		all = e.And(all, e.Equal(id, e.Text("")).Not())
 	}
 	return all
+}
+
+// has asks about the roles of any user.
+func (e *Encoder) has(in scope, c *lang.Has) Truth {
+	user := e.operand(in, c.User)
+	return e.unless(user.unknown, e.forAll(func(v ...scalar) Truth {
+		asked := in
+		asked.holder = v[0].term
+		nobody := e.Or(v[0].set.Not(), e.Equal(v[0].term, e.Text("")))
+		return e.falseWhere(nobody, e.cond(asked, c.Role))
+	}, user))
 }

@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"context"
+	"errors"
 
 	"github.com/acgregate/acgen/analysis/internal/logic"
 	"github.com/acgregate/acgen/analysis/internal/sat"
@@ -24,6 +25,12 @@ type question struct {
 	among states
 }
 
+// ErrTooDeep means that a question leads on through recursion or quantifiers for longer than it was followed.
+var ErrTooDeep = errors.New("the prover found neither an argument for trees and sets of every size nor a small example")
+
+// depths lists for how many rounds a question is expanded, one try after the other.
+var depths = [...]int{1, 2, 3, 4, 6, 8}
+
 // Satisfiable reports whether some request in some state makes goal true. With an error, that is not known.
 // Only "no" is final: a "yes" needs an example that the evaluator confirms.
 func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula) (bool, error) {
@@ -33,65 +40,154 @@ func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula) (bool, erro
 
 // solve returns a solved query, or nil if there is no solution. Many actions ask the same question.
 func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, error) {
-	if q, ok := e.answers[asked]; ok || asked.goal == sat.False {
-		return q, nil
+	if known, ok := e.answers[asked]; ok || asked.goal == sat.False {
+		return known.query, known.err
 	}
 	q, err := e.search(ctx, asked)
-	if err == nil {
-		e.answers[asked] = q
+	if err == nil || errors.Is(err, ErrTooDeep) {
+		e.answers[asked] = answer{q, err}
 	}
 	return q, err
 }
 
+type answer struct {
+	query *logic.Query
+	err   error
+}
+
 // search tries two cheap ways out before it spells out concurrent values, which is most of the cost where there are any.
 func (e *Encoder) search(ctx context.Context, asked question) (*logic.Query, error) {
-	if asked.among != calm && len(e.spreadsOf(asked.goal)) > 0 {
+	if asked.among != calm && e.state.given == nil && e.mayBeContested(asked.goal) {
 		// What cannot be true even if its atoms are independent cannot be true at all.
 		if loose, err := e.Solve(ctx, asked.goal); loose == nil {
 			return nil, err
 		}
-		if q, err := e.solve(ctx, question{asked.goal, calm}); q != nil || err != nil {
+		if q, err := e.strictly(ctx, question{asked.goal, calm}, depths[1]); q != nil || err != nil {
 			return q, err
 		}
 	}
-	q := e.NewQuery(ctx)
-	q.Require(asked.goal)
-	e.defineSpreads(q, asked.goal, asked.among)
-	e.defineOverlaps(q)
-	e.nestData(q)
-	e.defineElsewhere(q)
-	if asked.among <= writable {
-		e.keepNumeric(q)
+	for i := 0; i < len(depths); i++ {
+		x := e.expand(ctx, asked, depths[i])
+		if q, err := x.solve(); q == nil || x.complete() {
+			return q, err
+		}
+		if q, err := e.strictly(ctx, asked, depths[i]); q != nil || err != nil {
+			return q, err
+		}
+		if depths[i] == lemmaRounds && e.state.given == nil && e.study(ctx) {
+			i = -1
+		}
 	}
-	if asked.among == calm {
-		e.keepUncontested(q)
+	return nil, ErrTooDeep
+}
+
+func (e *Encoder) mayBeContested(f sat.Formula) (may bool) {
+	e.Walker(func(variable sat.Formula) {
+		q, ok := e.definitions[variable].(*quantifier)
+		may = may || ok && q.contested()
+	})(f)
+	return may
+}
+
+// strictly looks for a real solution that so many rounds reach. That there is none proves nothing.
+func (e *Encoder) strictly(ctx context.Context, asked question, rounds int) (*logic.Query, error) {
+	x := e.expand(ctx, asked, rounds)
+	x.close()
+	return x.solve()
+}
+
+// loosely returns a solution that need not be real, or nil if it takes at most so many rounds to prove that there is none.
+func (e *Encoder) loosely(ctx context.Context, asked question, rounds int) (q *logic.Query, err error) {
+	for depth := 1; depth <= rounds && asked.goal != sat.False; depth++ {
+		x := e.expand(ctx, asked, depth)
+		if q, err = x.solve(); q == nil || x.complete() {
+			break
+		}
 	}
-	if found, err := q.Solve(); !found {
+	return q, err
+}
+
+func (x *expansion) solve() (*logic.Query, error) {
+	x.keepUnborn()
+	if x.among <= writable {
+		x.keepNumeric()
+	}
+	if x.among == calm {
+		x.keepUncontested()
+	}
+	if found, err := x.query.Solve(); !found {
 		return nil, err
 	}
-	return q, nil
+	return x.query, nil
 }
 
-func (e *Encoder) keepNumeric(q *logic.Query) {
+// originals calls visit with each atom of the query that is a fact of the state that it starts from.
+func (e *Encoder) originals(q *logic.Query, visit func(*relation, logic.Atom)) {
 	for _, atom := range q.Atoms() {
-		if l := e.meanings[atom.Symbol].leaf; l != nil && l.ofInt && len(atom.Args) == l.arity {
-			for _, slot := range l.slots {
-				if value := e.Apply(slot, atom.Args...); q.Uses(value) {
-					q.Require(e.Implies(atom.Formula, e.Numeric(value)))
-				}
-			}
+		if r := e.relations[atom.Symbol]; r != nil && r.symbol == atom.Symbol {
+			visit(r, atom)
 		}
 	}
 }
 
-func (e *Encoder) keepUncontested(q *logic.Query) {
-	for _, atom := range q.Atoms() {
-		switch r := e.meanings[atom.Symbol].role; {
-		case r == nil:
-		case atom.Symbol == r.disputed:
-			q.Require(atom.Formula.Not())
-		case atom.Symbol == r.elsewhere:
-			q.Require(e.And(atom.Formula, e.Holds(r.has, atom.Args...)).Not())
+// firstValue returns the text that the query gives to the register of which a fact says that it is filled.
+func (x *expansion) firstValue(r *relation, atom logic.Atom) []logic.Term {
+	if r.leaf != nil && r == r.leaf.filled && r.leaf.node.Type.IsRegister() {
+		if value := x.e.Apply(r.leaf.first, atom.Args...); x.query.Uses(value) {
+			return []logic.Term{value}
 		}
 	}
+	return nil
+}
+
+func (x *expansion) keepUnborn() {
+	e := x.e
+	if len(e.state.unborn) == 0 {
+		return
+	}
+	e.originals(x.query, func(r *relation, atom logic.Atom) {
+		x.query.Require(e.Implies(atom.Formula, e.Apart(extend(atom.Args, x.firstValue(r, atom)...), e.state.unborn)))
+	})
+}
+
+// Apart says when none of some texts is one of some others.
+func (v *vocabulary) Apart(texts, others []logic.Term) sat.Formula {
+	var all []sat.Formula
+	for _, text := range texts {
+		for _, other := range others {
+			all = append(all, v.Equal(text, other).Not())
+		}
+	}
+	return v.And(all...)
+}
+
+func (x *expansion) keepNumeric() {
+	x.e.originals(x.query, func(r *relation, atom logic.Atom) {
+		if r.leaf == nil || !r.leaf.ofInt {
+			return
+		}
+		values := x.firstValue(r, atom)
+		if r.contested {
+			values = atom.Args[r.arity-1:]
+		}
+		for _, value := range values {
+			x.query.Require(x.e.Implies(atom.Formula, x.e.Numeric(value)))
+		}
+	})
+}
+
+func (x *expansion) keepUncontested() {
+	e, exclusive := x.e, []logic.Atom(nil)
+	e.originals(x.query, func(r *relation, atom logic.Atom) {
+		if r.contested {
+			x.query.Require(atom.Formula.Not())
+		} else if r.role != nil && r.role.role.Exclusive {
+			exclusive = append(exclusive, atom)
+		}
+	})
+	logic.Pairs(x.query, exclusive, func(a, b logic.Atom) {
+		if user := len(a.Args) - 1; a.Symbol == b.Symbol {
+			x.query.Require(e.Implies(e.And(a.Formula, b.Formula, e.Equal(a.Args[user], b.Args[user])), e.AllEqual(a.Args, b.Args)))
+		}
+	})
 }

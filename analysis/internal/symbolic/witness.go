@@ -5,105 +5,141 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/internal/logic"
+	"github.com/acgregate/acgen/analysis/internal/sat"
 	"github.com/acgregate/acgen/lang"
 )
 
 // example spells out a solved query as a request for a and a state.
 func (e *Encoder) example(q *logic.Query, a *lang.Action) *Example {
-	w := witness{Encoder: e, model: q.Model()}
-	example := &Example{request: w.request(a), twins: e.twins}
-	// The deepest come first, so that a map or set gets a made-up entry only if it has no other.
-	atoms := slices.DeleteFunc(slices.Clone(q.Atoms()), func(atom logic.Atom) bool { return !w.model.Holds(atom.Formula) })
-	slices.SortStableFunc(atoms, func(x, y logic.Atom) int { return cmp.Compare(len(y.Args), len(x.Args)) })
-	for _, atom := range atoms {
-		if m := e.meanings[atom.Symbol]; m.leaf != nil {
-			w.fill(m.leaf, w.model.Values(atom.Args))
-		} else if m.role != nil {
-			w.assign(m.role, atom)
-		}
-	}
-	example.givens = append(w.contextGivens(q), w.givens...)
-	return example
+	w := e.witness(q)
+	request, givens := w.Request(e, a), w.Givens()
+	return &Example{request: request, givens: append(w.Context(e), givens...), twins: e.twins}
 }
 
-// witness reads a state from a solution.
-type witness struct {
-	*Encoder
+// Witness reads requests and a state from a solution.
+type Witness struct {
+	e      *Encoder
+	query  *logic.Query
 	model  *logic.Model
 	givens []lang.Step
 }
 
-func (w *witness) request(a *lang.Action) lang.Request {
-	r := lang.Request{User: w.model.Value(w.user), Verb: a.Verb, Role: a.Role}
-	r.Place = lang.Place{Object: a.Object, IDs: w.model.Values(w.ids), Node: a.Node, Keys: w.model.Values(w.requestKeys(a.Node.KeyCount()))}
-	switch a.Verb {
-	case lang.Grant, lang.Revoke, lang.Inspect:
-		r.Value = w.model.Value(w.subject)
-	case lang.Assign, lang.Add, lang.Remove, lang.Increment:
-		r.Value = w.model.Value(w.value)
-	default:
+func (e *Encoder) witness(q *logic.Query) *Witness { return &Witness{e: e, query: q, model: q.Model()} }
+
+// Holds returns the value of a formula that the goal has in it.
+func (w *Witness) Holds(f sat.Formula) bool { return w.model.Holds(f) }
+
+// Texts returns the values of terms.
+func (w *Witness) Texts(terms []logic.Term) []string { return w.model.Values(terms) }
+
+// Request returns the request that an Encoder speaks of, as one for a.
+func (w *Witness) Request(e *Encoder, a *lang.Action) lang.Request {
+	r := lang.Request{User: w.model.Value(e.asked.User), Verb: a.Verb, Role: a.Role, Custom: a.Custom}
+	target, ids, keys := w.Texts(e.Target(a)), len(a.Object.IDs), a.Node.KeyCount()
+	r.Place = lang.Place{Object: a.Object, IDs: target[:ids:ids], Node: a.Node, Keys: slices.Clip(target[ids:][:keys])}
+	if len(target) > ids+keys && a.Verb != lang.Create {
+		r.Value = target[ids+keys]
 	}
 	return r
 }
 
-// fill stores something in a leaf, under the ids, keys and element that args begin to name.
-func (w *witness) fill(l *leaf, args []string) {
-	node, ids := l.node, len(l.node.Object.IDs)
-	if slices.Contains(args[:ids], "") {
-		return // No object has that id, so nothing looks there.
+// Context returns the givens for those fields of an Encoder's context that are not zero.
+func (w *Witness) Context(e *Encoder) []lang.Step {
+	var givens []lang.Step
+	for _, field := range e.asked.Context.fields {
+		given := &lang.GivenContext{Field: field}
+		switch {
+		case field.Type == lang.Bool:
+			given.Bool = w.model.Says(e.contextSymbol(field), nil)
+		case !w.query.Uses(e.ContextValue(field)):
+		case field.Type == lang.Int:
+			given.Int, _ = logic.ParseNumber(w.model.Value(e.ContextValue(field)))
+		default:
+			given.String = w.model.Value(e.ContextValue(field))
+		}
+		if *given != (lang.GivenContext{Field: field}) {
+			givens = append(givens, given)
+		}
 	}
-	if len(args) < l.arity && w.stored(node, args) != nil {
-		return
+	return givens
+}
+
+// Givens returns the data and roles that the solution starts from, unless those were given.
+func (w *Witness) Givens() []lang.Step {
+	w.givens = nil
+	var facts []logic.Atom
+	w.e.originals(w.query, func(_ *relation, atom logic.Atom) {
+		if w.Holds(atom.Formula) {
+			facts = append(facts, atom)
+		}
+	})
+	// What says most comes first, but a register's first value must come before its others.
+	slices.SortStableFunc(facts, func(x, y logic.Atom) int { return cmp.Compare(len(y.Args), len(x.Args)) })
+	for _, contested := range [...]bool{false, true} {
+		for _, atom := range facts {
+			if r := w.e.relations[atom.Symbol]; r.contested == contested {
+				w.record(r, w.Texts(atom.Args))
+			}
+		}
 	}
-	for len(args) < ids+node.KeyCount() {
-		args = append(args, w.model.Fresh("key"))
+	return w.givens
+}
+
+func (w *Witness) record(r *relation, tuple []string) {
+	ids := slices.Clip(tuple[:len(r.object.IDs)])
+	switch {
+	case slices.Contains(ids, ""): // No object has that id, so nothing looks there.
+	case r.leaf != nil:
+		w.fill(r, ids, tuple[len(ids):])
+	case r.role == nil:
+		w.givens = append(w.givens, &lang.GivenDestroyed{Place: lang.Place{Object: r.object, IDs: ids}})
+	case !r.contested:
+		w.assign(r.role.role, ids, tuple[len(ids)], w.model.Says(r.role.disputed.symbol, tuple))
 	}
-	if len(args) < l.arity {
-		args = append(args, w.model.Fresh("element"))
-	}
-	place := args[:ids+node.KeyCount()]
-	given := w.stored(node, place)
+}
+
+// fill stores something in a leaf. The rest of its fact is the keys, and then an element or a concurrent value.
+func (w *Witness) fill(r *relation, ids, rest []string) {
+	l, node := r.leaf, r.leaf.node
+	keys := slices.Clip(rest[:node.KeyCount()])
+	given := w.stored(node, ids, keys)
 	if given == nil {
-		given = &lang.GivenData{Place: lang.Place{Object: node.Object, IDs: place[:ids], Node: node, Keys: place[ids:]}}
+		if r.contested {
+			return
+		}
+		given = &lang.GivenData{Place: lang.Place{Object: node.Object, IDs: ids, Node: node, Keys: keys}}
 		w.givens = append(w.givens, given)
 	}
 	switch t := node.Type; {
 	case t.IsFlag():
 		given.Enabled = true
-	case t.IsSet():
-		given.Strings = with(given.Strings, args[len(place)])
+	case t.IsSet() || r.contested:
+		given.Strings = with(given.Strings, rest[len(keys)])
 	case t.IsCounter():
-		given.Count, _ = logic.ParseNumber(w.values(l, args)[0])
+		given.Count, _ = logic.ParseNumber(w.value(l, slices.Concat(ids, keys)))
 	default:
-		given.Strings = w.values(l, args)
+		given.Strings = []string{w.value(l, slices.Concat(ids, keys))}
 	}
 }
 
-// stored returns a given for node whose ids and keys begin with prefix, or nil.
-func (w *witness) stored(node *lang.Node, prefix []string) *lang.GivenData {
+func (w *Witness) stored(node *lang.Node, ids, keys []string) *lang.GivenData {
 	for _, step := range w.givens {
-		if g, ok := step.(*lang.GivenData); ok && g.Node == node && slices.Equal(slices.Concat(g.IDs, g.Keys)[:len(prefix)], prefix) {
+		if g, ok := step.(*lang.GivenData); ok && g.Node == node && slices.Equal(g.IDs, ids) && slices.Equal(g.Keys, keys) {
 			return g
 		}
 	}
 	return nil
 }
 
-// values returns what a register or counter holds, making it up where the solution does not care.
-func (w *witness) values(l *leaf, args []string) []string {
-	var all []string
-	for _, slot := range l.slots {
-		if value, ok := w.model.Result(slot, args); ok {
-			all = with(all, value)
-		}
+// value returns the first value of a register or counter, making it up where the solution does not care.
+func (w *Witness) value(l *leaf, place []string) string {
+	if value, ok := w.model.Result(l.first, place); ok {
+		return value
 	}
-	switch {
-	case all != nil:
-		return all
-	case l.ofInt || l.node.Type.IsCounter():
-		return []string{"1"}
+	if l.ofInt || l.node.Type.IsCounter() {
+		return "1"
 	}
-	return []string{w.model.Fresh(l.slots[0].Hint)}
+	return w.model.Fresh(l.first.Hint)
 }
 
 func with(texts []string, text string) []string {
@@ -113,23 +149,12 @@ func with(texts []string, text string) []string {
 	return append(slices.Clip(texts), text)
 }
 
-// assign records what a true atom says of a role.
-func (w *witness) assign(r *role, atom logic.Atom) {
-	args := w.model.Values(atom.Args)
-	ids, user := args[:len(args)-1], args[len(args)-1]
-	disputed := false
-	switch {
-	case atom.Symbol == r.stray:
-		ids = nil
-		for _, name := range r.role.Object.IDs {
-			ids = append(ids, w.model.Fresh(name))
-		}
-	case atom.Symbol != r.has || slices.Contains(ids, ""):
+// assign records that a user has a role.
+func (w *Witness) assign(r *lang.Role, ids []string, user string, disputed bool) {
+	if user == "" {
 		return
-	default:
-		disputed = w.model.Says(r.disputed, args)
 	}
-	given := w.holders(r.role, ids)
+	given := w.holders(r, ids)
 	if disputed && len(given.Holders) == 1 {
 		given.Holders = append(given.Holders, slices.DeleteFunc(slices.Clone(given.Holders[0]), func(u string) bool { return u == user }))
 	}
@@ -140,7 +165,7 @@ func (w *witness) assign(r *role, atom logic.Atom) {
 	}
 }
 
-func (w *witness) holders(r *lang.Role, ids []string) *lang.GivenRole {
+func (w *Witness) holders(r *lang.Role, ids []string) *lang.GivenRole {
 	for _, step := range w.givens {
 		if g, ok := step.(*lang.GivenRole); ok && g.Role == r && slices.Equal(g.IDs, ids) {
 			return g
@@ -149,24 +174,4 @@ func (w *witness) holders(r *lang.Role, ids []string) *lang.GivenRole {
 	given := &lang.GivenRole{Place: lang.Place{Object: r.Object, IDs: ids}, Role: r, Holders: [][]string{nil}}
 	w.givens = append(w.givens, given)
 	return given
-}
-
-func (w *witness) contextGivens(q *logic.Query) []lang.Step {
-	var givens []lang.Step
-	for _, field := range w.contextFields {
-		given, symbol := &lang.GivenContext{Field: field}, w.contextSymbol(field)
-		switch {
-		case field.Type == lang.Bool:
-			given.Bool = w.model.Says(symbol, nil)
-		case !q.Uses(w.Apply(symbol)):
-		case field.Type == lang.Int:
-			given.Int, _ = logic.ParseNumber(w.model.Value(w.Apply(symbol)))
-		default:
-			given.String = w.model.Value(w.Apply(symbol))
-		}
-		if *given != (lang.GivenContext{Field: field}) {
-			givens = append(givens, given)
-		}
-	}
-	return givens
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/analysis/diff"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -92,7 +93,7 @@ func (f Files) change(c *diff.Change) *change {
 }
 
 func actionOf(a *lang.Action) action {
-	spelled := action{Object: a.Object.Name, Verb: a.Verb.String()}
+	spelled := action{Object: a.Object.Name, Verb: spell.Verb(a.Verb, a.Custom)}
 	if a.Node != nil {
 		spelled.Field = a.Node.Path()
 	}

@@ -1,0 +1,171 @@
+package symbolic
+
+import (
+	"slices"
+
+	"github.com/acgregate/acgen/analysis/internal/logic"
+	"github.com/acgregate/acgen/analysis/internal/sat"
+	"github.com/acgregate/acgen/lang"
+)
+
+// Request is all that a request says but its action, which uses the parts that it has a place for.
+// The users and the ids are never empty. Keys that are left out can be any.
+type Request struct {
+	User, Subject, Value logic.Term
+	IDs, Keys            []logic.Term
+	Context              *Context
+}
+
+// Request returns the request that e speaks of, with at least so many keys.
+func (e *Encoder) Request(keys int) Request {
+	e.keys(keys)
+	return e.asked
+}
+
+// keys returns the first n map keys on the request's path.
+func (e *Encoder) keys(n int) []logic.Term {
+	for len(e.asked.Keys) < n {
+		e.asked.Keys = append(e.asked.Keys, e.Variable("key", false))
+	}
+	return e.asked.Keys[:n]
+}
+
+// Target lists what a request for a names: the ids, the keys, and then the value or whoever gains or loses a role.
+func (e *Encoder) Target(a *lang.Action) []logic.Term {
+	place := extend(e.asked.IDs, e.keys(a.Node.KeyCount())...)
+	switch a.Verb {
+	case lang.Grant, lang.Revoke, lang.Inspect:
+		return append(place, e.asked.Subject)
+	case lang.Assign, lang.Add, lang.Remove, lang.Increment:
+		return append(place, e.asked.Value)
+	case lang.Create:
+		return append(place, e.asked.User)
+	default:
+		return place
+	}
+}
+
+// Context is the context of one or more requests. It can be any.
+type Context struct {
+	symbols map[*lang.ContextField]*logic.Symbol
+	// fields lists those in symbols, one of each pair of twins.
+	fields []*lang.ContextField
+}
+
+// NewContext returns a Context that is independent of all others.
+func NewContext() *Context { return &Context{symbols: map[*lang.ContextField]*logic.Symbol{}} }
+
+func (e *Encoder) contextSymbol(field *lang.ContextField) *logic.Symbol {
+	c := e.asked.Context
+	return shared(c.symbols, e.twins.Context, field, func() *logic.Symbol {
+		c.fields = append(c.fields, field)
+		return &logic.Symbol{Int: field.Type == lang.Int, Hint: field.Name}
+	})
+}
+
+// ContextValue returns a text or an integer of the request's context.
+func (e *Encoder) ContextValue(field *lang.ContextField) logic.Term {
+	return e.Apply(e.contextSymbol(field))
+}
+
+// WellFormed says when a request for a is one that claims speak of: its value and its context fit,
+// its object is live, and it closes no loop of layers.
+func (e *Encoder) WellFormed(a *lang.Action) sat.Formula {
+	return e.And(e.valueFits(a), e.contextFits(a.Object), e.isLive(a), e.closesLoop(a).Not())
+}
+
+// Possible says when a request for a is left to the rules: it is well formed, and gives nobody
+// an exclusive role that they have elsewhere.
+func (e *Encoder) Possible(a *lang.Action) sat.Formula {
+	all := []sat.Formula{e.WellFormed(a)}
+	for _, r := range a.Object.Roles {
+		if a.Verb == lang.Grant && a.Role == r || a.Verb == lang.Create && r.Creator {
+			all = append(all, e.elsewhere(r, e.asked.IDs, e.Target(a)[len(e.asked.IDs)]).Not())
+		}
+	}
+	return e.And(all...)
+}
+
+func (e *Encoder) valueFits(a *lang.Action) sat.Formula {
+	switch value := e.asked.Value; {
+	case a.Verb == lang.Increment:
+		return e.And(e.Numeric(value), e.Equal(e.Number(value), e.Int(0)).Not())
+	case a.Verb == lang.Assign && a.Node.OfInt:
+		return e.Numeric(value)
+	}
+	return sat.True
+}
+
+func (e *Encoder) contextFits(o *lang.Object) sat.Formula {
+	fits := sat.True
+	for _, p := range e.policies {
+		for _, field := range p.Context {
+			if !field.Required || len(e.policies) > 1 && !slices.Contains(p.Objects, o) {
+				continue
+			}
+			zero := e.Text("")
+			if field.Type == lang.Int {
+				zero = e.Int(0)
+			}
+			fits = e.And(fits, e.Equal(e.ContextValue(field), zero).Not())
+		}
+	}
+	return fits
+}
+
+func (e *Encoder) isLive(a *lang.Action) sat.Formula {
+	live := sat.True
+	if a.Verb != lang.Create {
+		live = e.destroyed(a.Object, e.asked.IDs).Not()
+	}
+	for _, layer := range a.Object.LiveLayers {
+		live = e.And(live, e.resolve(e.own(), layer).unknown.Not())
+	}
+	return live
+}
+
+// beforeBirth returns the Encoder by which a create is judged.
+func (e *Encoder) beforeBirth(create *lang.Action) *Encoder {
+	if e.unborn == nil {
+		e.unborn = e.Ask(e.asked, e.state.then(change{create, e.hits(e.asked.IDs, sat.True), true}))
+	}
+	return e.unborn
+}
+
+// closesLoop says when a is an assignment after which the object is among its own ancestors.
+func (e *Encoder) closesLoop(a *lang.Action) sat.Formula {
+	if a.Verb != lang.Assign {
+		return sat.False
+	}
+	var loops []sat.Formula
+	for _, parent := range a.Object.Parents {
+		if slices.ContainsFunc(parent.Args, func(x lang.Operand) bool { f, ok := x.(*lang.Field); return ok && f.Node == a.Node }) {
+			after := e.Ask(e.asked, e.After(e.state, a, sat.True))
+			// The way up ends where it meets the object, so only its first link sees the assignment.
+			loops = append(loops, e.leadsTo(a.Object, after.resolve(e.own(), parent), e.asked.IDs))
+		}
+	}
+	return e.Or(loops...)
+}
+
+// leadsTo says when an object is the one with the goal's ids, or has that one among its ancestors.
+func (e *Encoder) leadsTo(o *lang.Object, from scope, goal []logic.Term) sat.Formula {
+	throughParents := func(in scope, further func(parent scope) sat.Formula) sat.Formula {
+		some := make([]sat.Formula, len(o.Parents))
+		for i, ref := range o.Parents {
+			some[i] = further(e.resolve(in, ref))
+		}
+		return e.Or(some...)
+	}
+	// Two versions whose parents are built alike share the recursion.
+	probe := e.probesFor(2 * len(goal))
+	e.nesting++
+	key := recursionKey{state: e.state, of: e.end(o), parents: throughParents(scope{ids: probe[:len(goal)]}, func(parent scope) sat.Formula {
+		return e.And(parent.isThere(e), e.AllEqual(parent.ids, probe[len(goal):]))
+	})}
+	e.nesting--
+	hasAncestor := e.recur(e.recursion(key, o), from, goal, func(in scope) Truth {
+		return certain(throughParents(in, func(parent scope) sat.Formula { return e.leadsTo(o, parent, goal) }))
+	})
+	return e.And(from.isThere(e), e.Or(e.AllEqual(from.ids, goal), hasAncestor.True))
+}
