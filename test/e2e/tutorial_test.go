@@ -1,10 +1,8 @@
 package e2e
 
 import (
-	"bufio"
 	"flag"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 
@@ -13,28 +11,24 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the output that the tutorial shows")
 
-const (
-	tutorialSpec = "notes/notes.acp"
-	tutorialAddr = "127.0.0.1:8087"
-)
+const tutorialSpec = "notes/notes.acp"
 
 // followTutorial does what each block of the tutorial says, and compares all output that it shows.
 func (m *machine) followTutorial() {
-	storeAddr := ""
+	edited := tutorialSpec
 	for _, block := range m.page("tutorial.md").Blocks {
 		switch {
-		case block.Language == "sh" && strings.Contains(block.Text, "devstore"):
-			storeAddr = m.serve(strings.ReplaceAll(block.Text, tutorialAddr, "127.0.0.1:0"))
 		case block.Language == "sh":
 			m.sh(block.Text)
 		case block.Language == "console":
-			m.compare(block, m.transcript(block.Text, storeAddr))
+			m.compare(block, m.transcript(block.Text))
 		case block.Language == "acp":
 			m.compare(block, m.read(filepath.Join(m.dir, tutorialSpec)))
 		case block.Language == "diff":
-			m.edit(block)
+			m.edit(edited, block)
 		case block.Language == "go":
-			m.write("main.go", block.Text)
+			edited = "main.go"
+			m.write(edited, block.Text)
 		default:
 			m.Fatalf("tutorial.md:%d: no way to follow a block marked %q", block.Line, block.Language)
 		}
@@ -43,10 +37,10 @@ func (m *machine) followTutorial() {
 }
 
 // transcript runs the commands after each $, and returns them with their output.
-func (m *machine) transcript(shown, storeAddr string) (got string) {
+func (m *machine) transcript(shown string) (got string) {
 	for line := range strings.Lines(shown) {
 		if command, ok := strings.CutPrefix(line, "$ "); ok {
-			output, _ := m.try(strings.ReplaceAll(command, tutorialAddr, storeAddr)) // Some are meant to fail.
+			output, _ := m.try(command) // Some are meant to fail.
 			got += line + output
 		}
 	}
@@ -65,8 +59,8 @@ func (m *machine) compare(block doctest.Block, got string) {
 	}
 }
 
-// edit applies a block marked diff to the spec.
-func (m *machine) edit(block doctest.Block) {
+// edit applies a block marked diff to a file.
+func (m *machine) edit(file string, block doctest.Block) {
 	m.Helper()
 	var before, after string
 	for line := range strings.Lines(block.Text) {
@@ -81,25 +75,9 @@ func (m *machine) edit(block doctest.Block) {
 			after += text
 		}
 	}
-	spec := m.read(filepath.Join(m.dir, tutorialSpec))
-	if strings.Count(spec, before) != 1 {
-		m.Fatalf("tutorial.md:%d: this edit does not fit exactly one place in:\n%s", block.Line, spec)
+	content := m.read(filepath.Join(m.dir, file))
+	if strings.Count(content, before) != 1 {
+		m.Fatalf("tutorial.md:%d: this edit does not fit exactly one place in:\n%s", block.Line, content)
 	}
-	m.write(tutorialSpec, strings.Replace(spec, before, after, 1))
-}
-
-// serve runs a server until the test ends, and returns the address that ends its first line.
-func (m *machine) serve(command string) string {
-	m.Helper()
-	cmd := exec.CommandContext(m.Context(), "sh", "-c", "exec "+command)
-	cmd.Dir, cmd.Env, cmd.Stderr = m.dir, m.env, m.Output()
-	// The go command passes an interrupt on to the tool, which a kill would leave running.
-	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
-	stdout, err := cmd.StdoutPipe()
-	m.check(err)
-	m.check(cmd.Start())
-	m.Cleanup(func() { _ = cmd.Wait() }) // It reports the interrupt.
-	line, err := bufio.NewReader(stdout).ReadString('\n')
-	m.check(err)
-	return strings.TrimSpace(line[strings.LastIndex(line, " ")+1:])
+	m.write(file, strings.Replace(content, before, after, 1))
 }

@@ -3,26 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
-	"log"
-	"os"
 
 	"example.com/app/notes"
-	"github.com/acgregate/acgen/runtime"
-	"github.com/acgregate/acgen/runtime/antidote"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 )
 
 func main() {
 	ctx := context.Background()
-	var store runtime.Store = antidotetest.New()
-	if len(os.Args) > 1 {
-		remote, err := antidote.Dial(ctx, os.Args[1])
-		if err != nil {
-			log.Fatal(err)
-		}
-		defer remote.Close()
-		store = remote
-	}
+	store := antidotetest.New()
 	client := notes.NewClient(store)
 
 	as := func(user string, work func(notes.NoteRef) error) {
