@@ -8,8 +8,8 @@ import (
 	"github.com/acgregate/acgen/runtime/route"
 )
 
-// search follows routes from the acting user, with one message for each level of references.
-type search struct {
+// tracer follows routes from the acting user, with one message for each level of references.
+type tracer struct {
 	*snapshot
 	goal  string
 	scope []string
@@ -39,7 +39,7 @@ type lookup struct {
 // candidates returns, sorted, the last ids of all the objects in a scope that may be in the group goal.
 func (s *snapshot) candidates(def *LayerDefinition, scope []string, goal string) ([]string, error) {
 	if def.schema != nil && len(def.schema.routes[goal]) > 0 {
-		q := &search{snapshot: s, goal: goal, scope: scope, from: def.schema.stepsTo(goal), seen: map[[2]string]bool{}, found: map[string]bool{}}
+		q := &tracer{snapshot: s, goal: goal, scope: scope, from: def.schema.stepsTo(goal), seen: map[[2]string]bool{}, found: map[string]bool{}}
 		if err := q.run(def); err != nil || !q.everything {
 			return slices.Sorted(maps.Keys(q.found)), err
 		}
@@ -48,7 +48,7 @@ func (s *snapshot) candidates(def *LayerDefinition, scope []string, goal string)
 	return s.entries(layout.Catalogue(def.bucket, def.pattern, scope))
 }
 
-func (q *search) run(def *LayerDefinition) error {
+func (q *tracer) run(def *LayerDefinition) error {
 	q.add("", []string{q.user})
 	if q.spread(); q.everything {
 		return nil
@@ -74,7 +74,7 @@ func (q *search) run(def *LayerDefinition) error {
 }
 
 // start checks that the indexes can be trusted, and adds the objects on which the user has a role.
-func (q *search) start(def *LayerDefinition) error {
+func (q *tracer) start(def *LayerDefinition) error {
 	byRole := slices.DeleteFunc(slices.Clone(q.from[""]), func(s *step) bool { return s.Role == "" })
 	for _, step := range byRole {
 		if step.def.key.IDs() == 0 {
@@ -101,7 +101,7 @@ func (q *search) start(def *LayerDefinition) error {
 	return nil
 }
 
-func (q *search) addHeld(step *step) error {
+func (q *tracer) addHeld(step *step) error {
 	if step.def.key.IDs() == 0 {
 		standing, err := q.layer(step.def, nil).standingOf(q.user)
 		if err == nil && standing.effective.Role(step.Role) == True {
@@ -120,7 +120,7 @@ func (q *search) addHeld(step *step) error {
 	return err
 }
 
-func (q *search) add(group string, ids []string) {
+func (q *tracer) add(group string, ids []string) {
 	if group == q.goal {
 		if last := len(ids) - 1; fits(ids[:last], q.scope) {
 			q.found[ids[last]], q.everything = true, q.everything || ids[last] == ""
@@ -133,7 +133,7 @@ func (q *search) add(group string, ids []string) {
 }
 
 // spread takes every step that needs no index, and wants the indexes for the others.
-func (q *search) spread() {
+func (q *tracer) spread() {
 	for ; len(q.todo) > 0; q.todo = q.todo[1:] {
 		for _, step := range q.from[q.todo[0].group] {
 			if step.Role == "" {
@@ -144,7 +144,7 @@ func (q *search) spread() {
 }
 
 // take goes from a member of a group to the objects that lead to it.
-func (q *search) take(step *step, target []string) {
+func (q *tracer) take(step *step, target []string) {
 	next := lookup{step: step, ids: make([]string, step.def.key.IDs())}
 	for i, link := range step.Via {
 		switch id := target[i]; {
