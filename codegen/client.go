@@ -39,6 +39,7 @@ func (g *generator) clientFile() *jen.File {
 			Add(txMethod(name)).Params(params...).Id(root.ref).Block(
 			jen.Return(root.wrap(typed("Object").Call(jen.Id("tx").Dot("untyped"), object)))))
 		addAll(f, root.declarations())
+		addAll(f, root.lifeDeclarations())
 		addAll(f, root.roleDeclarations())
 		addAll(f, root.actionMethods())
 	}

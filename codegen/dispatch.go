@@ -32,13 +32,13 @@ func (m *sharedMethod) declare() jen.Code {
 	return documented(fmt.Sprint(m.name, " ", purpose), quoted(d.ruleTexts()...)).Add(d.method(m.name), m.function)
 }
 
-// route leads from an action to its methods: for a read, one for each number of keys that matters; otherwise one.
-type route struct {
+// branch leads from an action to its methods: for a read, one for each number of keys that matters; otherwise one.
+type branch struct {
 	target  string
 	methods []*sharedMethod
 }
 
-func (r route) body() []jen.Code {
+func (r branch) body() []jen.Code {
 	var body []jen.Code
 	last := len(r.methods) - 1
 	for given, m := range r.methods[:last] {
@@ -63,29 +63,29 @@ func (o *object) decisions() []jen.Code {
 		}
 		return byCode[key]
 	}
-	routes := map[lang.Verb][]route{}
+	branches := map[lang.Verb][]branch{}
 	for _, a := range o.Actions {
 		if len(a.Allows) == 0 {
 			continue
 		}
 		target, keys := effectTarget(a)
-		r := route{target: target}
+		r := branch{target: target}
 		if a.Verb == lang.Read {
 			for given := range keysTested(a) {
 				r.methods = append(r.methods, share(o.newDecision(a, given)))
 			}
 		}
 		r.methods = append(r.methods, share(o.newDecision(a, keys)))
-		routes[a.Verb] = append(routes[a.Verb], r)
+		branches[a.Verb] = append(branches[a.Verb], r)
 	}
 	declarations := make([]jen.Code, len(methods))
 	for i, m := range methods {
 		declarations[i] = m.declare()
 	}
 	var verbs cases
-	for _, verb := range slices.Sorted(maps.Keys(routes)) {
+	for _, verb := range slices.Sorted(maps.Keys(branches)) {
 		var targets cases
-		for _, r := range routes[verb] {
+		for _, r := range branches[verb] {
 			targets.add(jen.Lit(r.target), r.body()...)
 		}
 		verbs.add(rt(verbName(verb)), jen.Switch(jen.Id("e").Dot("Target")).Block(targets.code()...))

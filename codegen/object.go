@@ -88,7 +88,9 @@ func (o *object) definitionVar() jen.Code {
 	}
 	listRoles("Roles", func(*lang.Role) bool { return true })
 	listRoles("Exclusive", func(role *lang.Role) bool { return role.Exclusive })
-	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.polarity[role].closes })
+	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.roleUses[role].Closes })
+	listRoles("Bans", func(role *lang.Role) bool { return o.g.roleUses[role].Ban() })
+	fields = append(fields, o.lifeFields()...)
 	var actions []string
 	for _, verb := range o.CustomVerbs {
 		actions = append(actions, verb.Name)

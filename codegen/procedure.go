@@ -54,6 +54,7 @@ func (g *generator) procedure() []jen.Code {
 		definitions = append(definitions, jen.Id(o.definition))
 		cases = append(cases, jen.Case(jen.Lit(i)).Block(jen.Return(jen.Id(o.rules).Values(jen.Id("r")).Dot("decide").Call(jen.Id("e")))))
 	}
+	withRoutes, routes := g.routes()
 	return []jen.Code{
 		documented("DecisionProcedure decides requests by the rules of " + g.spec + ".").Type().Id("DecisionProcedure").Struct(),
 		jen.Line().Var().Id("_").Add(rt("DecisionProcedure")).Types(jen.Id("Context")).Op("=").Id("DecisionProcedure").Values(),
@@ -63,8 +64,11 @@ func (g *generator) procedure() []jen.Code {
 		decide("DecidePolicyAssign", jen.Id("change").Dot("Effects").Dot("All").Call(decideOne), jen.Id("change").Op("*").Add(rt("Assignment"))),
 		procedureMethod("RequestedPolicies").Params(jen.Id("_").String(), jen.Id("object").Qual(crdtPkg, "Object")).
 			Op("*").Add(rt("LayerDefinition")).Block(jen.Return(jen.Id("schema").Dot("Match").Call(jen.Id("object")))),
+		documented("Schema gives the runtime's trusted calls all the types of the policy.").Func().Params(jen.Id("DecisionProcedure")).
+			Id("Schema").Params().Op("*").Add(rt("Schema")).Block(jen.Return(jen.Id("schema"))),
 		jen.Line().Const().Id("bucket").Op("=").Lit(g.policy.Bucket),
-		jen.Line().Var().Id("schema").Op("=").Add(rt("NewSchema")).Custom(jen.Options{Open: "(", Close: ")", Separator: ",", Multi: true}, definitions...),
+		jen.Line().Var().Id("schema").Op("=").Add(rt("NewSchema")).Custom(jen.Options{Open: "(", Close: ")", Separator: ",", Multi: true}, definitions...).Add(withRoutes),
+		routes,
 		documented("request is who asks, and the object in which a condition is being evaluated.").Type().Id("request").Struct(
 			jen.Id("user").String(), jen.Id("context").Id("Context"),
 			jen.Id("layers").Op("*").Add(rt("SecurityLayers")), jen.Id("self").Op("*").Add(rt("Layer")),

@@ -56,8 +56,9 @@ func (p *part) roleDeclarations() []jen.Code {
 		return p.refMethod(name, name+" "+doc).Params(role, user).Error().Block(jen.Return(typed(name).Call(p.unwrap(), jen.Id("role"), jen.Id("user"))))
 	}
 	params, object := p.typedIDs()
+	holders := p.names.offer("Holders", p.Decl)
 	return []jen.Code{
-		documented(fmt.Sprintf("%s is a role on one %s. Its name is what is stored; its number can change.", roleType, p.Name)).Type().Id(roleType).Int(),
+		documented(fmt.Sprintf("%s is a role on one %s. Its number is not stored, and can change.", roleType, p.Name)).Type().Id(roleType).Int(),
 		documented(fmt.Sprintf("The roles of %s.", p.Name)).Const().Defs(constants...),
 		documented("String returns the role's name in the spec, or \"\" if it has none.").Func().Params(role).Id("String").Params().String().Block(
 			jen.Switch(jen.Id("role")).Block(cases...), jen.Return(jen.Lit(""))),
@@ -72,5 +73,8 @@ func (p *part) roleDeclarations() []jen.Code {
 			Params(user, jen.Id("roles").Op("...").Id(roleType)).Error().Block(jen.Return(typed("SetRoles").Call(p.unwrap(), jen.Id("user"), jen.Id("roles")))),
 		p.refMethod("Inspect", "Inspect returns the roles that user has on this very object.").
 			Params(user).Params(typed("Roles").Types(jen.Id(roleType)), jen.Error()).Block(jen.Return(typed("Inspect").Call(inspectArgs...))),
+		p.refMethod(holders, holders+" returns who has roles on this very object, leaving out those whom the user may not inspect.").
+			Params().Params(jen.Index().Add(typed("Holder")).Types(jen.Id(roleType)), jen.Error()).
+			Block(jen.Return(typed("Holders").Call(append([]jen.Code{p.unwrap()}, inspectArgs[2:]...)...))),
 	}
 }

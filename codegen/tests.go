@@ -61,6 +61,8 @@ func (g *generator) testStep(s lang.Step) jen.Code {
 			value = keyed("Count", number(s.Count))
 		}
 		return jen.Id("w").Dot("Given").Call(g.testLocation(s.Place), jen.Qual(crdtPkg, "Value").Values(value))
+	case *lang.GivenDestroyed:
+		return jen.Id("w").Dot("GivenDestroyed").Call(g.testObject(s.Place))
 	case *lang.Expect:
 		method := "Cannot"
 		if s.Can {
@@ -97,6 +99,8 @@ func (g *generator) testAction(r lang.Request) jen.Code {
 		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Role.Name), jen.Lit(r.Value))
 	case lang.Custom:
 		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Custom.Name))
+	case lang.Create, lang.Destroy:
+		return policytest(name).Call(g.testObject(r.Place))
 	case lang.Inspect:
 		return policytest(name).Call(g.testObject(r.Place), jen.Lit(r.Value))
 	case lang.Assign:

@@ -39,7 +39,7 @@ func (t *Tx[C]) Create(def *LayerDefinition, scope ...string) (id string, err er
 
 func (t *Tx[C]) findCreated(r request) (*Layer, error) {
 	l, err := t.find(r)
-	if err == nil && l.life() == nil {
+	if err == nil && l.life == nil {
 		err = t.malformed(r, l.def.name+" is not a created object")
 	}
 	return l, err
@@ -48,11 +48,11 @@ func (t *Tx[C]) findCreated(r request) (*Layer, error) {
 // judgeCreate decides on the object as if it were live and empty.
 func (t *Tx[C]) judgeCreate(r, grants request, l *Layer) (*Rule, error) {
 	// Nothing can be stored under an id that was made just now.
-	for _, fresh := range []*slot{l.life(), &l.data, l.permissionSlot(t.user)} {
+	for _, fresh := range []*slot{l.life, &l.data, l.permissionSlot(t.user)} {
 		fresh.value, fresh.loaded = crdt.Value{Type: fresh.object.Type}, true
 	}
-	l.life().value.Strings = []string{layout.Created}
-	defer func() { l.life().value.Strings = nil }()
+	l.life.value.Strings = []string{layout.Created}
+	defer func() { l.life.value.Strings = nil }()
 	l.wantOpening()
 	l.wantEnliven()
 	if err := t.checkLive(r, l); err != nil {
@@ -95,6 +95,6 @@ func (l *Layer) enliven() error {
 		return err
 	}
 	s.write(shard, crdt.Add{id})
-	s.write(l.life(), crdt.Add{layout.Created})
+	s.write(l.life, crdt.Add{layout.Created})
 	return nil
 }

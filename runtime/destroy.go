@@ -35,7 +35,7 @@ func (t *Tx[C]) Destroy(object crdt.Object) error {
 		}
 		shard, id := l.catalogueSlot()
 		t.write(shard, crdt.Remove{id})
-		t.write(l.life(), crdt.Add{layout.Destroyed})
+		t.write(l.life, crdt.Add{layout.Destroyed})
 		t.layers.forgetRoles()
 		return nil
 	})

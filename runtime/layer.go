@@ -43,6 +43,8 @@ type Layer struct {
 	snapshot *snapshot
 	security SecurityLayers
 	data     slot
+	// life is nil unless the object is a created one.
+	life *slot
 	// acting is the acting user's roles, once worked out.
 	acting *Permissions
 	// requested is whether RequestedPolicies has admitted the object, as opposed to a procedure looking it up.
@@ -55,7 +57,7 @@ type Layer struct {
 func (l *Layer) Definition() *LayerDefinition { return l.def }
 
 // Known reports whether the layer is anything but unknown.
-func (l *Layer) Known() bool { return l.is != unknown }
+func (l *Layer) Known() bool { return l.is != unknown && !l.lost() }
 
 // IDs returns the ids in the layer's key, unless it is unset or unknown. The caller must not change them.
 func (l *Layer) IDs() []string { return l.ids }
@@ -65,6 +67,9 @@ func (l *Layer) ID(i int) Text {
 	if l.is != single {
 		return Text{is: l.is}
 	}
+	if l.lost() {
+		return Text{}
+	}
 	return TextOf(l.ids[i])
 }
 
@@ -73,6 +78,9 @@ func (l *Layer) ID(i int) Text {
 func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if l.is != single {
 		return l
+	}
+	if l.lost() {
+		return unknownLayer
 	}
 	if found := l.snapshot.layers.scan(def, ids); found != nil {
 		return l.snapshot.visit(found)
@@ -102,7 +110,7 @@ func (l *Layer) Data(t crdt.Type) Data {
 	switch {
 	case l.is == unset:
 		return Data{of: t}
-	case l.is == unknown, l.object.Type != t, !l.data.loaded && !l.load():
+	case l.is == unknown, l.object.Type != t, !l.data.loaded && !l.load(), l.lost():
 		return Data{}
 	case t == crdt.Register && slices.Equal(l.data.value.Strings, []string{""}):
 		// At top level Antidote reads an unassigned register as "".
@@ -118,6 +126,7 @@ func (l *Layer) load() bool {
 	if s.failure == nil && len(l.def.roles) > 0 {
 		l.wantStanding(s.user)
 	}
+	l.wantLife()
 	return !s.void(s.need(&l.data))
 }
 
@@ -126,7 +135,7 @@ func (l *Layer) Role(name string) Truth {
 	switch {
 	case l.acting != nil:
 		return l.acting.Role(name)
-	case l.is == unknown:
+	case l.is == unknown, l.lost():
 		return Unknown
 	case l.is == unset, !contains(l.def.roles, name):
 		return False
@@ -144,7 +153,7 @@ func (l *Layer) RoleOf(user, name string) Truth {
 		return l.Role(name)
 	}
 	standing, err := l.standingOf(user)
-	if l.snapshot.void(err) {
+	if l.snapshot.void(err) || l.lost() {
 		return Unknown
 	}
 	return standing.effective.Role(name)
@@ -156,7 +165,7 @@ func (l *Layer) Permissions() (*Permissions, bool) {
 	if l.acting != nil {
 		return l.acting, true
 	}
-	if l.is != single {
+	if l.is != single || l.lost() {
 		return &Permissions{}, l.is == unset
 	}
 	standing, err := l.standingOf(l.snapshot.user)

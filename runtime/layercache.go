@@ -42,6 +42,9 @@ func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
 	l := &Layer{is: single, def: def, ids: append([]string(nil), ids...), object: def.Object(ids...), snapshot: s}
 	l.security.self = l
 	l.data = slot{object: layout.Data(l.object), shape: def.root}
+	if def.declaration.Created {
+		l.life = &slot{object: layout.Life(l.object)}
+	}
 	s.layers.add(l)
 	return l
 }

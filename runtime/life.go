@@ -7,34 +7,26 @@ import (
 	"github.com/acgregate/acgen/runtime/route"
 )
 
-// life is nil unless the object is a created one.
-func (l *Layer) life() *slot {
-	if l.def == nil || !l.def.declaration.Created {
-		return nil
-	}
-	return l.snapshot.policy(layout.Life(l.object))
-}
-
 func (l *Layer) wantLife() {
-	if l.life() != nil {
-		l.snapshot.want(l.life())
+	if l.life != nil {
+		l.snapshot.want(l.life)
 	}
 }
 
 // live reports whether an object has been created and not destroyed. Every ordinary object is live.
 func (l *Layer) live() (bool, error) {
-	if l.life() == nil {
+	if l.life == nil {
 		return true, nil
 	}
-	err := l.snapshot.need(l.life())
-	return err == nil && slices.Equal(l.life().value.Strings, []string{layout.Created}), err
+	err := l.snapshot.need(l.life)
+	return err == nil && slices.Equal(l.life.value.Strings, []string{layout.Created}), err
 }
 
 // lost is for conditions, to which all behind an object that is not live is unknown.
-func (l *Layer) lost() bool { return l.life() != nil && l.lostCreated() }
+func (l *Layer) lost() bool { return l.life != nil && l.lostCreated() }
 
 func (l *Layer) lostCreated() bool {
-	if !l.life().loaded && l.snapshot.failure == nil && len(l.def.roles) > 0 {
+	if !l.life.loaded && l.snapshot.failure == nil && len(l.def.roles) > 0 {
 		l.wantStanding(l.snapshot.user)
 	}
 	live, err := l.live()
@@ -93,7 +85,7 @@ func (t *Tx[C]) checkLive(r request, l *Layer) error {
 	if !l.def.mortal() {
 		return nil
 	}
-	if slices.ContainsFunc(l.withContainers(), func(each *Layer) bool { return each.life() != nil && !each.life().loaded }) {
+	if slices.ContainsFunc(l.withContainers(), func(each *Layer) bool { return each.life != nil && !each.life.loaded }) {
 		// A message is due, so it brings all that the request is likely to need.
 		l.wantOpening()
 		t.want(&l.data)

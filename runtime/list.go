@@ -107,7 +107,7 @@ func (q *listing[C]) question(r request) func() Decision {
 		if q.void(err) {
 			return Decision{}
 		}
-		if !l.life().loaded {
+		if !l.life.loaded {
 			l.wantOpening()
 		}
 		if missing, err := l.missing(); q.void(err) || missing != nil {

@@ -34,7 +34,7 @@ func (t *Tx[C]) reindex(objects []crdt.Object, users []string) error {
 			return err
 		}
 		layers[i] = l
-		if l.wantLife(); l.life() != nil || len(l.def.indexed) > 0 {
+		if l.wantLife(); l.life != nil || len(l.def.indexed) > 0 {
 			t.want(&l.data)
 		}
 		for _, user := range users {
@@ -53,7 +53,7 @@ func (t *Tx[C]) reindex(objects []crdt.Object, users []string) error {
 }
 
 func (l *Layer) reindex(users []string) error {
-	if l.life() != nil && contains(l.life().value.Strings, layout.Destroyed) {
+	if l.life != nil && contains(l.life.value.Strings, layout.Destroyed) {
 		return nil
 	}
 	// A bare register that was never assigned reads as "".
@@ -69,7 +69,7 @@ func (l *Layer) reindex(users []string) error {
 	for _, f := range l.def.indexed {
 		l.indexValues(f, f.values(&l.data.value), crdt.Add{l.object.Key})
 	}
-	if l.life() != nil && len(l.life().value.Strings) == 0 && inUse {
+	if l.life != nil && len(l.life.value.Strings) == 0 && inUse {
 		return l.enliven()
 	}
 	return nil

@@ -106,7 +106,7 @@ func decodeGroup(d *typed.Decoder, v *crdt.Value) GroupData {
 	}
 }
 
-// GroupRole is a role on one Group. Its name is what is stored; its number can change.
+// GroupRole is a role on one Group. Its number is not stored, and can change.
 type GroupRole int
 
 // The roles of Group.
@@ -166,4 +166,9 @@ func (r GroupRef) SetRoles(user string, roles ...GroupRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r GroupRef) Inspect(user string) (typed.Roles[GroupRole], error) {
 	return typed.Inspect(r.ref, user, GroupRoleTutor)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r GroupRef) Holders() ([]typed.Holder[GroupRole], error) {
+	return typed.Holders(r.ref, GroupRoleTutor)
 }

@@ -92,7 +92,7 @@ func decodeArchive(d *typed.Decoder, v *crdt.Value) ArchiveData {
 	return ArchiveData{}
 }
 
-// ArchiveRole is a role on one Archive. Its name is what is stored; its number can change.
+// ArchiveRole is a role on one Archive. Its number is not stored, and can change.
 type ArchiveRole int
 
 // The roles of Archive.
@@ -152,6 +152,11 @@ func (r ArchiveRef) SetRoles(user string, roles ...ArchiveRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r ArchiveRef) Inspect(user string) (typed.Roles[ArchiveRole], error) {
 	return typed.Inspect(r.ref, user, ArchiveRoleOfficer)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ArchiveRef) Holders() ([]typed.Holder[ArchiveRole], error) {
+	return typed.Holders(r.ref, ArchiveRoleOfficer)
 }
 
 // Report refers to the object at "report/{report}". It reads nothing yet.
@@ -232,7 +237,7 @@ func (r ReportSectionsRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// ReportRole is a role on one Report. Its name is what is stored; its number can change.
+// ReportRole is a role on one Report. Its number is not stored, and can change.
 type ReportRole int
 
 // The roles of Report.
@@ -293,4 +298,9 @@ func (r ReportRef) SetRoles(user string, roles ...ReportRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r ReportRef) Inspect(user string) (typed.Roles[ReportRole], error) {
 	return typed.Inspect(r.ref, user, ReportRoleReader)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ReportRef) Holders() ([]typed.Holder[ReportRole], error) {
+	return typed.Holders(r.ref, ReportRoleReader)
 }

@@ -92,7 +92,7 @@ func decodeFirm(d *typed.Decoder, v *crdt.Value) FirmData {
 	return FirmData{}
 }
 
-// FirmRole is a role on one Firm. Its name is what is stored; its number can change.
+// FirmRole is a role on one Firm. Its number is not stored, and can change.
 type FirmRole int
 
 // The roles of Firm.
@@ -153,6 +153,11 @@ func (r FirmRef) SetRoles(user string, roles ...FirmRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r FirmRef) Inspect(user string) (typed.Roles[FirmRole], error) {
 	return typed.Inspect(r.ref, user, FirmRolePartner)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r FirmRef) Holders() ([]typed.Holder[FirmRole], error) {
+	return typed.Holders(r.ref, FirmRolePartner)
 }
 
 // Company refers to the object at "company/{company}". It reads nothing yet.
@@ -223,7 +228,7 @@ func (r CompanyBooksRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// CompanyRole is a role on one Company. Its name is what is stored; its number can change.
+// CompanyRole is a role on one Company. Its number is not stored, and can change.
 type CompanyRole int
 
 // The roles of Company.
@@ -284,4 +289,9 @@ func (r CompanyRef) SetRoles(user string, roles ...CompanyRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r CompanyRef) Inspect(user string) (typed.Roles[CompanyRole], error) {
 	return typed.Inspect(r.ref, user, CompanyRoleConsultant)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r CompanyRef) Holders() ([]typed.Holder[CompanyRole], error) {
+	return typed.Holders(r.ref, CompanyRoleConsultant)
 }

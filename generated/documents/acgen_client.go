@@ -113,7 +113,7 @@ func decodeSite(d *typed.Decoder, v *crdt.Value) SiteData {
 	}
 }
 
-// SiteRole is a role on one Site. Its name is what is stored; its number can change.
+// SiteRole is a role on one Site. Its number is not stored, and can change.
 type SiteRole int
 
 // The roles of Site.
@@ -176,6 +176,11 @@ func (r SiteRef) Inspect(user string) (typed.Roles[SiteRole], error) {
 	return typed.Inspect(r.ref, user, SiteRoleAdmin)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r SiteRef) Holders() ([]typed.Holder[SiteRole], error) {
+	return typed.Holders(r.ref, SiteRoleAdmin)
+}
+
 // Team refers to the object at "team/{team}". It reads nothing yet.
 //
 // A group of people to share with.
@@ -215,7 +220,7 @@ func decodeTeam(d *typed.Decoder, v *crdt.Value) TeamData {
 	}
 }
 
-// TeamRole is a role on one Team. Its name is what is stored; its number can change.
+// TeamRole is a role on one Team. Its number is not stored, and can change.
 type TeamRole int
 
 // The roles of Team.
@@ -276,6 +281,11 @@ func (r TeamRef) SetRoles(user string, roles ...TeamRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r TeamRef) Inspect(user string) (typed.Roles[TeamRole], error) {
 	return typed.Inspect(r.ref, user, TeamRoleManager)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
+	return typed.Holders(r.ref, TeamRoleManager)
 }
 
 // Membership refers to the object at "membership/{person}". It reads nothing yet.
@@ -478,7 +488,7 @@ func (r DocumentCommentsEntryRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// DocumentRole is a role on one Document. Its name is what is stored; its number can change.
+// DocumentRole is a role on one Document. Its number is not stored, and can change.
 type DocumentRole int
 
 // The roles of Document.
@@ -543,4 +553,9 @@ func (r DocumentRef) SetRoles(user string, roles ...DocumentRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r DocumentRef) Inspect(user string) (typed.Roles[DocumentRole], error) {
 	return typed.Inspect(r.ref, user, DocumentRoleEditor, DocumentRoleViewer)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r DocumentRef) Holders() ([]typed.Holder[DocumentRole], error) {
+	return typed.Holders(r.ref, DocumentRoleEditor, DocumentRoleViewer)
 }

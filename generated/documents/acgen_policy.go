@@ -13,8 +13,8 @@ import (
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
 const (
-	_ = runtime.VersionGap(1 - runtime.OldestGenerated)
-	_ = runtime.VersionGap(runtime.NewestGenerated - 1)
+	_ = runtime.VersionGap(2 - runtime.OldestGenerated)
+	_ = runtime.VersionGap(runtime.NewestGenerated - 2)
 )
 
 // Context is what the application tells the policy about a transaction.
@@ -58,6 +58,11 @@ func (DecisionProcedure) DecidePolicyAssign(user string, _ crdt.Object, change *
 // RequestedPolicies implements runtime.DecisionProcedure.
 func (DecisionProcedure) RequestedPolicies(_ string, object crdt.Object) *runtime.LayerDefinition {
 	return schema.Match(object)
+}
+
+// Schema gives the runtime's trusted calls all the types of the policy.
+func (DecisionProcedure) Schema() *runtime.Schema {
+	return schema
 }
 
 const bucket = "documents"

@@ -101,7 +101,7 @@ func decodeBoard(d *typed.Decoder, v *crdt.Value) BoardData {
 	}
 }
 
-// BoardRole is a role on one Board. Its name is what is stored; its number can change.
+// BoardRole is a role on one Board. Its number is not stored, and can change.
 type BoardRole int
 
 // The roles of Board.
@@ -178,4 +178,9 @@ func (r BoardRef) SetRoles(user string, roles ...BoardRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r BoardRef) Inspect(user string) (typed.Roles[BoardRole], error) {
 	return typed.Inspect(r.ref, user, BoardRoleModerator, BoardRoleReader, BoardRoleWriter, BoardRoleBanned)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r BoardRef) Holders() ([]typed.Holder[BoardRole], error) {
+	return typed.Holders(r.ref, BoardRoleModerator, BoardRoleReader, BoardRoleWriter, BoardRoleBanned)
 }

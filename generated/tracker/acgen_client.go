@@ -101,7 +101,7 @@ func decodePlatform(d *typed.Decoder, v *crdt.Value) PlatformData {
 	return PlatformData{}
 }
 
-// PlatformRole is a role on one Platform. Its name is what is stored; its number can change.
+// PlatformRole is a role on one Platform. Its number is not stored, and can change.
 type PlatformRole int
 
 // The roles of Platform.
@@ -169,6 +169,11 @@ func (r PlatformRef) Inspect(user string) (typed.Roles[PlatformRole], error) {
 	return typed.Inspect(r.ref, user, PlatformRoleOperator, PlatformRoleBanned)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r PlatformRef) Holders() ([]typed.Holder[PlatformRole], error) {
+	return typed.Holders(r.ref, PlatformRoleOperator, PlatformRoleBanned)
+}
+
 // Tenant refers to the object at "tenant/{tenant}". It reads nothing yet.
 //
 // One customer.
@@ -228,7 +233,7 @@ func decodeTenant(d *typed.Decoder, v *crdt.Value) TenantData {
 	}
 }
 
-// TenantRole is a role on one Tenant. Its name is what is stored; its number can change.
+// TenantRole is a role on one Tenant. Its number is not stored, and can change.
 type TenantRole int
 
 // The roles of Tenant.
@@ -295,6 +300,11 @@ func (r TenantRef) Inspect(user string) (typed.Roles[TenantRole], error) {
 	return typed.Inspect(r.ref, user, TenantRoleAdmin, TenantRoleSuspended)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r TenantRef) Holders() ([]typed.Holder[TenantRole], error) {
+	return typed.Holders(r.ref, TenantRoleAdmin, TenantRoleSuspended)
+}
+
 // Project refers to the object at "tenant/{tenant}/project/{project}". It reads nothing yet.
 //
 // A project of one tenant.
@@ -344,7 +354,7 @@ func decodeProject(d *typed.Decoder, v *crdt.Value) ProjectData {
 	}
 }
 
-// ProjectRole is a role on one Project. Its name is what is stored; its number can change.
+// ProjectRole is a role on one Project. Its number is not stored, and can change.
 type ProjectRole int
 
 // The roles of Project.
@@ -409,6 +419,11 @@ func (r ProjectRef) SetRoles(user string, roles ...ProjectRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r ProjectRef) Inspect(user string) (typed.Roles[ProjectRole], error) {
 	return typed.Inspect(r.ref, user, ProjectRoleMaintainer, ProjectRoleContributor)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ProjectRef) Holders() ([]typed.Holder[ProjectRole], error) {
+	return typed.Holders(r.ref, ProjectRoleMaintainer, ProjectRoleContributor)
 }
 
 // Issue refers to the object at "tenant/{tenant}/project/{project}/issue/{reporter}/{issue}". It reads nothing yet.

@@ -95,7 +95,7 @@ func decodeSite(d *typed.Decoder, v *crdt.Value) SiteData {
 	return SiteData{}
 }
 
-// SiteRole is a role on one Site. Its name is what is stored; its number can change.
+// SiteRole is a role on one Site. Its number is not stored, and can change.
 type SiteRole int
 
 // The roles of Site.
@@ -157,6 +157,11 @@ func (r SiteRef) Inspect(user string) (typed.Roles[SiteRole], error) {
 	return typed.Inspect(r.ref, user, SiteRoleAdmin)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r SiteRef) Holders() ([]typed.Holder[SiteRole], error) {
+	return typed.Holders(r.ref, SiteRoleAdmin)
+}
+
 // Team refers to the object at "team/{team}". It reads nothing yet.
 //
 // People who work together.
@@ -213,7 +218,7 @@ func decodeTeam(d *typed.Decoder, v *crdt.Value) TeamData {
 	}
 }
 
-// TeamRole is a role on one Team. Its name is what is stored; its number can change.
+// TeamRole is a role on one Team. Its number is not stored, and can change.
 type TeamRole int
 
 // The roles of Team.
@@ -289,6 +294,11 @@ func (r TeamRef) SetRoles(user string, roles ...TeamRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r TeamRef) Inspect(user string) (typed.Roles[TeamRole], error) {
 	return typed.Inspect(r.ref, user, TeamRoleLead, TeamRoleMember, TeamRoleBanned, TeamRoleAuditor)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
+	return typed.Holders(r.ref, TeamRoleLead, TeamRoleMember, TeamRoleBanned, TeamRoleAuditor)
 }
 
 // Doc refers to the object at "doc/{doc}". It reads nothing yet.
@@ -386,7 +396,7 @@ func (r DocNotesRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// DocRole is a role on one Doc. Its name is what is stored; its number can change.
+// DocRole is a role on one Doc. Its number is not stored, and can change.
 type DocRole int
 
 // The roles of Doc.
@@ -446,4 +456,9 @@ func (r DocRef) SetRoles(user string, roles ...DocRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r DocRef) Inspect(user string) (typed.Roles[DocRole], error) {
 	return typed.Inspect(r.ref, user, DocRoleEditor)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r DocRef) Holders() ([]typed.Holder[DocRole], error) {
+	return typed.Holders(r.ref, DocRoleEditor)
 }

@@ -99,7 +99,7 @@ func decodeSite(d *typed.Decoder, v *crdt.Value) SiteData {
 	return SiteData{}
 }
 
-// SiteRole is a role on one Site. Its name is what is stored; its number can change.
+// SiteRole is a role on one Site. Its number is not stored, and can change.
 type SiteRole int
 
 // The roles of Site.
@@ -159,6 +159,11 @@ func (r SiteRef) SetRoles(user string, roles ...SiteRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r SiteRef) Inspect(user string) (typed.Roles[SiteRole], error) {
 	return typed.Inspect(r.ref, user, SiteRoleAdmin)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r SiteRef) Holders() ([]typed.Holder[SiteRole], error) {
+	return typed.Holders(r.ref, SiteRoleAdmin)
 }
 
 // Exercise refers to the object at "exercise/{exercise}". It reads nothing yet.
@@ -287,7 +292,7 @@ func decodeExerciseSheetsEntry(d *typed.Decoder, v *crdt.Value) ExerciseSheetsEn
 	}
 }
 
-// ExerciseRole is a role on one Exercise. Its name is what is stored; its number can change.
+// ExerciseRole is a role on one Exercise. Its number is not stored, and can change.
 type ExerciseRole int
 
 // The roles of Exercise.
@@ -354,6 +359,11 @@ func (r ExerciseRef) Inspect(user string) (typed.Roles[ExerciseRole], error) {
 	return typed.Inspect(r.ref, user, ExerciseRoleAssistant, ExerciseRoleSuspended)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ExerciseRef) Holders() ([]typed.Holder[ExerciseRole], error) {
+	return typed.Holders(r.ref, ExerciseRoleAssistant, ExerciseRoleSuspended)
+}
+
 // Group refers to the object at "exercise/{exercise}/group/{group}". It reads nothing yet.
 func (tx *Tx) Group(exerciseID ExerciseID, groupID GroupID) GroupRef {
 	return GroupRef{typed.Object(tx.untyped, groupDefinition.Object(string(exerciseID), string(groupID)))}
@@ -405,7 +415,7 @@ func decodeGroup(d *typed.Decoder, v *crdt.Value) GroupData {
 	}
 }
 
-// GroupRole is a role on one Group. Its name is what is stored; its number can change.
+// GroupRole is a role on one Group. Its number is not stored, and can change.
 type GroupRole int
 
 // The roles of Group.
@@ -465,6 +475,11 @@ func (r GroupRef) SetRoles(user string, roles ...GroupRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r GroupRef) Inspect(user string) (typed.Roles[GroupRole], error) {
 	return typed.Inspect(r.ref, user, GroupRoleTutor)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r GroupRef) Holders() ([]typed.Holder[GroupRole], error) {
+	return typed.Holders(r.ref, GroupRoleTutor)
 }
 
 // Result refers to the object at "exercise/{exercise}/result/{student}". It reads nothing yet.
@@ -613,7 +628,7 @@ func (r ExamGradesRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// ExamRole is a role on one Exam. Its name is what is stored; its number can change.
+// ExamRole is a role on one Exam. Its number is not stored, and can change.
 type ExamRole int
 
 // The roles of Exam.
@@ -673,4 +688,9 @@ func (r ExamRef) SetRoles(user string, roles ...ExamRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r ExamRef) Inspect(user string) (typed.Roles[ExamRole], error) {
 	return typed.Inspect(r.ref, user, ExamRoleExaminer)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ExamRef) Holders() ([]typed.Holder[ExamRole], error) {
+	return typed.Holders(r.ref, ExamRoleExaminer)
 }

@@ -12,8 +12,8 @@ import (
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
 const (
-	_ = runtime.VersionGap(1 - runtime.OldestGenerated)
-	_ = runtime.VersionGap(runtime.NewestGenerated - 1)
+	_ = runtime.VersionGap(2 - runtime.OldestGenerated)
+	_ = runtime.VersionGap(runtime.NewestGenerated - 2)
 )
 
 // Context is what the application tells the policy about a transaction.
@@ -53,6 +53,11 @@ func (DecisionProcedure) DecidePolicyAssign(user string, _ crdt.Object, change *
 // RequestedPolicies implements runtime.DecisionProcedure.
 func (DecisionProcedure) RequestedPolicies(_ string, object crdt.Object) *runtime.LayerDefinition {
 	return schema.Match(object)
+}
+
+// Schema gives the runtime's trusted calls all the types of the policy.
+func (DecisionProcedure) Schema() *runtime.Schema {
+	return schema
 }
 
 const bucket = "course"
@@ -171,6 +176,7 @@ var exerciseDefinition = runtime.Define(runtime.Declaration{
 	}},
 	Roles:       []string{"assistant", "suspended"},
 	Restrictive: []string{"suspended"},
+	Bans:        []string{"suspended"},
 })
 
 var (

@@ -304,7 +304,7 @@ func (r ClientMapEntryMapRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
-// ClientRole is a role on one Client. Its name is what is stored; its number can change.
+// ClientRole is a role on one Client. Its number is not stored, and can change.
 type ClientRole int
 
 // The roles of Client.
@@ -386,6 +386,11 @@ func (r ClientRef) Inspect(user string) (typed.Roles[ClientRole], error) {
 	return typed.Inspect(r.ref, user, ClientRoleFunc, ClientRoleNil, ClientRoleRef, ClientRoleString, ClientRoleSelf)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r ClientRef) Holders() ([]typed.Holder[ClientRole], error) {
+	return typed.Holders(r.ref, ClientRoleFunc, ClientRoleNil, ClientRoleRef, ClientRoleString, ClientRoleSelf)
+}
+
 // Tx refers to the object at "tx". It reads nothing yet.
 func (tx *Tx) Tx() TxRef {
 	return TxRef{typed.Object(tx.untyped, txDefinition.Object())}
@@ -418,7 +423,7 @@ func decodeTx(d *typed.Decoder, v *crdt.Value) TxData {
 	return TxData{}
 }
 
-// TxRole is a role on one Tx. Its name is what is stored; its number can change.
+// TxRole is a role on one Tx. Its number is not stored, and can change.
 type TxRole int
 
 // The roles of Tx.
@@ -480,6 +485,11 @@ func (r TxRef) Inspect(user string) (typed.Roles[TxRole], error) {
 	return typed.Inspect(r.ref, user, TxRoleSelect)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r TxRef) Holders() ([]typed.Holder[TxRole], error) {
+	return typed.Holders(r.ref, TxRoleSelect)
+}
+
 // Context refers to the object at "context/{ctx}". It reads nothing yet.
 func (tx *Tx) Context(ctxID CtxID) ContextRef {
 	return ContextRef{typed.Set(typed.Object(tx.untyped, contextDefinition.Object(string(ctxID))))}
@@ -532,7 +542,7 @@ func decodeNew(d *typed.Decoder, v *crdt.Value) NewData {
 	return NewData{}
 }
 
-// NewRole is a role on one New. Its name is what is stored; its number can change.
+// NewRole is a role on one New. Its number is not stored, and can change.
 type NewRole int
 
 // The roles of New.
@@ -592,6 +602,11 @@ func (r NewRef) SetRoles(user string, roles ...NewRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r NewRef) Inspect(user string) (typed.Roles[NewRole], error) {
 	return typed.Inspect(r.ref, user, NewRoleClient)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r NewRef) Holders() ([]typed.Holder[NewRole], error) {
+	return typed.Holders(r.ref, NewRoleClient)
 }
 
 // DecisionProcedure refers to the object at "procedure". It reads nothing yet.
@@ -737,7 +752,7 @@ func decodeX課題(d *typed.Decoder, v *crdt.Value) X課題Data {
 	}
 }
 
-// X課題Role is a role on one 課題. Its name is what is stored; its number can change.
+// X課題Role is a role on one 課題. Its number is not stored, and can change.
 type X課題Role int
 
 // The roles of 課題.
@@ -802,4 +817,9 @@ func (r X課題Ref) SetRoles(user string, roles ...X課題Role) error {
 // Inspect returns the roles that user has on this very object.
 func (r X課題Ref) Inspect(user string) (typed.Roles[X課題Role], error) {
 	return typed.Inspect(r.ref, user, X課題RoleX先生, X課題RoleÉlève)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r X課題Ref) Holders() ([]typed.Holder[X課題Role], error) {
+	return typed.Holders(r.ref, X課題RoleX先生, X課題RoleÉlève)
 }

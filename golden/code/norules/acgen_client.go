@@ -99,7 +99,7 @@ func decodeBox(d *typed.Decoder, v *crdt.Value) BoxData {
 	}
 }
 
-// BoxRole is a role on one Box. Its name is what is stored; its number can change.
+// BoxRole is a role on one Box. Its number is not stored, and can change.
 type BoxRole int
 
 // The roles of Box.
@@ -159,4 +159,9 @@ func (r BoxRef) SetRoles(user string, roles ...BoxRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r BoxRef) Inspect(user string) (typed.Roles[BoxRole], error) {
 	return typed.Inspect(r.ref, user, BoxRoleOwner)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r BoxRef) Holders() ([]typed.Holder[BoxRole], error) {
+	return typed.Holders(r.ref, BoxRoleOwner)
 }

@@ -108,7 +108,7 @@ func decodeSite(d *typed.Decoder, v *crdt.Value) SiteData {
 	}
 }
 
-// SiteRole is a role on one Site. Its name is what is stored; its number can change.
+// SiteRole is a role on one Site. Its number is not stored, and can change.
 type SiteRole int
 
 // The roles of Site.
@@ -170,6 +170,11 @@ func (r SiteRef) Inspect(user string) (typed.Roles[SiteRole], error) {
 	return typed.Inspect(r.ref, user, SiteRoleAdmin)
 }
 
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r SiteRef) Holders() ([]typed.Holder[SiteRole], error) {
+	return typed.Holders(r.ref, SiteRoleAdmin)
+}
+
 // Folder refers to the object at "folder/{folder}". It reads nothing yet.
 func (tx *Tx) Folder(folderID FolderID) FolderRef {
 	return FolderRef{typed.Object(tx.untyped, folderDefinition.Object(string(folderID)))}
@@ -218,7 +223,7 @@ func decodeFolder(d *typed.Decoder, v *crdt.Value) FolderData {
 	}
 }
 
-// FolderRole is a role on one Folder. Its name is what is stored; its number can change.
+// FolderRole is a role on one Folder. Its number is not stored, and can change.
 type FolderRole int
 
 // The roles of Folder.
@@ -288,6 +293,11 @@ func (r FolderRef) SetRoles(user string, roles ...FolderRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r FolderRef) Inspect(user string) (typed.Roles[FolderRole], error) {
 	return typed.Inspect(r.ref, user, FolderRoleOwner, FolderRoleReader, FolderRoleBanned)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r FolderRef) Holders() ([]typed.Holder[FolderRole], error) {
+	return typed.Holders(r.ref, FolderRoleOwner, FolderRoleReader, FolderRoleBanned)
 }
 
 // Doc refers to the object at "folder/{folder}/doc/{doc}". It reads nothing yet.
@@ -513,7 +523,7 @@ func decodeTeam(d *typed.Decoder, v *crdt.Value) TeamData {
 	}
 }
 
-// TeamRole is a role on one Team. Its name is what is stored; its number can change.
+// TeamRole is a role on one Team. Its number is not stored, and can change.
 type TeamRole int
 
 // The roles of Team.
@@ -578,6 +588,11 @@ func (r TeamRef) SetRoles(user string, roles ...TeamRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r TeamRef) Inspect(user string) (typed.Roles[TeamRole], error) {
 	return typed.Inspect(r.ref, user, TeamRoleMember, TeamRoleLead)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
+	return typed.Holders(r.ref, TeamRoleMember, TeamRoleLead)
 }
 
 // Motto refers to the object at "motto/{person}". It reads nothing yet.

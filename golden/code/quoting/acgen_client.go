@@ -106,7 +106,7 @@ func decodeNote(d *typed.Decoder, v *crdt.Value) NoteData {
 	}
 }
 
-// NoteRole is a role on one Note. Its name is what is stored; its number can change.
+// NoteRole is a role on one Note. Its number is not stored, and can change.
 type NoteRole int
 
 // The roles of Note.
@@ -167,4 +167,9 @@ func (r NoteRef) SetRoles(user string, roles ...NoteRole) error {
 // Inspect returns the roles that user has on this very object.
 func (r NoteRef) Inspect(user string) (typed.Roles[NoteRole], error) {
 	return typed.Inspect(r.ref, user, NoteRoleWriter)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r NoteRef) Holders() ([]typed.Holder[NoteRole], error) {
+	return typed.Holders(r.ref, NoteRoleWriter)
 }

@@ -1,17 +1,23 @@
-package codegen
+package plan
 
 import "github.com/acgregate/acgen/lang"
 
-// polarity says what holding a role can do to access. A role closes if a deny tests it, or an allow
-// tests it under a `not`. It opens in the other two cases.
-type polarity struct{ opens, closes bool }
+// RoleUse says what having a role can do to a decision.
+type RoleUse struct {
+	// Closes is set if a deny tests the role, or an allow tests it under a `not`. Opens is the reverse.
+	Opens, Closes bool
+}
 
-func rolePolarities(policy *lang.Policy) map[*lang.Role]polarity {
+// Ban reports whether the role can take access away and never gives any.
+func (u RoleUse) Ban() bool { return u.Closes && !u.Opens }
+
+// RoleUses returns how the allows and denies of a policy use each role.
+func RoleUses(policy *lang.Policy) map[*lang.Role]RoleUse {
 	type use struct {
 		let    *lang.Let
 		closes bool
 	}
-	roles, seen := map[*lang.Role]polarity{}, map[use]bool{}
+	roles, seen := map[*lang.Role]RoleUse{}, map[use]bool{}
 	var visit func(closes bool, conds ...lang.Cond)
 	visit = func(closes bool, conds ...lang.Cond) {
 		for _, cond := range conds {
@@ -31,8 +37,7 @@ func rolePolarities(policy *lang.Policy) map[*lang.Role]polarity {
 				}
 			case *lang.HasRole:
 				for _, h := range cond.Holdings {
-					known := roles[h.Role]
-					roles[h.Role] = polarity{opens: known.opens || !closes, closes: known.closes || closes}
+					roles[h.Role] = RoleUse{roles[h.Role].Opens || !closes, roles[h.Role].Closes || closes}
 				}
 			}
 		}
