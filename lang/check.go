@@ -14,11 +14,12 @@ type checker struct {
 	file   *syntax.File
 	policy *Policy
 
-	objects []*object
-	byName  map[string]*object
-	context map[string]*ContextField
-	fields  map[fieldName]*Node
-	topLets map[string]*syntax.Let
+	objects  []*object
+	byName   map[string]*object
+	context  map[string]*ContextField
+	required []*ContextField
+	fields   map[fieldName]*Node
+	topLets  map[string]*syntax.Let
 	// owners lists the objects that declare each name, and roleOwners has one for each role.
 	owners     map[string][]*object
 	roleOwners map[string]*Role
@@ -194,6 +195,9 @@ func (c *checker) declareContext() {
 			}
 			c.context[field.Name] = field
 			c.policy.Context = append(c.policy.Context, field)
+			if field.Required && field.Type != Bool {
+				c.required = append(c.required, field)
+			}
 		}
 	}
 }

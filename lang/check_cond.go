@@ -183,7 +183,9 @@ func (s *scope) equal(src Source, x, y value) Cond {
 	if x.scalar() != Bool {
 		return &Compare{src, Equal, x.operand, y.operand}
 	}
-	if _, constant := x.cond.(*Const); constant {
+	// A role that the object lacks is a Const too. It is kept in preference to `true` or `false`, so that it can be warned of.
+	_, both := y.cond.(*Const)
+	if _, constant := x.cond.(*Const); constant && (!both || syntax.Reserved(x.Text)) {
 		x, y = y, x
 	}
 	if constant, ok := y.cond.(*Const); ok {

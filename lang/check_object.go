@@ -22,6 +22,7 @@ var types = func() map[string]crdt.Type {
 func (c *checker) declareObject(s *syntax.Object) {
 	o := newObject(c.decl(s.Span, s.Name))
 	o.syntax, o.Bare, o.Created = s, s.Type != nil, s.Created
+	o.RequiredContext = c.required
 	c.spend(o.Pos, 5*partCost)
 	if first := c.byName[o.Name]; first != nil {
 		c.duplicate(o.Decl, "an object", first.Pos)

@@ -43,11 +43,11 @@ func (c *checker) requireContext(t *Test) {
 		if _, ok := step.(*Expect); !ok {
 			continue
 		}
-		c.spend(t.Pos, len(c.policy.Context)/partCost)
-		for _, field := range c.policy.Context {
-			if field.Required && field.Type != Bool && !given[field] {
+		for _, field := range c.required {
+			if !given[field] {
 				c.report(faultAt(step.Src().Pos, "bad-test", "%s is required, and the test has not given it yet", quote("context."+field.Name)).
 					suggest("put `given context.%s = ...` above this line", field.Name))
+				return
 			}
 		}
 		return

@@ -228,3 +228,16 @@ func TestFormatKeepsAQuantifiersLines(t *testing.T) {
 		t.Errorf("got %v\n%s", err, got)
 	}
 }
+
+func TestParsePlace(t *testing.T) {
+	p := load(t, drive)
+	place, err := p.ParsePlace("place", `Folder("o", "f").notes["k"]`)
+	if err != nil || place.Node.Path() != "notes[*]" || !slices.Equal(slices.Concat(place.IDs, place.Keys), []string{"o", "f", "k"}) {
+		t.Errorf("got %+v, %v", place, err)
+	}
+	for _, text := range []string{``, `Folder("o")`, `Folder("o", "")`, `Folder("o", "f").owner`, `Org("o") x`, `Org(`, `user`, `"x"`, `context.now`} {
+		if _, err := p.ParsePlace("place", text); err == nil {
+			t.Errorf("%s passed for a place", text)
+		}
+	}
+}

@@ -35,39 +35,43 @@ func Decode(name string, src []byte) (string, error) {
 // The word `can` or `cannot` is optional, and Can is false only with `cannot`.
 // The error is [Diagnostics], with name as their file.
 func (p *Policy) ParseRequest(name, text string) (*Expect, error) {
-	text, err := Decode(name, []byte(text))
-	if err != nil {
-		return nil, err
-	}
-	file, request := syntax.ParseRequest(text)
-	if request == nil {
-		return nil, syntaxErrors(name, file.Errors)
-	}
-	var expect *Expect
-	c := checkerFor(p, name, file)
-	if err := c.run(func() { expect = c.expect(request) }); err != nil {
-		return nil, err
-	}
-	return expect, nil
+	return parseLine(p, name, text, syntax.ParseRequest, (*checker).expect)
 }
 
 // ParseGiven checks one given line of a test, such as `Exercise("algo").open = true`.
 // The word `given` is optional. The error is [Diagnostics], with name as their file.
 func (p *Policy) ParseGiven(name, text string) (Step, error) {
+	return parseLine(p, name, text, syntax.ParseGiven, func(c *checker, g *syntax.Given) Step { return c.given(c.source(g.Span), g) })
+}
+
+// ParsePlace checks an object or a place in its data, written as in a test: `Exam("e")` or `Exam("e").grades["sam"]`.
+// The Node of a whole object is its Root. The error is [Diagnostics], with name as their file.
+func (p *Policy) ParsePlace(name, text string) (Place, error) {
+	return parseLine(p, name, text, syntax.ParsePlace, func(c *checker, path *syntax.Path) Place {
+		place, role := c.place(path)
+		if role != nil {
+			c.errorf(start(path.Steps[0].Name.Span), "bad-path", "%s is a role, but an object or a field is needed here", quote(role.Name))
+		}
+		return place
+	})
+}
+
+// parseLine reads and checks one piece of a test against a loaded policy.
+func parseLine[Node, Model any](p *Policy, name, text string, read func(string) (*syntax.File, *Node), check func(*checker, *Node) Model) (Model, error) {
+	var model, none Model
 	text, err := Decode(name, []byte(text))
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	file, given := syntax.ParseGiven(text)
-	if given == nil {
-		return nil, syntaxErrors(name, file.Errors)
+	file, node := read(text)
+	if node == nil {
+		return none, syntaxErrors(name, file.Errors)
 	}
-	var step Step
 	c := checkerFor(p, name, file)
-	if err := c.run(func() { step = c.given(c.source(given.Span), given) }); err != nil {
-		return nil, err
+	if err := c.run(func() { model = check(c, node) }); err != nil {
+		return none, err
 	}
-	return step, nil
+	return model, nil
 }
 
 func parse(name string, src []byte) (*syntax.File, error) {

@@ -84,6 +84,8 @@ type Object struct {
 	CustomVerbs []*CustomVerb
 	// Lets holds the object's own lets, the top-level ones that it uses, and its Inherited ones.
 	Lets []*Let
+	// RequiredContext holds the policy's Required context fields, which every request on any object needs.
+	RequiredContext []*ContextField
 	// Clauses holds the rules and claims that apply here, top-level ones included.
 	Clauses []*Clause
 	// Actions holds everything that a user could try on this object.

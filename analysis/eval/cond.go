@@ -15,13 +15,18 @@ type evaluation struct {
 	self    scope
 	// lets keeps the cost linear however often lets use one another.
 	lets map[letIn]Truth
+	// circuits holds the work on each group of recursive lets, by the group's first let.
+	circuits map[*lang.Let]*circuit
+	// assigned is set where the request's register is to be read as the request would leave it.
+	assigned bool
 	// tracer is nil unless the request is being explained.
 	tracer *tracer
 }
 
 type letIn struct {
-	let *lang.Let
-	at  instance
+	let    *lang.Let
+	at     instance
+	holder string
 }
 
 func (s *State) evaluate(r lang.Request) *evaluation {
@@ -36,7 +41,7 @@ func (s *State) Truth(r lang.Request, c lang.Cond) Truth {
 }
 
 // truth evaluates c. Unless hope is Unknown, each atom that depends on a key which the request
-// leaves free is taken to be whatever moves c towards hope.
+// leaves free is taken to be whatever moves c towards hope. A quantifier counts as one atom.
 func (e *evaluation) truth(in scope, c lang.Cond, hope Truth) Truth {
 	switch c := c.(type) {
 	case *lang.Not:
@@ -86,7 +91,11 @@ func (e *evaluation) atom(in scope, c lang.Cond) Truth {
 	case *lang.HasRole:
 		return e.hasRole(in, c)
 	case *lang.UseLet:
-		return e.let(e.resolve(in, c.Of), c.Let)
+		return e.useLet(in, c)
+	case *lang.Has:
+		return e.has(in, c)
+	case *lang.Quantifier:
+		return e.quantifier(in, c)
 	}
 	panic(fmt.Sprintf("eval: unexpected condition %T", c))
 }
@@ -204,26 +213,22 @@ func (e *evaluation) hasRole(in scope, c *lang.HasRole) Truth {
 		case unknown:
 			some = max(some, Unknown)
 		case present:
-			held := e.state.holds(e.request.User, h.Role, on.at)
-			e.note(Fact{Place: lang.Place{Object: on.at.object, IDs: on.ids}, Role: h.Role, Held: held})
-			some = max(some, held)
+			some = max(some, e.holds(cmp.Or(in.holder, e.request.User), h.Role, on))
 		case unset:
 		}
 	}
 	return some
 }
 
-func (e *evaluation) let(in scope, let *lang.Let) Truth {
-	if in.presence == unknown {
+func (e *evaluation) has(in scope, c *lang.Has) Truth {
+	users := e.values(in, c.User)
+	if users == nil {
 		return Unknown
 	}
-	truth, done := e.lets[letIn{let, in.at}]
-	if !done {
-		truth = e.truth(in, let.Cond, Unknown)
-		if e.lets == nil {
-			e.lets = map[letIn]Truth{}
+	return agreed(users, func(user scalar) Truth {
+		if in.holder = user.text; user.text == "" {
+			return False
 		}
-		e.lets[letIn{let, in.at}] = truth
-	}
-	return truth
+		return e.atom(in, c.Role)
+	})
 }

@@ -17,11 +17,16 @@ const (
 	// Denied means that a deny fired.
 	Denied
 	// HeldElsewhere means that the rules allow a grant, but the subject has that exclusive role on another object.
+	// A create meets it when the acting user has an exclusive creator role on another object.
 	HeldElsewhere
 	// Malformed means that the request is refused whatever the rules say.
 	Malformed
 	// Allowed means that the request goes through. A read may still have parts withheld.
 	Allowed
+	// NotLive means that the object, or a layer that it has by its own ids, is a created object that is not live.
+	NotLive
+	// ClosesLoop means that the rules allow an assignment, but it would put the object beneath itself.
+	ClosesLoop
 )
 
 // Decision is the answer to a request.
@@ -49,24 +54,71 @@ func (s *State) Decide(r lang.Request) Decision { return s.evaluate(r).decide() 
 
 func (e *evaluation) decide() Decision {
 	r := e.request
-	if !wellFormed(r) {
+	if !wellFormed(r) || e.lacksContext() {
 		return Decision{Outcome: Malformed}
 	}
-	if r.Verb == lang.Read {
+	action := r.Action()
+	switch {
+	case action == nil && r.Verb != lang.Read:
+		return Decision{Outcome: Malformed}
+	case !e.inUse():
+		return Decision{Outcome: NotLive}
+	case r.Verb == lang.Read:
 		return e.read()
-	}
-	action := r.Object.Action(r.Verb, r.Node, r.Role)
-	if action == nil {
-		return Decision{Outcome: Malformed}
 	}
 	var d Decision
 	d.Outcome, d.Rule = e.judge(action, Unknown)
 	d.credit(d.Outcome, d.Rule)
 	e.trace(action, Check{Outcome: d.Outcome, Rule: d.Rule})
-	if d.Outcome == Allowed && r.Verb == lang.Grant && e.state.hasElsewhere(r.Value, r.Role, e.self.at) {
+	switch {
+	case d.Outcome != Allowed:
+	case e.givesRoleHeldElsewhere():
 		return Decision{Outcome: HeldElsewhere, Rule: d.Rule}
+	case r.Verb == lang.Assign && e.closesLoop():
+		return Decision{Outcome: ClosesLoop, Rule: d.Rule}
 	}
 	return d
+}
+
+func (e *evaluation) lacksContext() bool {
+	return slices.ContainsFunc(e.request.Object.RequiredContext, func(field *lang.ContextField) bool {
+		given := e.contextValue(field)
+		return given.Int == 0 && given.String == ""
+	})
+}
+
+func (e *evaluation) givesRoleHeldElsewhere() bool {
+	r := e.request
+	if r.Verb == lang.Create {
+		return slices.ContainsFunc(r.Object.Roles, func(role *lang.Role) bool { return role.Creator && e.hasElsewhere(r.User, role) })
+	}
+	return r.Verb == lang.Grant && e.hasElsewhere(r.Value, r.Role)
+}
+
+// closesLoop reports whether the object would lie beneath itself after the request's assignment.
+func (e *evaluation) closesLoop() bool {
+	r := e.request
+	// The assigned value is not stored yet, so it must not be noted as a fact.
+	after := evaluation{state: e.state, request: r, self: e.self, assigned: true}
+	var above []scope
+	for _, parent := range r.Object.Parents {
+		if slices.ContainsFunc(parent.Args, func(x lang.Operand) bool { f, ok := x.(*lang.Field); return ok && f.Node == r.Node }) {
+			above = append(above, after.resolve(e.self, parent))
+		}
+	}
+	for seen := map[instance]bool{}; len(above) > 0; above = above[1:] {
+		switch next := above[0]; {
+		case next.presence != present || seen[next.at]:
+		case next.at == e.self.at:
+			return true
+		default:
+			seen[next.at] = true
+			for _, parent := range r.Object.Parents {
+				above = append(above, e.resolve(next, parent))
+			}
+		}
+	}
+	return false
 }
 
 func (d *Decision) credit(outcome Outcome, rule *lang.Rule) {
@@ -80,7 +132,7 @@ func wellFormed(r lang.Request) bool {
 		return false
 	}
 	if r.Verb >= lang.Grant {
-		return r.Value != ""
+		return r.Value != "" || r.Verb > lang.Inspect
 	}
 	if r.Node == nil || len(r.Keys) != r.Node.KeyCount() {
 		return false

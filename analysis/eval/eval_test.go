@@ -25,7 +25,7 @@ func load(t *testing.T, src string) *lang.Policy {
 
 // describe spells a decision as the comments in testdata do.
 func describe(d eval.Decision) string {
-	text := [...]string{"not allowed", "denied", "held elsewhere", "malformed", "allowed"}[d.Outcome]
+	text := [...]string{"not allowed", "denied", "held elsewhere", "malformed", "allowed", "not live", "closes a loop"}[d.Outcome]
 	if d.Rule != nil {
 		text += " " + d.Rule.Doc
 	}

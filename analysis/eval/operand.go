@@ -23,7 +23,14 @@ type scope struct {
 	presence presence
 	at       instance
 	ids      []string
+	// holder is the user whose roles are asked about beneath a `has`, and "" for the acting user.
+	holder string
+	bound  *binding
+	// proving is set while a trace looks for the reason why a recursive let is true.
+	proving *gate
 }
+
+func (in scope) place() lang.Place { return lang.Place{Object: in.at.object, IDs: in.ids} }
 
 // scalar is one concurrent value, an integer in decimal. The zero scalar is an unset register's.
 type scalar struct {
@@ -52,7 +59,11 @@ func (e *evaluation) resolve(in scope, ref *lang.Ref) scope {
 	if found != present {
 		return scope{presence: found}
 	}
-	return scope{at: instanceOf(ref.Object, ids), ids: ids}
+	to := scope{at: instanceOf(ref.Object, ids), ids: ids}
+	if !e.live(to) {
+		return scope{presence: unknown}
+	}
+	return to
 }
 
 // texts reads ids or keys, each of which must have one value to name anything.
@@ -91,6 +102,8 @@ func (e *evaluation) values(in scope, x lang.Operand) values {
 			return nil
 		}
 		return only(e.request.Keys[x.Index])
+	case *lang.Bound:
+		return only(in.bound.element(x.Var))
 	case *lang.ID:
 		return idValues(e.resolve(in, x.Of), x.Index)
 	case *lang.ContextValue:
@@ -137,6 +150,7 @@ func (e *evaluation) contextValue(field *lang.ContextField) *lang.GivenContext {
 	if given == nil {
 		given = &lang.GivenContext{Field: field}
 	}
+	e.tracer.noteContext(given)
 	return given
 }
 
@@ -150,8 +164,8 @@ func (e *evaluation) field(in scope, f *lang.Field) *crdt.Value {
 	case unset:
 		return &crdt.Value{Type: f.Node.Type}
 	default:
-		stored := e.state.stored(of.at, f.Node, keys)
-		e.note(Fact{Place: lang.Place{Object: of.at.object, IDs: of.ids, Node: f.Node, Keys: keys}, Value: *stored})
+		stored := e.stored(of, f.Node, keys)
+		e.tracer.note(of, Fact{Place: lang.Place{Node: f.Node, Keys: keys}, Value: *stored})
 		return stored
 	}
 }

@@ -50,7 +50,7 @@ func leaves(n *lang.Node) []*lang.Node {
 
 // show decides what is stored at a place, of whose keys the request gave the first named.
 func (e *evaluation) show(d *Decision, place lang.Place, named int) {
-	stored := e.state.stored(e.self.at, place.Node, place.Keys)
+	stored := e.stored(e.self, place.Node, place.Keys)
 	free := len(place.Keys) > named
 	switch beneath := place; {
 	case free && stored.Empty():

@@ -15,9 +15,15 @@ import (
 // State is stored data, roles and context. The zero value is an empty store with a zero context.
 // It serves one goroutine.
 type State struct {
-	data    map[instance]*crdt.Value
-	holders map[*lang.Role]map[instance][][]string
-	context map[*lang.ContextField]*lang.GivenContext
+	// Store, if it is set, is asked about data, roles and liveness in place of the givens. The context is still given.
+	Store Store
+
+	data      map[instance]*crdt.Value
+	holders   map[*lang.Role]map[instance][][]string
+	context   map[*lang.ContextField]*lang.GivenContext
+	destroyed map[instance]bool
+	// ids holds the ids of each object on which a role was given.
+	ids map[instance][]string
 
 	planner plan.Planner
 	trials  map[*lang.Action][]plan.Trial
@@ -45,6 +51,7 @@ func (s *State) Apply(steps ...lang.Step) {
 		s.data = map[instance]*crdt.Value{}
 		s.holders = map[*lang.Role]map[instance][][]string{}
 		s.context = map[*lang.ContextField]*lang.GivenContext{}
+		s.destroyed, s.ids = map[instance]bool{}, map[instance][]string{}
 	}
 	for _, step := range steps {
 		switch given := step.(type) {
@@ -54,10 +61,13 @@ func (s *State) Apply(steps ...lang.Step) {
 			if s.holders[given.Role] == nil {
 				s.holders[given.Role] = map[instance][][]string{}
 			}
-			s.holders[given.Role][instanceOf(given.Object, given.IDs)] = given.Holders
+			at := instanceOf(given.Object, given.IDs)
+			s.holders[given.Role][at], s.ids[at] = given.Holders, given.IDs
 		case *lang.GivenContext:
 			s.context[given.Field] = given
-		case *lang.Expect:
+		case *lang.GivenDestroyed:
+			s.destroyed[instanceOf(given.Object, given.IDs)] = true
+		case *lang.Expect, *lang.ExpectNever:
 		}
 	}
 }
@@ -101,7 +111,11 @@ func pathTo(node *lang.Node, keys []string) []crdt.MapKey {
 
 // stored returns what a place holds, which is never nil.
 func (s *State) stored(at instance, node *lang.Node, keys []string) *crdt.Value {
-	value := s.data[at]
+	return within(s.data[at], node, keys)
+}
+
+// within returns what a place holds in an object's data, which may be nil.
+func within(value *crdt.Value, node *lang.Node, keys []string) *crdt.Value {
 	if value != nil {
 		for _, step := range pathTo(node, keys) {
 			if value = value.Entry(step.Key, step.Type); value == nil {
@@ -125,12 +139,13 @@ func (s *State) holds(user string, role *lang.Role, on instance) Truth {
 }
 
 // hasElsewhere reports whether role is exclusive and the user has it, even contested, on another object.
+// An object that refuses every request does not count, since the role could never be revoked there.
 func (s *State) hasElsewhere(user string, role *lang.Role, here instance) bool {
 	if !role.Exclusive {
 		return false
 	}
 	for other, holders := range s.holders[role] {
-		if other != here && assigned(holders, user) != False {
+		if other != here && assigned(holders, user) != False && s.evaluate(lang.Request{Place: lang.Place{Object: other.object, IDs: s.ids[other]}}).inUse() {
 			return true
 		}
 	}

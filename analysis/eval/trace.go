@@ -1,81 +1,28 @@
 package eval
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/acgregate/acgen/lang"
-	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// Explanation is a decision with its grounds.
-type Explanation struct {
-	Decision
-	// Checks has one entry for an update. A read has one for each field, and then one for each stored entry.
-	Checks []Check
-	// Facts lists, once each, what the conditions look at.
-	Facts []Fact
-}
-
-// Check is one application of an action's rules.
-type Check struct {
-	// Place has fewer keys than its node needs where a read leaves them free. The outcome is then the best for any key.
-	lang.Place
-	Outcome Outcome
-	Rule    *lang.Rule
-	// ByKey marks a field that a read may show under some free keys only. Stored marks the check of a stored entry.
-	ByKey, Stored bool
-	// Clauses holds the allows and then the denies.
-	Clauses []TracedClause
-}
-
-// TracedClause is a clause with the value of its condition.
-type TracedClause struct {
-	*lang.Clause
-	Trace Trace
-}
-
-// Trace is the value of a condition and of its parts. The one part of a let is its definition,
-// which a clause spells out only the first time.
-type Trace struct {
-	Cond  lang.Cond
-	Truth Truth
-	// Open is set where the value is unknown because the request does not name a key or value that it depends on.
-	Open  bool
-	Parts []Trace
-}
-
-// Fact is what a place holds or, where Role is set, whether the acting user holds that role on an object.
-type Fact struct {
-	lang.Place
-	Value crdt.Value
-	Role  *lang.Role
-	Held  Truth
-}
-
-// Explain answers a request as Decide does, and evaluates every part of every rule that bears on it.
-func (s *State) Explain(r lang.Request) Explanation {
-	e := s.evaluate(r)
-	e.tracer = &tracer{}
-	decision := e.decide()
-	return Explanation{Decision: decision, Checks: e.tracer.checks, Facts: e.tracer.facts}
-}
+// The bounds that keep the trace of one clause readable on a large graph.
+const (
+	// maxDescent is how many recursive lets are spelled out within one another.
+	maxDescent = 100
+	// maxBranches is how many elements, and recursive lets that are not true, are spelled out in all.
+	maxBranches = 50
+)
 
 type tracer struct {
-	checks  []Check
-	facts   []Fact
-	spelled map[letIn]bool
-}
-
-func (e *evaluation) note(fact Fact) {
-	if e.tracer == nil {
-		return
-	}
-	if !slices.ContainsFunc(e.tracer.facts, func(f Fact) bool {
-		return f.Node == fact.Node && f.Role == fact.Role && slices.Equal(f.IDs, fact.IDs) && slices.Equal(f.Keys, fact.Keys)
-	}) {
-		fact.Value = clone(fact.Value)
-		e.tracer.facts = append(e.tracer.facts, fact)
-	}
+	Explanation
+	noted map[factKey]bool
+	// contested is set whenever something contested is read.
+	contested bool
+	// spelled holds the lets that the current clause has spelled out, with nil for those that it is still in.
+	spelled           map[letIn]*Trace
+	descent, branches int
 }
 
 func (e *evaluation) trace(a *lang.Action, check Check) {
@@ -84,29 +31,111 @@ func (e *evaluation) trace(a *lang.Action, check Check) {
 	}
 	check.Place = e.request.Place
 	for _, clause := range slices.Concat(a.Allows, a.Denies) {
-		e.tracer.spelled = map[letIn]bool{}
+		e.tracer.spelled, e.tracer.branches = map[letIn]*Trace{}, 0
 		check.Clauses = append(check.Clauses, TracedClause{clause, e.traceCond(e.self, clause.Cond)})
 	}
-	e.tracer.checks = append(e.tracer.checks, check)
+	e.tracer.Checks = append(e.tracer.Checks, check)
 }
 
 func (e *evaluation) traceCond(in scope, c lang.Cond) Trace {
-	t := Trace{Cond: c, Truth: e.truth(in, c, Unknown)}
-	parts := lang.Parts(c)
-	if c, ok := c.(*lang.UseLet); ok {
-		if in = e.resolve(in, c.Of); in.presence != unknown && !e.tracer.spelled[letIn{c.Let, in.at}] {
-			e.tracer.spelled[letIn{c.Let, in.at}] = true
-			parts = []lang.Cond{c.Let.Cond}
+	plain := in
+	plain.proving, e.tracer.contested = nil, false
+	t := Trace{Cond: c, Truth: e.truth(plain, c, Unknown)}
+	t.Contested = e.tracer.contested
+	switch c := c.(type) {
+	case *lang.UseLet:
+		e.traceLet(&t, in, c)
+	case *lang.Quantifier:
+		e.traceQuantifier(&t, in, c)
+	case *lang.Has:
+		e.traceHas(&t, in, c)
+	case *lang.HasRole:
+		t.At = e.heldOn(in, c)
+	default:
+		for _, part := range lang.Parts(c) {
+			t.Parts = append(t.Parts, e.traceCond(in, part))
 		}
 	}
-	for _, part := range parts {
-		t.Parts = append(t.Parts, e.traceCond(in, part))
+	if len(t.Parts) > 0 {
+		t.Open = slices.ContainsFunc(t.Parts, func(part Trace) bool { return part.Open })
+		t.Contested = slices.ContainsFunc(t.Parts, func(part Trace) bool { return part.Contested })
+	} else if t.Truth == Unknown {
+		t.Open = e.usesFreeKey(c) || e.usesWipedValue(c)
 	}
-	if t.Truth == Unknown {
-		t.Open = slices.ContainsFunc(t.Parts, func(part Trace) bool { return part.Open }) ||
-			len(t.Parts) == 0 && (e.usesFreeKey(c) || e.usesWipedValue(c))
-	}
+	t.Open, t.Contested = t.Open && t.Truth == Unknown, t.Contested && t.Truth == Unknown
 	return t
+}
+
+func (e *evaluation) traceLet(t *Trace, in scope, use *lang.UseLet) {
+	to, key := e.enter(in, use)
+	recursive, tracer := use.Let.Group != nil, e.tracer
+	if to.presence == unknown || to.presence == unset && recursive {
+		return
+	}
+	t.At = to.place()
+	if earlier, spelled := tracer.spelled[key]; spelled {
+		t.Loop = earlier == nil && t.Truth == Unknown
+		t.Contested = earlier != nil && earlier.Contested
+		return
+	}
+	if recursive {
+		if in.proving != nil && e.useLet(in, use) != True {
+			return
+		}
+		if t.Cut = tracer.descent == maxDescent || t.Truth != True && !tracer.branch(); t.Cut {
+			return
+		}
+		if t.Truth == True {
+			to.proving = e.circuitOf(use.Let).solve(to, key)
+		}
+		tracer.descent++
+		defer func() { tracer.descent-- }()
+	}
+	tracer.spelled[key] = nil
+	t.Parts = []Trace{e.traceCond(to, use.Let.Cond)}
+	tracer.spelled[key] = &t.Parts[0]
+}
+
+// branch reports whether there is room for one more branch, and takes it.
+func (t *tracer) branch() bool {
+	t.branches++
+	return t.branches <= maxBranches
+}
+
+func (e *evaluation) traceQuantifier(t *Trace, in scope, q *lang.Quantifier) {
+	elements, _ := e.elements(in, q)
+	settler := slices.IndexFunc(elements, func(inner scope) bool { return e.truth(inner, q.Body, Unknown) == settling(q) })
+	if settler >= 0 {
+		elements = elements[settler : settler+1]
+	} else if t.Truth == Unknown { // so that a cut leaves the reason in
+		elements = slices.DeleteFunc(elements, func(inner scope) bool { return e.truth(inner, q.Body, Unknown) != Unknown })
+	}
+	for _, inner := range elements {
+		if t.Cut = settler < 0 && !e.tracer.branch(); t.Cut {
+			return
+		}
+		part := e.traceCond(inner, q.Body)
+		part.Element = inner.bound.text
+		t.Parts = append(t.Parts, part)
+	}
+}
+
+// traceHas spells out the role if it is asked of one user.
+func (e *evaluation) traceHas(t *Trace, in scope, c *lang.Has) {
+	if users := slices.Compact(e.values(in, c.User)); len(users) == 1 && users[0].text != "" {
+		in.holder = users[0].text
+		t.Parts = []Trace{e.traceCond(in, c.Role)}
+	}
+}
+
+// heldOn returns the first object on which the role is held, if there is one.
+func (e *evaluation) heldOn(in scope, c *lang.HasRole) lang.Place {
+	for _, h := range c.Holdings {
+		if on := e.resolve(in, h.On); on.presence == present && e.holds(cmp.Or(in.holder, e.request.User), h.Role, on) == True {
+			return on.place()
+		}
+	}
+	return lang.Place{}
 }
 
 func (e *evaluation) usesWipedValue(c lang.Cond) bool {
@@ -114,13 +143,4 @@ func (e *evaluation) usesWipedValue(c lang.Cond) bool {
 		_, isValue := x.(*lang.Value)
 		return isValue
 	})
-}
-
-// clone keeps a fact true after later givens change the state.
-func clone(v crdt.Value) crdt.Value {
-	v.Strings, v.Entries = slices.Clone(v.Strings), slices.Clone(v.Entries)
-	for i := range v.Entries {
-		v.Entries[i].Value = clone(v.Entries[i].Value)
-	}
-	return v
 }

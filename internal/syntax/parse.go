@@ -39,6 +39,7 @@ var (
 	testForm         = produce[Test]("`test`", "a test starts like `test \"what it shows\" {`")
 	testLineForm     = produce[TestLine]("`given`, or a user in double quotes", "a line of a test is written like `given Exam(\"e\").open = true` or `\"sam\" can read Exam(\"e\")`")
 	givenForm        = produce[Given](aPlace, "a given is written like `Exam(\"e\").open = true`")
+	placeForm        = produce[Path]("an object", "an object is written like `Group(\"algo\", \"g1\")`, and a field follows it after a dot")
 	requestForm      = produce[Request]("a user in double quotes", "a request is written like `\"sam\" add Group(\"g\").members \"sam\"`")
 )
 
@@ -76,6 +77,9 @@ func Parse(text string) *File {
 
 // ParseRequest reads one request, in which `can` or `cannot` is optional. It is nil if the file has errors.
 func ParseRequest(text string) (*File, *Request) { return only(newParser(text), requestForm) }
+
+// ParsePlace reads the path to one object or to a place in it. It is nil if the file has errors.
+func ParsePlace(text string) (*File, *Path) { return only(newParser(text), placeForm) }
 
 // ParseGiven reads one given, in which the word `given` is optional. It is nil if the file has errors.
 func ParseGiven(text string) (*File, *Given) {
