@@ -19,8 +19,10 @@ func Text(r lang.Request, x eval.Explanation, colour bool) string {
 	if len(x.Checks) > 1 {
 		w.parts(x.Checks)
 	}
+	w.path(r, x)
 	w.rules(x.Checks)
-	w.facts(r.User, x.Facts)
+	w.context(x.Context)
+	w.facts(x)
 	return w.String()
 }
 
@@ -48,10 +50,22 @@ func (w *writer) decision(r lang.Request, x eval.Explanation) {
 		verdict = w.paint("partly withheld", eval.Unknown)
 	}
 	fmt.Fprintf(w, "%s: %q asks to %s\n%s\n", verdict, r.User, spell.Effect(r), reason(r, x))
+	if r.Verb == lang.Create && len(x.Checks) > 0 {
+		w.WriteString("A create is judged on the empty object, with no data and no roles.\n")
+	}
 }
 
 func reason(r lang.Request, x eval.Explanation) string {
+	missing := slices.IndexFunc(x.Context, func(g *lang.GivenContext) bool { return g.Field.Required && g.Int == 0 && g.String == "" })
 	switch {
+	case missing >= 0:
+		return fmt.Sprintf("context.%s is required and has its zero value, so the request is refused whatever the rules say.", x.Context[missing].Field.Name)
+	case x.Outcome == eval.NotLive:
+		return spell.Object(x.NotLive[0]) + " is not live: it was destroyed or never created. So the request is refused whatever the rules say."
+	case x.Outcome == eval.ClosesLoop:
+		return fmt.Sprintf("The rules allow it, but %s would then lie beneath itself.", spell.Object(r.Place))
+	case x.Outcome == eval.HeldElsewhere && r.Verb == lang.Create:
+		return fmt.Sprintf("The rules allow it, but the creator gets an exclusive role that %q has on another %s.", r.User, r.Object.Name)
 	case x.Outcome == eval.Malformed && r.Verb == lang.Delete:
 		return "Antidote cannot delete this, so it is refused whatever the rules say."
 	case x.Outcome == eval.Malformed:
@@ -97,8 +111,10 @@ func (w *writer) parts(checks []eval.Check) {
 	}
 }
 
+const markWidth = len("contested ")
+
 func (w *writer) mark(word string, t eval.Truth) string {
-	return w.paint(word, t) + strings.Repeat(" ", len("contested ")-len(word))
+	return w.paint(word, t) + strings.Repeat(" ", markWidth-len(word))
 }
 
 // rules writes each rule once, and again for each part of a read where it comes out differently.
@@ -113,7 +129,7 @@ func (w *writer) rules(checks []eval.Check) {
 			return a.Rule.Pos.Line - b.Rule.Pos.Line
 		})
 		for _, c := range clauses {
-			text := w.trace(c.Trace, fmt.Sprintf("line %d: %s", c.Rule.Pos.Line, c.Rule.Text), 0)
+			text := w.clause(c)
 			if !slices.Contains(written, text) || check.Stored && dependsOnKey(c) {
 				w.WriteString(heading + text)
 				written, heading = append(written, text), ""
@@ -127,34 +143,4 @@ func dependsOnKey(c eval.TracedClause) bool {
 		_, isKey := x.(*lang.Key)
 		return isKey
 	})
-}
-
-func (w *writer) trace(t eval.Trace, label string, depth int) string {
-	word := t.Truth.String()
-	if t.Open {
-		word = "open"
-	}
-	text := fmt.Sprintf("  %s %s%s\n", w.mark(word, t.Truth), strings.Repeat("  ", depth), spell.Printable(label))
-	for _, part := range shownParts(t, depth == 0) {
-		text += w.trace(part, part.Cond.Src().Text, depth+1)
-	}
-	return text
-}
-
-// shownParts leaves out the steps that would only repeat a line.
-func shownParts(t eval.Trace, whole bool) []eval.Trace {
-	switch t.Cond.(type) {
-	case *lang.Not:
-		if len(t.Parts[0].Parts) == 0 {
-			return nil
-		}
-	case *lang.UseLet:
-		if whole {
-			return []eval.Trace{t}
-		}
-		if len(t.Parts) == 1 && len(t.Parts[0].Parts) > 1 {
-			return t.Parts[0].Parts
-		}
-	}
-	return t.Parts
 }

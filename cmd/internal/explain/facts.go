@@ -2,7 +2,6 @@ package explain
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/acgregate/acgen/analysis/eval"
@@ -10,32 +9,51 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
+// maxObjects is how many of the objects that were read are listed.
+const maxObjects = 100
+
+func (w *writer) context(fields []*lang.GivenContext) {
+	if len(fields) > 0 {
+		w.WriteString("\nContext:\n")
+	}
+	for _, given := range fields {
+		fmt.Fprintf(w, "  %s\n", strings.TrimPrefix(spell.Step(given), "given "))
+	}
+}
+
 // facts writes what was read, object by object.
-func (w *writer) facts(user string, facts []eval.Fact) {
+func (w *writer) facts(x eval.Explanation) {
 	var objects []string
-	for _, f := range facts {
-		if object := spell.Object(f.Place); !slices.Contains(objects, object) {
+	lines := map[string][]string{}
+	add := func(place lang.Place, line string) {
+		object := spell.Object(place)
+		if lines[object] == nil {
 			objects = append(objects, object)
 		}
+		lines[object] = append(lines[object], line)
+	}
+	for _, place := range x.NotLive {
+		add(place, "it is not live, so all behind it is unknown")
+	}
+	for _, f := range x.Facts {
+		add(f.Place, fact(f))
 	}
 	if len(objects) > 0 {
 		w.WriteString("\nObjects read:\n")
 	}
-	for _, object := range objects {
-		fmt.Fprintf(w, "  %s\n", object)
-		for _, f := range facts {
-			if spell.Object(f.Place) == object {
-				fmt.Fprintf(w, "    %s\n", fact(user, f))
-			}
-		}
+	for _, object := range objects[:min(len(objects), maxObjects)] {
+		fmt.Fprintf(w, "  %s\n    %s\n", object, strings.Join(lines[object], "\n    "))
+	}
+	if len(objects) > maxObjects {
+		fmt.Fprintf(w, "  and %d more\n", len(objects)-maxObjects)
 	}
 }
 
-func fact(user string, f eval.Fact) string {
+func fact(f eval.Fact) string {
 	if f.Role != nil {
 		return fmt.Sprintf([...]string{
 			eval.False: "%q does not hold %s", eval.Unknown: "%[2]s is contested for %[1]q", eval.True: "%q holds %s",
-		}[f.Held], user, f.Role.Name)
+		}[f.Held], f.User, f.Role.Name)
 	}
 	name := strings.TrimPrefix(strings.TrimPrefix(spell.Place(f.Place), spell.Object(f.Place)), ".")
 	if name == "" {
