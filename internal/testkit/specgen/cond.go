@@ -17,7 +17,12 @@ type scope struct {
 	// binds is "value", "subject" or "".
 	binds    string
 	intValue bool
-	keys     []string
+	// keys holds the bound keys and the variables of quantifiers.
+	keys []string
+	// quantifiers counts those around the condition.
+	quantifiers int
+	// topLevel is set in a rule that stands outside the one object that it applies to.
+	topLevel bool
 }
 
 func (s *scope) cond(depth int) string {
@@ -50,8 +55,9 @@ func (s *scope) atom() string {
 }
 
 func (s *scope) tryAtom() string {
-	isSet := func(n *lang.Node) bool { return n.Type.IsSet() }
-	hasKeys := func(n *lang.Node) bool { return isSet(n) || n.Entry != nil }
+	if s.size.Groups && s.oneIn(3) {
+		return s.groupAtom()
+	}
 	switch s.IntN(14) {
 	case 0, 1, 2:
 		return s.role()
@@ -110,7 +116,7 @@ func (s *scope) anyObject(depth int) (o *object, prefix string) {
 	o = pick(s.dice, s.objects...)
 	nameable := !slices.ContainsFunc(s.objects, func(in *object) bool { return (s.in == nil || s.in == in) && !in.canName(o) })
 	switch {
-	case nameable && (len(o.ids) == 0 || !s.oneIn(4)):
+	case o == s.in && o.tree && !s.topLevel && s.oneIn(2), nameable && (len(o.ids) == 0 || !s.oneIn(4)):
 		return o, o.name
 	case len(o.ids) == 0:
 		return nil, ""
@@ -198,3 +204,7 @@ func (s *scope) integer(depth int) string {
 }
 
 func isInt(n *lang.Node) bool { return n.OfInt || n.Type.IsCounter() }
+
+func isSet(n *lang.Node) bool { return n.Type.IsSet() }
+
+func hasKeys(n *lang.Node) bool { return isSet(n) || n.Entry != nil }

@@ -28,6 +28,11 @@ func (g *generator) rule(kind string) item {
 	stands := o
 	var head string
 	switch throw := g.IntN(12); {
+	case len(o.wholeVerbs()) > 0 && g.oneIn(4):
+		head = strings.Join(slices.Compact([]string{pick(g.dice, o.wholeVerbs()...), pick(g.dice, o.wholeVerbs()...)}), ", ")
+		if g.oneIn(8) {
+			s.in, stands = nil, nil
+		}
 	case throw == 0:
 		s.in, stands = nil, nil
 		head = pick(g.dice, "all", "read", "update", "read, update", "inspect")
@@ -40,7 +45,7 @@ func (g *generator) rule(kind string) item {
 	default:
 		head = s.fieldHead()
 		if g.oneIn(8) {
-			stands = nil // Field names are unique, so the rule still applies to this object alone.
+			stands, s.topLevel = nil, true // Field names are unique, so the rule still applies to this object alone.
 		}
 	}
 	text := kind + " " + head
@@ -51,6 +56,14 @@ func (g *generator) rule(kind string) item {
 		text += " if " + s.cond(g.IntN(g.size.Depth+1))
 	}
 	return item{stands, text}
+}
+
+// wholeVerbs lists the verbs that act on the whole object and on nothing in it.
+func (o *object) wholeVerbs() []string {
+	if o.created {
+		return append([]string{"create", "destroy"}, o.actions...)
+	}
+	return o.actions
 }
 
 func (s *scope) roleHead() string {

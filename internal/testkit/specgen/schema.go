@@ -10,7 +10,16 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-type contextField struct{ name, scalar string }
+// contextField has "required " or "" as required.
+type contextField struct{ required, name, scalar string }
+
+func (g *generator) contextField() contextField {
+	field := contextField{name: g.name("c"), scalar: pick(g.dice, "bool", "text", "int")}
+	if g.size.Life && field.scalar != "bool" && g.oneIn(3) {
+		field.required = "required "
+	}
+	return field
+}
 
 type object struct {
 	name      string
@@ -21,8 +30,13 @@ type object struct {
 	exclusive map[string]bool
 	layers    []string
 	// routes has, for each route to a direct or indirect layer, whether it fills all ids by name.
-	routes map[*object][]bool
-	lets   []string
+	routes  map[*object][]bool
+	lets    []string
+	actions []string
+	// tree is set if the object has a layer of its own type.
+	tree, created bool
+	creator       map[string]bool
+	storedAs      map[string]string
 }
 
 var leafTypes = []crdt.Type{
@@ -49,10 +63,26 @@ func (g *generator) object() *object {
 			o.exclusive[role] = len(o.ids) > 0 && g.oneIn(4)
 		}
 	}
+	if g.size.Groups {
+		g.addGroups(o)
+	}
+	if g.size.Life {
+		g.addLife(o)
+	}
 	for range min(g.upTo(g.size.Layers), 2*len(g.objects)) {
 		g.addLayer(o, pick(g.dice, g.objects...))
 	}
 	return o
+}
+
+func (g *generator) addLife(o *object) {
+	o.created, o.creator, o.storedAs = len(o.ids) > 0 && g.oneIn(2), map[string]bool{}, map[string]string{}
+	for _, role := range o.roles {
+		o.creator[role] = o.created && g.oneIn(2)
+		if g.oneIn(4) {
+			o.storedAs[role] = g.name("was")
+		}
+	}
 }
 
 func (g *generator) addFields(parent *lang.Node, count, nesting int) {
@@ -140,6 +170,9 @@ func (o *object) header() string {
 	for _, id := range o.ids {
 		key += "/{" + id + "}"
 	}
+	if o.created {
+		out.WriteString("created ")
+	}
 	fmt.Fprintf(&out, "object %s at %q", o.name, key)
 	if o.bare {
 		out.WriteString(": " + typeText(o.root, "") + " {\n")
@@ -150,13 +183,26 @@ func (o *object) header() string {
 		out.WriteString("\tlayer " + layer + "\n")
 	}
 	for _, role := range o.roles {
-		if o.exclusive[role] {
-			out.WriteString("\texclusive role " + role + "\n")
-		} else {
-			out.WriteString("\trole " + role + "\n")
-		}
+		out.WriteString("\t" + o.roleText(role) + "\n")
+	}
+	if len(o.actions) > 0 {
+		out.WriteString("\taction " + strings.Join(o.actions, ", ") + "\n")
 	}
 	return out.String()
+}
+
+func (o *object) roleText(role string) string {
+	text := "role " + role
+	if o.exclusive[role] {
+		text = "exclusive " + text
+	}
+	if o.creator[role] {
+		text = "creator " + text
+	}
+	if key := o.storedAs[role]; key != "" {
+		text += " at " + strconv.Quote(key)
+	}
+	return text
 }
 
 func typeText(n *lang.Node, indent string) string {

@@ -26,6 +26,9 @@ type Size struct {
 	Context, Lets, Rules, Claims int
 	// Nesting is how deep maps go, and Depth how deep conditions go.
 	Nesting, Depth int
+	// Groups adds quantifiers, recursive lets, trees, `self`, `has` and actions.
+	// Life adds created objects, creator roles, stored role names and required context.
+	Groups, Life bool
 }
 
 // Small specs have few enough states to try them all. Large ones use the whole language at once.
@@ -69,7 +72,7 @@ type generator struct {
 	size    Size
 	objects []*object
 	context []contextField
-	// topLets names the top-level lets made so far. A let uses only earlier ones, so there is no cycle.
+	// topLets names the top-level lets made so far. A let uses only earlier ones and those of its group.
 	topLets             []string
 	lets, rules, claims []item
 	names               int
@@ -84,13 +87,17 @@ type item struct {
 func generate(seed uint64, size Size) *generator {
 	g := &generator{dice: newDice(seed), size: size}
 	for range g.upTo(size.Context) {
-		g.context = append(g.context, contextField{g.name("c"), pick(g.dice, "bool", "text", "int")})
+		g.context = append(g.context, g.contextField())
 	}
 	for range 1 + g.upTo(size.Objects-1) {
 		g.objects = append(g.objects, g.object())
 	}
 	for range g.upTo(size.Lets) {
-		g.lets = append(g.lets, g.let())
+		if size.Groups && g.oneIn(2) {
+			g.lets = append(g.lets, g.recursiveLets()...)
+		} else {
+			g.lets = append(g.lets, g.let())
+		}
 	}
 	for range 1 + g.upTo(size.Rules-1) {
 		g.rules = append(g.rules, g.rule(g.decidingKind()))
@@ -119,7 +126,7 @@ func (g *generator) text() string {
 	if len(g.context) > 0 {
 		out.WriteString("\ncontext {\n")
 		for _, field := range g.context {
-			fmt.Fprintf(&out, "\t%s: %s\n", field.name, field.scalar)
+			fmt.Fprintf(&out, "\t%s%s: %s\n", field.required, field.name, field.scalar)
 		}
 		out.WriteString("}\n")
 	}

@@ -9,12 +9,16 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// State returns the givens of a random state of any policy, contested roles and registers included.
+// State returns the givens of a random state of any policy, contested roles and registers, loops and destroyed objects included.
 func State(seed uint64, policy *lang.Policy) []lang.Step {
 	d := newDice(seed)
 	var steps []lang.Step
 	for _, field := range policy.Context {
-		steps = append(steps, d.context(field))
+		given := d.context(field)
+		for field.Required && given.Int == 0 && given.String == "" && !d.oneIn(2) { // a zero refuses every request
+			given = d.context(field)
+		}
+		steps = append(steps, given)
 	}
 	for _, o := range policy.Objects {
 		for _, ids := range tuples(len(o.IDs)) {
@@ -25,6 +29,9 @@ func State(seed uint64, policy *lang.Policy) []lang.Step {
 				}
 			}
 			steps = append(steps, d.data(place)...)
+			if o.Created && d.oneIn(6) {
+				steps = append(steps, &lang.GivenDestroyed{Place: place})
+			}
 		}
 	}
 	return steps
@@ -148,9 +155,9 @@ func (d dice) given(place lang.Place) *lang.GivenData {
 
 func (d dice) request(o *lang.Object) lang.Request {
 	action := pick(d, o.Actions...)
-	r := lang.Request{User: d.name(), Verb: action.Verb, Place: lang.Place{Object: o, Node: action.Node}, Role: action.Role}
+	r := lang.Request{User: d.name(), Verb: action.Verb, Place: lang.Place{Object: o, Node: action.Node}, Role: action.Role, Custom: action.Custom}
 	if d.oneIn(5) {
-		r.Verb, r.Node, r.Role = lang.Read, pick(d, nodesOf(o.Root)...), nil
+		r.Verb, r.Node, r.Role, r.Custom = lang.Read, pick(d, nodesOf(o.Root)...), nil, nil
 	}
 	for range o.IDs {
 		r.IDs = append(r.IDs, d.name())
