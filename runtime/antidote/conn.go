@@ -29,14 +29,16 @@ type conn struct {
 	replies *wire.Reader
 	frame   []byte
 	state   connState
+	limit   int  // on a frame
 	sent    bool // whether the last call wrote anything
+	checked bool // whether the node has passed the restart check on this connection
 
 	interrupt   func()
 	interrupted chan struct{}
 }
 
 func newConn(p *pool, socket net.Conn) *conn {
-	c := &conn{pool: p, socket: socket, replies: wire.NewReader(socket, p.maxFrame), interrupted: make(chan struct{}, 1)}
+	c := &conn{pool: p, limit: p.maxFrame, socket: socket, replies: wire.NewReader(socket, p.maxFrame), interrupted: make(chan struct{}, 1)}
 	c.interrupt = func() {
 		if socket.SetDeadline(time.Unix(1, 0)) != nil { // some tunnels have no deadlines
 			socket.Close()
@@ -46,13 +48,18 @@ func newConn(p *pool, socket net.Conn) *conn {
 	return c
 }
 
+func (c *conn) setLimit(limit int) {
+	c.limit = limit
+	c.replies.SetLimit(limit)
+}
+
 // call sends a request and gives the body of its reply to decode.
 func (c *conn) call(ctx context.Context, code wire.Code, request proto.Message, want wire.Code, decode func([]byte) error) (err error) {
 	c.sent = false
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if c.frame, err = wire.Encode(c.frame, code, request, c.pool.maxFrame); err != nil {
+	if c.frame, err = wire.Encode(c.frame, code, request, c.limit); err != nil {
 		return err
 	}
 	defer c.unwatch(c.watch(ctx))

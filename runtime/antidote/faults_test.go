@@ -90,7 +90,9 @@ var faults = []fault{
 	values("wrong type", func(v []*pb.Value) []*pb.Value { return append(v[1:], &pb.Value{Set: &pb.Value_Strings{}}) }),
 }
 
-func isRequest(code wire.Code) bool { return code >= wire.CodeRead && code <= wire.CodeCommit }
+func isRequest(code wire.Code) bool {
+	return code >= wire.CodeRead && code <= wire.CodeStaticRead || code == wire.CodeDescribe
+}
 
 // A rig is a monitor that reaches its server through a proxy, and two documents.
 type rig struct {

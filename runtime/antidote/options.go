@@ -19,6 +19,8 @@ type config struct {
 	maxFrame       int
 	connectTimeout time.Duration
 	cleanupTimeout time.Duration
+	neverEmpty     bool
+	acceptGarbled  bool
 }
 
 func newConfig(options []Option) (config, error) {
@@ -64,3 +66,12 @@ func WithConnectTimeout(d time.Duration) Option { return func(c *config) { c.con
 // WithCleanupTimeout sets how long, in the background, the Store waits for the reply to a call that was
 // given up, and then how long it tries to abort that transaction. The default is 10 seconds.
 func WithCleanupTimeout(d time.Duration) Option { return func(c *config) { c.cleanupTimeout = d } }
+
+// WithNeverEmpty says that the store has been dialled before, so that a node without sentinels can only
+// be one that is loading or has lost its data. Dial then waits for it, and never takes it for a new store.
+// Use it in production.
+func WithNeverEmpty() Option { return func(c *config) { c.neverEmpty = true } }
+
+// WithGarbledLog accepts a node that would give ErrGarbled. On such a node removed members are back and
+// lifted flags are set, so policies allow what they should not. It is meant for rescuing data.
+func WithGarbledLog() Option { return func(c *config) { c.acceptGarbled = true } }

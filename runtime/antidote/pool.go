@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -14,6 +15,9 @@ var errUnreachable = errors.New("cannot connect")
 type pool struct {
 	*config
 	addr string
+
+	node    atomic.Pointer[node] // what the last check found; nil if it failed
+	marking atomic.Bool          // whether a check is writing the sentinels
 
 	mu     sync.Mutex
 	idle   []*conn

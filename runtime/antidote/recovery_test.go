@@ -41,7 +41,7 @@ func restartable(t *testing.T) (addr string, restart func()) {
 
 func TestRecoversAfterARestart(t *testing.T) {
 	addr, restart := restartable(t)
-	store := storetest.Dial(t, addr)
+	store := storetest.Dial(t, addr, antidote.WithGarbledLog()) // counters survive a real restart
 	c := newClient(storetest.Isolate(store)[0])
 	doc := newDoc(t, c, "1")
 	interrupted, err := c.Begin(t.Context(), "ann", struct{}{})

@@ -6,19 +6,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/acgregate/acgen/runtime/internal/wire"
+	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
-const (
-	startupWait  = 30 * time.Second // how long Dial waits for a node if its context has no deadline
-	startupPause = 100 * time.Millisecond
-	closeGrace   = 2 * time.Second // how long Close lets aborts go on
-)
+const closeGrace = 2 * time.Second // how long Close lets aborts go on
 
 // ErrClosed reports the use of a Store after Close.
 var ErrClosed = errors.New("the store is closed")
@@ -28,6 +26,7 @@ type Store struct {
 	config
 	pools     []*pool
 	preferred atomic.Pointer[pool] // where a transaction last began
+	firstUse  *firstUse            // set only while a Dial that may meet a new store runs
 
 	mu       sync.Mutex // orders Close and the start of cleanups
 	closed   atomic.Bool
@@ -39,10 +38,38 @@ type Store struct {
 // Dial connects to Antidote at addr, a host:port or several separated by commas. Transactions go to
 // the first address that works, and stay there until it fails.
 //
-// Dial returns once a server has begun a transaction. It fails at once if no address accepts a
-// connection, but waits for a node that has opened its port and is not ready yet: until ctx ends,
-// or for 30 seconds if ctx has no deadline. After Dial returns, ctx no longer matters.
+// Dial returns once a node has passed the restart check (see Check) and begun a transaction. It fails at
+// once if no address accepts a connection or the nodes are garbled, but waits for a node that is starting
+// or loading: until ctx ends, or for 30 seconds if ctx has no deadline. After Dial returns, ctx no longer matters.
+//
+// A new store looks like one that has not begun to load. So the first Dial to a store watches it for
+// 3 seconds before it writes the sentinels, unless WithNeverEmpty forbids that.
 func Dial(ctx context.Context, addr string, options ...Option) (*Store, error) {
+	s, err := newStore(addr, options)
+	if err != nil {
+		return nil, err
+	}
+	if !s.neverEmpty {
+		s.firstUse = &firstUse{emptySince: map[string]time.Time{}}
+	}
+	err = persist(ctx, mayBeStarting, func(ctx context.Context) error {
+		return s.anywhere(ctx, nil, func(ctx context.Context, c *conn, request *pb.Begin) (bool, error) {
+			t, broke, err := s.beginOn(ctx, c, request)
+			if err == nil {
+				_ = t.Abort(ctx) // it has answered, and a failed abort goes on in the background
+			}
+			return broke, err
+		})
+	})
+	s.firstUse = nil
+	if err != nil {
+		s.shutDown(0)
+		return nil, fmt.Errorf("antidote: begin: %w", err)
+	}
+	return s, nil
+}
+
+func newStore(addr string, options []Option) (*Store, error) {
 	settings, err := newConfig(options)
 	if err != nil {
 		return nil, fmt.Errorf("antidote: %w", err)
@@ -56,44 +83,17 @@ func Dial(ctx context.Context, addr string, options ...Option) (*Store, error) {
 	}
 	s.preferred.Store(s.pools[0])
 	s.life, s.endLife = context.WithCancel(context.Background())
-	if err := s.awaitReady(ctx); err != nil {
-		s.shutDown(0)
-		return nil, err
-	}
 	return s, nil
 }
 
-func (s *Store) awaitReady(ctx context.Context) error {
-	if _, ok := ctx.Deadline(); !ok {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, startupWait)
-		defer cancel()
-	}
-	for {
-		tx, err := s.Begin(ctx, nil)
-		if err == nil {
-			_ = tx.Abort(ctx) // it has answered, and a failed abort goes on in the background
-			return nil
-		}
-		if ctx.Err() != nil || !mayBeStarting(err) {
-			return err
-		}
-		if late := sleep(ctx, startupPause); late != nil {
-			return fmt.Errorf("%w (%w)", err, late)
-		}
-	}
-}
-
-// mayBeStarting reports whether some address accepted a connection and said nothing foreign to Antidote.
+// mayBeStarting reports whether waiting may help: some address accepted a connection, said nothing
+// foreign to Antidote, and is not garbled.
 func mayBeStarting(err error) bool {
-	var all attempts
-	errors.As(err, &all)
-	for _, err := range all {
-		if !errors.Is(err, errUnreachable) && !errors.Is(err, wire.ErrMalformed) && !errors.Is(err, wire.ErrFrameTooLarge) {
-			return true
-		}
-	}
-	return false
+	hopeless := []error{errUnreachable, wire.ErrMalformed, wire.ErrFrameTooLarge, ErrGarbled}
+	all, _ := errors.AsType[attempts](err)
+	return slices.ContainsFunc(all, func(err error) bool {
+		return !slices.ContainsFunc(hopeless, func(target error) bool { return errors.Is(err, target) })
+	})
 }
 
 // Close closes the idle connections, and waits up to 2 seconds for aborts that are under way.

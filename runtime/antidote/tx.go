@@ -20,6 +20,8 @@ type tx struct {
 	id    []byte
 	// doom is why no more can be done. Antidote would commit the updates that came before a failed one.
 	doom error
+	// handBack, if set, gets the connection in place of the pool when the transaction ends in step.
+	handBack func(*conn)
 }
 
 func (t *tx) Read(ctx context.Context, objects []crdt.Object) (values []crdt.Value, err error) {
@@ -112,7 +114,11 @@ func (t *tx) Abort(ctx context.Context) error {
 }
 
 func (t *tx) release() {
-	t.conn.release()
+	if t.handBack != nil {
+		t.handBack(t.conn)
+	} else {
+		t.conn.release()
+	}
 	t.conn = nil
 }
 

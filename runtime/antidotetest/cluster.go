@@ -2,13 +2,15 @@
 //
 // It has Antidote's CRDTs, snapshots, write conflicts and causal replication, and its hazards too:
 // using an object under two types destroys it, deleting a nested register, counter or gmap leaves it
-// in place, and a transaction can commit after a failed update. Nothing is kept on disk.
+// in place, and a transaction can commit after a failed update. A replica can also play the faults of
+// a restart: see Replica.Restart. Nothing is kept on disk.
 package antidotetest
 
 import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/acgregate/acgen/runtime/internal/crdtstate"
 )
@@ -23,6 +25,7 @@ type Cluster struct {
 	mu      sync.Mutex // guards what follows, and the replicas
 	links   [][]link   // by sender, then receiver
 	held    bool
+	logged  bool // see KeepLog
 	objects map[objectName]*object
 }
 
@@ -48,13 +51,17 @@ type write struct {
 func New() *Replica { return NewCluster(1).Replica(0) }
 
 // NewCluster returns n connected replicas. It panics unless n is positive.
-func NewCluster(n int) *Cluster {
+func NewCluster(n int) *Cluster { return NewClusterAt(n, time.Unix(0, 0)) }
+
+// NewClusterAt is like NewCluster for data centres that were created at the given time. That time is
+// part of their names in clocks, so a client can tell them from those of an earlier cluster.
+func NewClusterAt(n int, created time.Time) *Cluster {
 	if n < 1 {
 		panic(fmt.Sprintf("antidotetest: a cluster of %d replicas", n))
 	}
 	c := &Cluster{objects: map[objectName]*object{}}
 	for i := range n {
-		c.replicas = append(c.replicas, newReplica(c, i, n))
+		c.replicas = append(c.replicas, newReplica(c, i, n, created))
 		c.links = append(c.links, make([]link, n))
 	}
 	return c
@@ -134,7 +141,7 @@ func (c *Cluster) deliverAll() {
 
 func (c *Cluster) step(from, to int) bool {
 	l := &c.links[from][to]
-	if l.cut || len(l.queue) == 0 {
+	if l.cut || len(l.queue) == 0 || c.replicas[to].alone {
 		return false
 	}
 	next, receiver := l.queue[0], c.replicas[to]

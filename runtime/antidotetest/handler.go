@@ -2,9 +2,10 @@ package antidotetest
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"strings"
 	"sync"
 
 	"google.golang.org/protobuf/proto"
@@ -44,6 +45,9 @@ func (h *handler) answer(ctx context.Context, code wire.Code, body []byte) (wire
 		return call(ctx, body, new(pb.StaticRead), h.staticRead, wire.CodeStaticReadReply)
 	case wire.CodeStaticUpdate:
 		return call(ctx, body, new(pb.StaticWrite), h.staticUpdate, wire.CodeCommitReply)
+	case wire.CodeDescribe:
+		reply, err := wire.EncodeDescriptor(h.replica.describe())
+		return wire.CodeDescribeReply, reply, err
 	default:
 		return 0, nil, fmt.Errorf("antidotetest does not serve requests with code %d", code)
 	}
@@ -71,11 +75,12 @@ func (h *handler) begin(ctx context.Context, request *pb.Begin) (*pb.BeginReply,
 	if err != nil {
 		return nil, err
 	}
-	id := rand.Text() // so that an id from before a restart names nothing
+	node, _, _ := strings.Cut(h.replica.id, "/")
+	id := wire.EncodeTx(node, h.replica.currentRun().number, rand.Uint64()) // an id from another server names nothing here
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.open[id] = &session{tx: tx}
-	return &pb.BeginReply{Success: new(true), Tx: []byte(id)}, nil
+	h.open[string(id)] = &session{tx: tx}
+	return &pb.BeginReply{Success: new(true), Tx: id}, nil
 }
 
 // with runs f on an open transaction, and forgets the transaction if f is its last step.
@@ -130,9 +135,8 @@ func (h *handler) commit(ctx context.Context, request *pb.End) (*pb.CommitReply,
 		return &pb.CommitReply{Success: new(false), Error: new(wire.ReasonAborted)}, nil
 	case err != nil:
 		return nil, err
-	case len(clock) == 0:
-		return &pb.CommitReply{Success: new(true), Clock: wire.EmptyClock()}, nil
 	}
+	h.replica.namePeers(clock)
 	term, err := wire.EncodeClock(clock)
 	return &pb.CommitReply{Success: new(true), Clock: term}, err
 }

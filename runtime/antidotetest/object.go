@@ -11,6 +11,7 @@ type objectName struct{ bucket, key string }
 
 // An object is what the whole cluster knows of a top-level CRDT, apart from its states.
 type object struct {
+	name      objectName
 	key       crdtstate.Key
 	firstType crdt.Type // of the first read or write anywhere, committed or not
 	destroyed bool      // a write of another type was committed
@@ -25,7 +26,7 @@ func (c *Cluster) find(o crdt.Object, writing bool) (*object, error) {
 	name := objectName{o.Bucket, o.Key}
 	found := c.objects[name]
 	if found == nil {
-		found = &object{key: crdtstate.Key{Number: len(c.objects)}, firstType: o.Type}
+		found = &object{name: name, key: crdtstate.Key{Number: len(c.objects)}, firstType: o.Type}
 		c.objects[name] = found
 	}
 	switch {

@@ -2,10 +2,13 @@ package antidotetest
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/crdtstate"
 )
 
@@ -17,14 +20,19 @@ type Replica struct {
 
 	states   *crdtstate.Tree[*crdtstate.State] // by object.key
 	clock    []uint64                          // how many transactions of each replica it has applied
-	advanced chan struct{}                     // if not nil, closed when the clock next moves
+	advanced chan struct{}                     // if not nil, closed when the clock next moves or more of the log is loaded
 	open     int
+
+	run *run
+	disk
 }
 
-func newReplica(c *Cluster, index, replicas int) *Replica {
+func newReplica(c *Cluster, index, replicas int, created time.Time) *Replica {
+	micros := max(created.UnixMicro(), 0)
 	return &Replica{
 		cluster: c,
-		id:      fmt.Sprintf("replica%d@antidotetest/0.0.0", index),
+		id:      fmt.Sprintf("replica%d@antidotetest/%d.%d.%d", index, micros/1e12, micros/1e6%1e6, micros%1e6),
+		run:     newRun(),
 		writer:  crdtstate.Writer{Replica: index, Now: func() uint64 { return c.time.Add(1) }},
 		clock:   make([]uint64, replicas),
 	}
@@ -46,6 +54,23 @@ func (r *Replica) Begin(ctx context.Context, after runtime.Clock) (runtime.Store
 	return nil, fmt.Errorf("antidotetest: begin: %w", ctx.Err())
 }
 
+// ReadStatic implements runtime.StaticReader.
+func (r *Replica) ReadStatic(ctx context.Context, after runtime.Clock, objects []crdt.Object) ([]crdt.Value, runtime.Clock, error) {
+	t, err := r.Begin(ctx, after)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, err := t.Read(ctx, objects)
+	if err != nil {
+		return nil, nil, errors.Join(err, t.Abort(ctx))
+	}
+	clock, err := t.Commit(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	return values, clock, nil
+}
+
 // OpenTransactions returns the number of transactions begun here and neither committed nor aborted.
 func (r *Replica) OpenTransactions() int {
 	r.cluster.mu.Lock()
@@ -58,19 +83,16 @@ func (r *Replica) tryBegin(after runtime.Clock) (*tx, <-chan struct{}) {
 	r.cluster.mu.Lock()
 	defer r.cluster.mu.Unlock()
 	if !r.includes(after) {
-		if r.advanced == nil {
-			r.advanced = make(chan struct{})
-		}
-		return nil, r.advanced
+		return nil, r.nextAdvance()
 	}
 	r.open++
-	return &tx{replica: r, states: r.states, snapshot: slices.Clone(r.clock)}, nil
+	return &tx{replica: r, run: r.run, states: r.states, snapshot: slices.Clone(r.clock)}, nil
 }
 
 func (r *Replica) includes(clock runtime.Clock) bool {
-	for id, time := range clock {
+	for id, at := range clock {
 		i := slices.IndexFunc(r.cluster.replicas, func(other *Replica) bool { return other.id == id })
-		if time > 0 && (i < 0 || r.clock[i] < time) {
+		if at > 0 && (i < 0 || !r.hears(i) || r.clock[i] < at) {
 			return false
 		}
 	}
@@ -82,6 +104,20 @@ func (r *Replica) apply(t *commit) {
 		r.states = r.states.With(w.object.key, w.effect(r.states.Get(w.object.key)))
 	}
 	r.clock[t.origin]++
+	if r.cluster.logged {
+		r.log = append(r.log, t)
+	}
+	r.advance()
+}
+
+func (r *Replica) nextAdvance() <-chan struct{} {
+	if r.advanced == nil {
+		r.advanced = make(chan struct{})
+	}
+	return r.advanced
+}
+
+func (r *Replica) advance() {
 	if r.advanced != nil {
 		close(r.advanced)
 		r.advanced = nil

@@ -69,13 +69,15 @@ func (s *Server) accept(ctx context.Context) {
 
 // converse answers requests until one cannot be understood; Antidote too then hangs up.
 func (s *Server) converse(ctx context.Context, conn net.Conn) {
+	run := s.handler.replica.currentRun()
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
+	defer context.AfterFunc(run, func() { conn.Close() })()
 	requests := wire.NewReader(conn, maxFrame)
 	var frame []byte
 	for {
 		code, body, err := requests.Next()
-		if err != nil {
+		if err != nil || run.Err() != nil {
 			return
 		}
 		code, reply, err := s.handler.answer(ctx, code, body)

@@ -13,12 +13,14 @@ import (
 
 var (
 	errEnded     = errors.New("the transaction has ended")
+	errRestarted = errors.New("the replica has restarted")
 	errEmptyRead = errors.New("no objects: Antidote would never answer")
 )
 
 // A tx implements runtime.StoreTx.
 type tx struct {
 	replica  *Replica
+	run      *run
 	snapshot []uint64
 	states   *crdtstate.Tree[*crdtstate.State] // the snapshot with the writes applied
 	writes   []write
@@ -29,6 +31,9 @@ type tx struct {
 func (t *tx) usable(ctx context.Context) error {
 	if t.ended {
 		return errEnded
+	}
+	if t.run.Err() != nil {
+		return errRestarted
 	}
 	return ctx.Err()
 }
@@ -50,6 +55,13 @@ func (t *tx) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, err
 	}
 	values := make([]crdt.Value, len(objects))
 	for i, o := range objects {
+		if o.Bucket == wire.SentinelBucket && o.Type == crdt.MVRegister {
+			values[i].Type = o.Type
+			if err := t.replica.probe(o); err != nil {
+				return nil, err
+			}
+			continue
+		}
 		found, err := t.replica.cluster.find(o, false)
 		if err != nil {
 			return nil, err
@@ -89,6 +101,9 @@ func (t *tx) update(u crdt.Update) error {
 }
 
 func (t *tx) Commit(ctx context.Context) (clock runtime.Clock, err error) {
+	if len(t.writes) > 0 {
+		t.replica.awaitLoad(ctx)
+	}
 	t.replica.cluster.change(func() {
 		if err = t.usable(ctx); err == nil {
 			clock, err = t.commit()
@@ -113,7 +128,7 @@ func (t *tx) commit() (runtime.Clock, error) {
 	}
 	clock := make(runtime.Clock, len(t.snapshot))
 	for i, time := range t.snapshot {
-		if time > 0 {
+		if time > 0 && r.hears(i) {
 			clock[r.cluster.replicas[i].id] = time
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/acgregate/acgen/runtime/antidotetest"
 )
@@ -31,7 +32,7 @@ func (c *devstoreCommand) Run(e *env) error {
 	}
 	ctx, stop := signal.NotifyContext(e.ctx, os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	cluster := antidotetest.NewCluster(len(c.Listen))
+	cluster := antidotetest.NewClusterAt(len(c.Listen), time.Now()) // so that clients of an earlier run get an error
 	addrs := make([]string, len(c.Listen))
 	for i, addr := range c.Listen {
 		host, port, err := net.SplitHostPort(addr)

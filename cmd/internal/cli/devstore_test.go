@@ -3,13 +3,17 @@
 package cli
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/acgregate/acgen/internal/testkit/storetest"
+	"github.com/acgregate/acgen/runtime/antidote"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
@@ -39,6 +43,27 @@ func TestDevstoreReplicatesUntilInterrupted(t *testing.T) {
 	storetest.Must(t, devstore.Process.Signal(os.Interrupt))
 	if err := devstore.Wait(); err != nil || stderr.Len() > 0 {
 		t.Errorf("after an interrupt: %v, %s", err, &stderr)
+	}
+}
+
+func TestRestartedDevstoreRefusesOldClocksAtOnce(t *testing.T) {
+	start := func(addr string) (*exec.Cmd, string) {
+		devstore := exec.CommandContext(t.Context(), "acgen", "devstore", "--listen", addr)
+		stdout, err := devstore.StdoutPipe()
+		storetest.Must(t, errors.Join(err, devstore.Start()))
+		_, err = fmt.Fscanf(stdout, "replica 0 is listening on %s\n", &addr)
+		storetest.Must(t, err)
+		return devstore, addr
+	}
+	first, addr := start(":0")
+	store := storetest.Dial(t, addr)
+	clock := storetest.Write(t, store, crdt.Object{Bucket: "b", Key: "visits", Type: crdt.Counter}, crdt.Increment(1))
+	storetest.Must(t, errors.Join(first.Process.Signal(os.Interrupt), first.Wait()))
+	start(addr)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if _, err := store.Begin(ctx, clock); !errors.Is(err, antidote.ErrUnknownDataCentre) {
+		t.Errorf("got %v", err)
 	}
 }
 

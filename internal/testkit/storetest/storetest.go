@@ -89,7 +89,11 @@ func Isolate(stores ...runtime.Store) []runtime.Store {
 	prefix := FreshName() + "/"
 	views := make([]runtime.Store, len(stores))
 	for i, store := range stores {
-		views[i] = isolatedStore{store, prefix}
+		view := isolatedStore{store, prefix}
+		views[i] = view
+		if reader, ok := store.(runtime.StaticReader); ok {
+			views[i] = isolatedReader{view, reader}
+		}
 	}
 	return views
 }
@@ -107,17 +111,30 @@ func (s isolatedStore) Begin(ctx context.Context, after runtime.Clock) (runtime.
 	return isolatedTx{tx, s.prefix}, nil
 }
 
+type isolatedReader struct {
+	isolatedStore
+	reader runtime.StaticReader
+}
+
+func (s isolatedReader) ReadStatic(ctx context.Context, after runtime.Clock, objects []crdt.Object) ([]crdt.Value, runtime.Clock, error) {
+	return s.reader.ReadStatic(ctx, after, prefixed(s.prefix, objects))
+}
+
+func prefixed(prefix string, objects []crdt.Object) []crdt.Object {
+	objects = slices.Clone(objects)
+	for i := range objects {
+		objects[i].Bucket = prefix + objects[i].Bucket
+	}
+	return objects
+}
+
 type isolatedTx struct {
 	runtime.StoreTx
 	prefix string
 }
 
 func (t isolatedTx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	objects = slices.Clone(objects)
-	for i := range objects {
-		objects[i].Bucket = t.prefix + objects[i].Bucket
-	}
-	return t.StoreTx.Read(ctx, objects)
+	return t.StoreTx.Read(ctx, prefixed(t.prefix, objects))
 }
 
 func (t isolatedTx) Update(ctx context.Context, updates []crdt.Update) error {

@@ -47,22 +47,30 @@ func EncodeClock(clock runtime.Clock) ([]byte, error) {
 	slices.Sort(ids)
 	term := appendMapHeader(make([]byte, 0, 64*len(ids)), len(ids))
 	for _, id := range ids {
-		node, made, ok := parseDataCentre(id)
-		if !ok {
-			return nil, fmt.Errorf("the clock's key %.80q is not the id of an Antidote data centre", id)
-		}
-		term = append(term, termSmallTuple, 2, termSmallAtomUTF8, byte(len(node)))
-		term = append(append(term, node...), termSmallTuple, byte(len(made)))
-		for _, n := range made {
-			term = appendInteger(term, n)
+		var err error
+		if term, err = appendDataCentre(term, id); err != nil {
+			return nil, err
 		}
 		term = appendInteger(term, clock[id])
 	}
 	return term, nil
 }
 
-// EmptyClock returns the clock that names nothing, in Antidote's form.
-func EmptyClock() []byte { return appendMapHeader(nil, 0) }
+func appendDataCentre(term []byte, id string) ([]byte, error) {
+	node, made, ok := parseDataCentre(id)
+	if !ok {
+		return nil, fmt.Errorf("the clock's key %.80q is not the id of an Antidote data centre", id)
+	}
+	term = append(appendAtom(append(term, termSmallTuple, 2), node), termSmallTuple, byte(len(made)))
+	for _, n := range made {
+		term = appendInteger(term, n)
+	}
+	return term, nil
+}
+
+func appendAtom(term []byte, name string) []byte {
+	return append(append(term, termSmallAtomUTF8, byte(len(name))), name...)
+}
 
 func appendMapHeader(term []byte, size int) []byte {
 	return binary.BigEndian.AppendUint32(append(term, termVersion, termMap), uint32(size))

@@ -28,6 +28,8 @@ const (
 	CodeReadReply       Code = 126
 	CodeCommitReply     Code = 127
 	CodeStaticReadReply Code = 128
+	CodeDescribe        Code = 133
+	CodeDescribeReply   Code = 134
 )
 
 const (
@@ -76,6 +78,9 @@ type Reader struct {
 func NewReader(source io.Reader, limit int) *Reader {
 	return &Reader{source: source, limit: limit}
 }
+
+// SetLimit changes the limit for the frames to come.
+func (r *Reader) SetLimit(limit int) { r.limit = limit }
 
 // Next returns the next frame. The body is valid until the next call.
 // A call that times out loses nothing: another takes up where it stopped.

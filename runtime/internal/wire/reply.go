@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"strings"
 
+	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
@@ -97,4 +99,29 @@ func DecodeCommit(body []byte) (runtime.Clock, error) {
 		return nil, err
 	}
 	return DecodeClock(reply.Clock)
+}
+
+// DecodeStaticRead returns the values and the clock in the body of a reply to a static read of objects.
+func DecodeStaticRead(body []byte, objects []crdt.Object) ([]crdt.Value, runtime.Clock, error) {
+	var parts [2][]byte // the reply to a read, and the reply to a commit
+	for i := range parts {
+		number, kind, tagSize := protowire.ConsumeTag(body)
+		if tagSize < 0 || int(number) != i+1 || kind != protowire.BytesType {
+			return nil, nil, fmt.Errorf("%w: a part of the reply to a static read is missing", ErrMalformed)
+		}
+		part, size := protowire.ConsumeBytes(body[tagSize:])
+		if size < 0 || i == 1 && tagSize+size < len(body) {
+			return nil, nil, fmt.Errorf("%w: the reply to a static read has the wrong length", ErrMalformed)
+		}
+		parts[i], body = part, body[tagSize+size:]
+	}
+	values, err := DecodeValues(parts[0], objects)
+	if err != nil {
+		return nil, nil, err
+	}
+	clock, err := DecodeCommit(parts[1])
+	if err != nil {
+		return nil, nil, err
+	}
+	return values, clock, nil
 }
