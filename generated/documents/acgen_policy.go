@@ -427,7 +427,7 @@ var (
 	ruleDocumentAllowDeleteComments     = citeRule("Document", 6, "allow delete comments if owns")
 	ruleDocumentAllowGrantRevoke        = citeRule("Document", 7, "allow grant, revoke, inspect if owns")
 	ruleDocumentAllowAssignOwner        = citeRule("Document", 8, "allow assign owner if owns and value is not empty")
-	ruleDocumentAllowAssignOwner_2      = citeRule("Document", 9, "allow assign owner if Site.admin and value != user")
+	ruleDocumentAllowAssignOwner_2      = citeRule("Document", 9, "allow assign owner if Site.admin and value != user and value is not empty")
 	ruleDocumentAllowRevoke             = citeRule("Document", 10, "allow revoke only user")
 	ruleDocumentDenyReadUpdate          = citeRule("Document", 11, "deny read, update title, body, comments if trashed and not owns")
 )
@@ -517,13 +517,14 @@ func (r documentRules) byAllowReadOwner() runtime.Decision {
 // assignOwner decides who may assign Document.owner:
 //
 //	allow assign owner if owns and value is not empty
-//	allow assign owner if Site.admin and value != user
+//	allow assign owner if Site.admin and value != user and value is not empty
 func (r documentRules) assignOwner(value string) runtime.Decision {
 	if value != "" &&
 		r.owns() {
 		return runtime.Allow(ruleDocumentAllowAssignOwner)
 	}
 	if value != r.user &&
+		value != "" &&
 		r.atSite().admin() == runtime.True {
 		return runtime.Allow(ruleDocumentAllowAssignOwner_2)
 	}

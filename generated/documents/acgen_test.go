@@ -184,4 +184,15 @@ func TestSpec(t *testing.T) {
 		w.Cannot("root", policytest.Update(w.At(documentDefinition.Object("ann", "plan"), "owner"), crdt.Assign("root")),
 			`documents.acp: "root" cannot assign Document("ann", "plan").owner "root"`)
 	})
+	t.Run("an admin cannot take back a document that she handed over", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
+		w.Given(w.At(documentDefinition.Object("root", "plan"), "owner"), crdt.Value{Strings: []string{"bob"}})
+		w.Cannot("root", policytest.Update(w.At(documentDefinition.Object("root", "plan"), "owner"), crdt.Assign("")),
+			`documents.acp: "root" cannot assign Document("root", "plan").owner ""`)
+		w.Cannot("root", policytest.Delete(w.At(documentDefinition.Object("root", "plan"), "owner")),
+			`documents.acp: "root" cannot delete Document("root", "plan").owner`)
+		w.Cannot("root", policytest.Read(w.At(documentDefinition.Object("root", "plan"), "body")),
+			`documents.acp: "root" cannot read Document("root", "plan").body`)
+	})
 }

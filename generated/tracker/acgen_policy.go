@@ -96,8 +96,8 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 var (
 	ruleAllowInspect    = citeRule("", 0, "allow inspect if subject == user")
 	ruleDenyGrantRevoke = citeRule("", 1, "deny grant, revoke if not context.mfa")
-	ruleDenyReadUpdate  = citeRule("", 2, "deny read, update, grant, revoke if Platform.banned or suspended")
-	ruleDenyInspect     = citeRule("", 3, "deny inspect if (Platform.banned or suspended) and subject != user")
+	ruleDenyReadUpdate  = citeRule("", 2, "deny read, update, grant, revoke if shutOut")
+	ruleDenyInspect     = citeRule("", 3, "deny inspect if shutOut and subject != user")
 )
 
 // platformDefinition declares Platform.
@@ -146,13 +146,13 @@ func (r platformRules) decide(e *runtime.Effect) runtime.Decision {
 // byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow grant, revoke, inspect if operator
 func (r platformRules) byAllowGrantRevoke() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.operator() == runtime.True {
@@ -163,12 +163,12 @@ func (r platformRules) byAllowGrantRevoke() runtime.Decision {
 
 // inspectRoles decides who may inspect roles on Platform:
 //
-//	deny inspect if (Platform.banned or suspended) and subject != user
+//	deny inspect if shutOut and subject != user
 //	allow inspect if subject == user
 //	allow grant, revoke, inspect if operator
 func (r platformRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
-		r.banned() != runtime.False {
+		r.maybeShutOut() {
 		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
@@ -182,6 +182,21 @@ func (r platformRules) inspectRoles(subject string) runtime.Decision {
 
 func (r platformRules) operator() runtime.Truth { return r.self.Role("operator") }
 func (r platformRules) banned() runtime.Truth   { return r.self.Role("banned") }
+
+// shutOut reports whether this is true:
+//
+//	let shutOut = Platform.banned or suspended and not Platform.operator
+//
+// A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
+// except that a tenant cannot keep an operator from an operator's work.
+func (r platformRules) shutOut() bool {
+	return r.banned() == runtime.True
+}
+
+// maybeShutOut reports whether shutOut is true or unknown.
+func (r platformRules) maybeShutOut() bool {
+	return r.banned() != runtime.False
+}
 
 // tenantDefinition declares Tenant.
 //
@@ -209,6 +224,7 @@ var (
 	ruleTenantAllowGrantAdmin    = citeRule("Tenant", 5, "allow grant admin if manages and subject in members")
 	ruleTenantAllowRevokeAdmin   = citeRule("Tenant", 6, "allow revoke admin if manages")
 	ruleTenantAllowGrantRevoke_2 = citeRule("Tenant", 7, "allow grant, revoke suspended if manages and subject != user")
+	ruleTenantDenyUpdateMembers  = citeRule("Tenant", 8, "deny update members if not context.mfa")
 )
 
 // tenantRules is a request whose self is one Tenant.
@@ -275,11 +291,10 @@ func (r tenantRules) decide(e *runtime.Effect) runtime.Decision {
 
 // byAllowRead decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow read if member or Platform.operator
 func (r tenantRules) byAllowRead() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.member() ||
@@ -291,11 +306,10 @@ func (r tenantRules) byAllowRead() runtime.Decision {
 
 // assignName decides who may assign Tenant.name:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow update name, members if manages
 func (r tenantRules) assignName() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.manages() {
@@ -306,13 +320,16 @@ func (r tenantRules) assignName() runtime.Decision {
 
 // byAllowUpdateName decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
+//	deny update members if not context.mfa
 //	allow update members, frozen if Platform.operator
 //	allow update name, members if manages
 func (r tenantRules) byAllowUpdateName() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
+	}
+	if !r.context.Mfa {
+		return runtime.Deny(ruleTenantDenyUpdateMembers)
 	}
 	if r.manages() {
 		return runtime.Allow(ruleTenantAllowUpdateName)
@@ -325,11 +342,10 @@ func (r tenantRules) byAllowUpdateName() runtime.Decision {
 
 // byAllowUpdateMembers decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow update members, frozen if Platform.operator
 func (r tenantRules) byAllowUpdateMembers() runtime.Decision {
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.atPlatform().operator() == runtime.True {
@@ -341,15 +357,14 @@ func (r tenantRules) byAllowUpdateMembers() runtime.Decision {
 // grantAdmin decides who may grant Tenant.admin:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow grant, revoke admin if Platform.operator
 //	allow grant admin if manages and subject in members
 func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.members().Has(runtime.TextOf(subject)) == runtime.True &&
@@ -365,15 +380,14 @@ func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 // revokeAdmin decides who may revoke Tenant.admin:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow grant, revoke admin if Platform.operator
 //	allow revoke admin if manages
 func (r tenantRules) revokeAdmin() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.manages() {
@@ -388,14 +402,13 @@ func (r tenantRules) revokeAdmin() runtime.Decision {
 // byAllowGrantRevoke decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow grant, revoke suspended if manages and subject != user
 func (r tenantRules) byAllowGrantRevoke(subject string) runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if subject != r.user &&
@@ -407,12 +420,12 @@ func (r tenantRules) byAllowGrantRevoke(subject string) runtime.Decision {
 
 // inspectRoles decides who may inspect roles on Tenant:
 //
-//	deny inspect if (Platform.banned or suspended) and subject != user
+//	deny inspect if shutOut and subject != user
 //	allow inspect if subject == user
 //	allow inspect if manages or Platform.operator
 func (r tenantRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
-		(r.suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
+		r.maybeShutOut() {
 		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
@@ -434,16 +447,37 @@ func (r tenantRules) members() runtime.Data {
 }
 func (r tenantRules) frozen() runtime.Data { return r.self.Data(crdt.Map).Field("frozen", crdt.EWFlag) }
 
+// shutOut reports whether this is true:
+//
+//	let shutOut = Platform.banned or suspended and not Platform.operator
+//
+// A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
+// except that a tenant cannot keep an operator from an operator's work.
+func (r tenantRules) shutOut() bool {
+	return r.atPlatform().banned() == runtime.True ||
+		(r.suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+}
+
+// maybeShutOut reports whether shutOut is true or unknown.
+func (r tenantRules) maybeShutOut() bool {
+	return r.atPlatform().banned() != runtime.False ||
+		(r.suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
+}
+
 // member reports whether this is true:
 //
-//	let member = user in members
+//	let member = user in members and not suspended
+//
+// A suspended operator is still an operator, but no member.
 func (r tenantRules) member() bool {
-	return r.members().Has(runtime.TextOf(r.user)) == runtime.True
+	return r.members().Has(runtime.TextOf(r.user)) == runtime.True &&
+		r.suspended() == runtime.False
 }
 
 // maybeMember reports whether member is true or unknown.
 func (r tenantRules) maybeMember() bool {
-	return r.members().Has(runtime.TextOf(r.user)) != runtime.False
+	return r.members().Has(runtime.TextOf(r.user)) != runtime.False &&
+		r.suspended() != runtime.True
 }
 
 // manages reports whether this is true:
@@ -452,14 +486,14 @@ func (r tenantRules) maybeMember() bool {
 //
 // An admin who has left is an admin no more.
 func (r tenantRules) manages() bool {
-	return r.member() &&
-		r.admin() == runtime.True
+	return r.admin() == runtime.True &&
+		r.member()
 }
 
 // maybeManages reports whether manages is true or unknown.
 func (r tenantRules) maybeManages() bool {
-	return r.maybeMember() &&
-		r.admin() != runtime.False
+	return r.admin() != runtime.False &&
+		r.maybeMember()
 }
 
 // projectDefinition declares Project.
@@ -535,11 +569,10 @@ func (r projectRules) decide(e *runtime.Effect) runtime.Decision {
 
 // byAllowRead decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow read if takesPart
 func (r projectRules) byAllowRead() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.takesPart() {
@@ -550,12 +583,11 @@ func (r projectRules) byAllowRead() runtime.Decision {
 
 // byAllowUpdateRevoke decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update, grant if Tenant.frozen
 //	allow update, revoke, inspect if leads
 func (r projectRules) byAllowUpdateRevoke() runtime.Decision {
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
@@ -570,15 +602,14 @@ func (r projectRules) byAllowUpdateRevoke() runtime.Decision {
 // byAllowGrant decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update, grant if Tenant.frozen
 //	allow grant if leads and subject in Tenant.members
 func (r projectRules) byAllowGrant(subject string) runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.tenant().frozen().Enabled() != runtime.False {
@@ -594,14 +625,13 @@ func (r projectRules) byAllowGrant(subject string) runtime.Decision {
 // byAllowUpdateRevoke_2 decides the actions that come down to this:
 //
 //	deny grant, revoke if not context.mfa
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow update, revoke, inspect if leads
 func (r projectRules) byAllowUpdateRevoke_2() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.leads() {
@@ -612,12 +642,12 @@ func (r projectRules) byAllowUpdateRevoke_2() runtime.Decision {
 
 // inspectRoles decides who may inspect roles on Project:
 //
-//	deny inspect if (Platform.banned or suspended) and subject != user
+//	deny inspect if shutOut and subject != user
 //	allow inspect if subject == user
 //	allow update, revoke, inspect if leads
 func (r projectRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
-		(r.tenant().suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
+		r.maybeShutOut() {
 		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
@@ -637,32 +667,49 @@ func (r projectRules) contributor() runtime.Truth { return r.self.Role("contribu
 func (r projectRules) name() runtime.Data         { return r.self.Data(crdt.Map).Field("name", crdt.Register) }
 func (r projectRules) shared() runtime.Data       { return r.self.Data(crdt.Map).Field("shared", crdt.Flag) }
 
+// shutOut reports whether this is true:
+//
+//	let shutOut = Platform.banned or suspended and not Platform.operator
+//
+// A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
+// except that a tenant cannot keep an operator from an operator's work.
+func (r projectRules) shutOut() bool {
+	return r.atPlatform().banned() == runtime.True ||
+		(r.tenant().suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+}
+
+// maybeShutOut reports whether shutOut is true or unknown.
+func (r projectRules) maybeShutOut() bool {
+	return r.atPlatform().banned() != runtime.False ||
+		(r.tenant().suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
+}
+
 // leads reports whether this is true:
 //
 //	let leads = Tenant.manages or Tenant.member and maintainer
 func (r projectRules) leads() bool {
-	return (r.tenant().member() && r.maintainer() == runtime.True) ||
-		r.tenant().manages()
+	return r.tenant().manages() ||
+		(r.maintainer() == runtime.True && r.tenant().member())
 }
 
 // maybeLeads reports whether leads is true or unknown.
 func (r projectRules) maybeLeads() bool {
-	return (r.tenant().maybeMember() && r.maintainer() != runtime.False) ||
-		r.tenant().maybeManages()
+	return r.tenant().maybeManages() ||
+		(r.maintainer() != runtime.False && r.tenant().maybeMember())
 }
 
 // takesPart reports whether this is true:
 //
 //	let takesPart = leads or Tenant.member and (contributor or shared)
 func (r projectRules) takesPart() bool {
-	return (r.tenant().member() && (r.shared().Enabled() == runtime.True || r.contributor() == runtime.True)) ||
-		r.leads()
+	return r.leads() ||
+		((r.shared().Enabled() == runtime.True || r.contributor() == runtime.True) && r.tenant().member())
 }
 
 // maybeTakesPart reports whether takesPart is true or unknown.
 func (r projectRules) maybeTakesPart() bool {
-	return (r.tenant().maybeMember() && (r.shared().Enabled() != runtime.False || r.contributor() != runtime.False)) ||
-		r.maybeLeads()
+	return r.maybeLeads() ||
+		((r.shared().Enabled() != runtime.False || r.contributor() != runtime.False) && r.tenant().maybeMember())
 }
 
 // issueDefinition declares Issue.
@@ -757,11 +804,10 @@ func (r issueRules) decide(e *runtime.Effect) runtime.Decision {
 
 // byAllowRead decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	allow read if sees
 func (r issueRules) byAllowRead() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.sees() {
@@ -772,12 +818,11 @@ func (r issueRules) byAllowRead() runtime.Decision {
 
 // assignTitle decides who may assign Issue.title:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow assign title if Project.takesPart and reporter == user
 func (r issueRules) assignTitle() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -792,12 +837,11 @@ func (r issueRules) assignTitle() runtime.Decision {
 
 // assignStatus decides who may assign Issue.status:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow assign status only ["open", "closed"] if involved
 func (r issueRules) assignStatus(value string) runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -812,12 +856,11 @@ func (r issueRules) assignStatus(value string) runtime.Decision {
 
 // assignAssignee decides who may assign Issue.assignee:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow assign assignee if Project.leads and value in Tenant.members
 func (r issueRules) assignAssignee(value string) runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -832,12 +875,11 @@ func (r issueRules) assignAssignee(value string) runtime.Decision {
 
 // deleteAssignee decides who may delete Issue.assignee:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow delete assignee if Project.leads
 func (r issueRules) deleteAssignee() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -851,12 +893,11 @@ func (r issueRules) deleteAssignee() runtime.Decision {
 
 // byAllowAddRemove decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow add, remove votes only user if sees
 func (r issueRules) byAllowAddRemove(value string) runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -871,12 +912,11 @@ func (r issueRules) byAllowAddRemove(value string) runtime.Decision {
 
 // incrementMinutesEntry decides who may increment Issue.minutes[*]:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow increment minutes[user] if involved and value > 0 and value <= 1440
 func (r issueRules) incrementMinutesEntry(key string, value int64) runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -893,12 +933,11 @@ func (r issueRules) incrementMinutesEntry(key string, value int64) runtime.Decis
 
 // byAllowUpdateDisclosed decides the actions that come down to this:
 //
-//	deny read, update, grant, revoke if Platform.banned or suspended
+//	deny read, update, grant, revoke if shutOut
 //	deny update if Tenant.frozen
 //	allow update disclosed if Project.leads
 func (r issueRules) byAllowUpdateDisclosed() runtime.Decision {
-	if r.project().tenant().suspended() != runtime.False ||
-		r.atPlatform().banned() != runtime.False {
+	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.project().tenant().frozen().Enabled() != runtime.False {
@@ -912,11 +951,11 @@ func (r issueRules) byAllowUpdateDisclosed() runtime.Decision {
 
 // inspectRoles decides who may inspect roles on Issue:
 //
-//	deny inspect if (Platform.banned or suspended) and subject != user
+//	deny inspect if shutOut and subject != user
 //	allow inspect if subject == user
 func (r issueRules) inspectRoles(subject string) runtime.Decision {
 	if subject != r.user &&
-		(r.project().tenant().suspended() != runtime.False || r.atPlatform().banned() != runtime.False) {
+		r.maybeShutOut() {
 		return runtime.Deny(ruleDenyInspect)
 	}
 	if subject == r.user {
@@ -943,6 +982,23 @@ func (r issueRules) votes() runtime.Data   { return r.self.Data(crdt.Map).Field(
 func (r issueRules) minutes() runtime.Data { return r.self.Data(crdt.Map).Field("minutes", crdt.Map) }
 func (r issueRules) disclosed() runtime.Data {
 	return r.self.Data(crdt.Map).Field("disclosed", crdt.Flag)
+}
+
+// shutOut reports whether this is true:
+//
+//	let shutOut = Platform.banned or suspended and not Platform.operator
+//
+// A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
+// except that a tenant cannot keep an operator from an operator's work.
+func (r issueRules) shutOut() bool {
+	return r.atPlatform().banned() == runtime.True ||
+		(r.project().tenant().suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+}
+
+// maybeShutOut reports whether shutOut is true or unknown.
+func (r issueRules) maybeShutOut() bool {
+	return r.atPlatform().banned() != runtime.False ||
+		(r.project().tenant().suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
 }
 
 // involved reports whether this is true:
@@ -980,9 +1036,9 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 
 // rulePositions says where each object's rules stand in the spec. Those at top level are under "".
 var rulePositions = map[string][]struct{ line, col int }{
-	"":         {{11, 1}, {12, 1}, {15, 1}, {16, 1}},
-	"Platform": {{24, 2}},
-	"Tenant":   {{42, 2}, {44, 2}, {45, 2}, {46, 2}, {48, 2}, {49, 2}, {50, 2}, {51, 2}},
-	"Project":  {{71, 2}, {72, 2}, {73, 2}, {74, 2}},
-	"Issue":    {{96, 2}, {97, 2}, {98, 2}, {99, 2}, {100, 2}, {101, 2}, {102, 2}, {103, 2}, {104, 2}},
+	"":         {{11, 1}, {12, 1}, {17, 1}, {18, 1}},
+	"Platform": {{26, 2}},
+	"Tenant":   {{45, 2}, {47, 2}, {48, 2}, {49, 2}, {51, 2}, {52, 2}, {53, 2}, {54, 2}, {56, 2}},
+	"Project":  {{78, 2}, {79, 2}, {80, 2}, {81, 2}},
+	"Issue":    {{103, 2}, {104, 2}, {105, 2}, {106, 2}, {107, 2}, {108, 2}, {109, 2}, {110, 2}, {111, 2}},
 }

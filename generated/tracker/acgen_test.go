@@ -148,6 +148,44 @@ func TestSpec(t *testing.T) {
 		w.Can("ada", policytest.Revoke(tenantDefinition.Object("acme"), "suspended", "abe"),
 			`tracker.acp: "ada" can revoke Tenant("acme").suspended "abe"`)
 	})
+	t.Run("a tenant's admin cannot suspend the operators' powers", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Context.Mfa = true
+		w.GivenHolders(platformDefinition.Object(), "operator", []string{"olga"})
+		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"ada", "olga"}})
+		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada"})
+		w.Given(w.At(projectDefinition.Object("acme", "web"), "shared"), crdt.Value{Enabled: true})
+		w.Can("olga", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
+			`tracker.acp: "olga" can read Project("acme", "web")`)
+		w.GivenHolders(tenantDefinition.Object("acme"), "suspended", []string{"olga"})
+		w.Can("olga", policytest.Revoke(tenantDefinition.Object("acme"), "admin", "ada"),
+			`tracker.acp: "olga" can revoke Tenant("acme").admin "ada"`)
+		w.Can("olga", policytest.Update(w.At(tenantDefinition.Object("acme"), "frozen"), crdt.SetFlag(true)),
+			`tracker.acp: "olga" can enable Tenant("acme").frozen`)
+		w.Can("olga", policytest.Inspect(tenantDefinition.Object("acme"), "ada"),
+			`tracker.acp: "olga" can inspect Tenant("acme") "ada"`)
+		w.Cannot("olga", policytest.Read(w.At(projectDefinition.Object("acme", "web"))),
+			`tracker.acp: "olga" cannot read Project("acme", "web")`)
+	})
+	t.Run("changing the members takes a second factor", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(platformDefinition.Object(), "operator", []string{"olga"})
+		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"ada", "abe"}})
+		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada", "abe", "al"})
+		w.Cannot("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Remove{"abe"}),
+			`tracker.acp: "ada" cannot remove Tenant("acme").members "abe"`)
+		w.Cannot("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Add{"al"}),
+			`tracker.acp: "ada" cannot add Tenant("acme").members "al"`)
+		w.Cannot("ada", policytest.Delete(w.At(tenantDefinition.Object("acme"), "members")),
+			`tracker.acp: "ada" cannot delete Tenant("acme").members`)
+		w.Cannot("olga", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Add{"al"}),
+			`tracker.acp: "olga" cannot add Tenant("acme").members "al"`)
+		w.Can("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "name"), crdt.Assign("Acme")),
+			`tracker.acp: "ada" can assign Tenant("acme").name "Acme"`)
+		w.Context.Mfa = true
+		w.Can("ada", policytest.Update(w.At(tenantDefinition.Object("acme"), "members"), crdt.Remove{"abe"}),
+			`tracker.acp: "ada" can remove Tenant("acme").members "abe"`)
+	})
 	t.Run("a ban holds in every tenant", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Context.Mfa = true
