@@ -46,11 +46,13 @@ func (l *linter) applyAccepts(complete bool) []Accepted {
 		case reason == "":
 			l.warn(badAccept, comment.Pos, howToAccept(code), "accepting %s takes a reason", code)
 		default:
-			taken := l.take(code, lineMeant(l.policy.Comments[i:]))
+			line := lineMeant(l.policy.Comments[i:])
+			taken := l.take(code, line)
 			for _, warning := range taken {
 				accepted = append(accepted, Accepted{warning, reason})
 			}
-			if len(taken) == 0 && complete {
+			excused := slices.ContainsFunc(l.excused, func(f finding) bool { return f.code == code && f.pos.Line == line })
+			if len(taken) == 0 && !excused && complete {
 				l.warn(badAccept, comment.Pos, "remove the comment, or put it directly above the line that is warned of",
 					"there is no %s warning here to accept", code)
 			}

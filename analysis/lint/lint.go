@@ -1,5 +1,6 @@
 // Package lint finds what a valid spec probably does not mean: guards that concurrent updates can turn towards
-// more access, users who can open access to themselves, and declarations that serve nothing.
+// more access, users who can open access to themselves, rules that fail open when something is missing, and
+// declarations that serve nothing.
 //
 // A comment of the form
 //
@@ -13,8 +14,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/acgregate/acgen/analysis/prover"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -28,7 +31,15 @@ const (
 	lastWriterLayer   = "last-writer-layer"
 	counterBound      = "counter-bound"
 	claimIfEmpty      = "claim-if-empty"
+	claimAfterDelete  = "claim-after-delete"
 	selfService       = "self-service"
+	missingRole       = "missing-role"
+	zeroContext       = "zero-context"
+	unsetReference    = "unset-reference"
+	sameIDName        = "same-id-name"
+	placeholderKey    = "placeholder-key"
+	emptyMapTest      = "empty-map-test"
+	unusedAction      = "unused-action"
 	unusedRole        = "unused-role"
 	unusedLet         = "unused-let"
 	ungrantableRole   = "ungrantable-role"
@@ -39,7 +50,8 @@ const (
 
 var acceptable = []string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
-	claimIfEmpty, selfService, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
+	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
+	emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
 }
 
@@ -57,17 +69,32 @@ func Check(policy *lang.Policy) []lang.Diagnostic {
 
 // Review returns what Check does, and also the accepted warnings. The context bounds the lints that take a proof.
 func Review(ctx context.Context, policy *lang.Policy) (open []lang.Diagnostic, accepted []Accepted) {
-	l := &linter{policy: policy, guards: guardsOf(policy), standings: standings{}}
+	l := newLinter(policy)
+	l.guards = guardsOf(policy)
 	l.checkReplication()
+	l.checkClaiming()
 	l.checkSelfService()
+	l.checkMissingRoles()
+	l.checkKeys()
 	l.checkRoles()
+	l.checkActions()
 	l.checkLets()
 	l.checkFields()
+	l.checkTests()
+	l.checkBlanks(ctx)
 	l.warnings = append(l.warnings, prover.Lints(ctx, policy)...)
 	accepted = l.applyAccepts(ctx.Err() == nil)
 	slices.SortStableFunc(l.warnings, inSourceOrder)
 	slices.SortStableFunc(accepted, func(a, b Accepted) int { return inSourceOrder(a.Diagnostic, b.Diagnostic) })
 	return l.warnings, accepted
+}
+
+// CheckTests returns those of Check's warnings that are about the policy's tests. It takes no proofs.
+func CheckTests(policy *lang.Policy) []lang.Diagnostic {
+	l := newLinter(policy)
+	l.checkTests()
+	l.applyAccepts(false)
+	return slices.DeleteFunc(l.warnings, func(d lang.Diagnostic) bool { return d.Code == badAccept })
 }
 
 func inSourceOrder(a, b lang.Diagnostic) int {
@@ -78,14 +105,29 @@ type linter struct {
 	policy    *lang.Policy
 	guards    []guard
 	standings standings
-	warnings  []lang.Diagnostic
+	// asked holds what each let asks about the acting user.
+	asked    map[*lang.Let]questions
+	warnings []lang.Diagnostic
+	warned   map[finding]bool
+	// excused holds the findings that proved harmless. They get no warning, but a comment may still accept them.
+	excused []finding
+}
+
+type finding struct {
+	code string
+	pos  lang.Pos
+}
+
+func newLinter(policy *lang.Policy) *linter {
+	return &linter{policy: policy, standings: standings{}, asked: map[*lang.Let]questions{}, warned: map[finding]bool{}}
 }
 
 // warn keeps the first warning of each code at a place.
 func (l *linter) warn(code string, pos lang.Pos, suggestion, format string, args ...any) {
-	if slices.ContainsFunc(l.warnings, func(d lang.Diagnostic) bool { return d.Code == code && d.Pos == pos }) {
+	if l.warned[finding{code, pos}] {
 		return
 	}
+	l.warned[finding{code, pos}] = true
 	l.warnings = append(l.warnings, lang.Diagnostic{
 		File: l.policy.File, Pos: pos, Code: code, Warning: true, Message: fmt.Sprintf(format, args...), Suggestion: suggestion,
 	})
@@ -116,4 +158,57 @@ func permitted(a *lang.Action) bool {
 // anyoneMay reports whether the rules leave room for one of the verbs on a node.
 func anyoneMay(n *lang.Node, verbs ...lang.Verb) bool {
 	return slices.ContainsFunc(verbs, func(v lang.Verb) bool { return permitted(n.Object.Action(v, n, nil)) })
+}
+
+// trusted reports whether an allow is a top-level `allow all`, whose users are trusted with everything.
+func trusted(allow *lang.Clause) bool {
+	return allow.Node == nil && allow.Rule.Object == nil && slices.Contains(allow.Verbs, lang.Grant) &&
+		slices.ContainsFunc(allow.Verbs, func(v lang.Verb) bool { return v >= lang.Assign && v <= lang.Delete })
+}
+
+// sitewide reports whether a trusted allow is for those who run the whole installation, by a role on an object without ids.
+func (l *linter) sitewide(allow *lang.Clause) bool {
+	if !trusted(allow) {
+		return false
+	}
+	q := l.questionsOf(allow.Cond)
+	return len(q.roles) > 0 && !q.byName && !slices.ContainsFunc(q.roles, func(role *lang.Role) bool { return len(role.Object.IDs) > 0 })
+}
+
+// ordinary returns the allows of an action that are not sitewide.
+func (l *linter) ordinary(a *lang.Action) []*lang.Clause {
+	return slices.DeleteFunc(slices.Clone(a.Allows), l.sitewide)
+}
+
+// describe names an action for a message, as in "add to Club.members".
+func describe(a *lang.Action) string {
+	switch {
+	case a.Node != nil:
+		return spell.Doing(a.Verb) + " " + spell.Node(a.Node)
+	case a.Role != nil:
+		return spell.Doing(a.Verb) + " " + a.Object.Name + "." + a.Role.Name
+	case a.Custom != nil:
+		return a.Custom.Name + " " + a.Object.Name
+	}
+	return spell.Doing(a.Verb) + " " + a.Object.Name
+}
+
+// listed joins names for a message, and only counts those after the first few.
+func listed(names []string) string {
+	const shown = 4
+	if len(names) > shown+1 {
+		names = append(names[:shown:shown], fmt.Sprint(len(names)-shown, " more"))
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
+}
+
+// with adds an item to a list that lacks it.
+func with[T comparable](list []T, item T) []T {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list, item)
 }

@@ -34,14 +34,19 @@ func read(t *testing.T, file string) string {
 var wantPattern = regexp.MustCompile(`want ([a-z -]+)$`)
 
 // A line of testdata that ends in "want CODE..." must get those warnings, and no other line may get any.
+// A file in a folder that is named after a code is checked for that code alone.
 func TestWarnings(t *testing.T) {
 	files, _ := filepath.Glob("testdata/*.acp")
+	ofOneCode, _ := filepath.Glob("testdata/*/*.acp")
+	files = append(files, ofOneCode...)
 	seen := map[string]bool{}
 	for _, file := range files {
 		src := read(t, file)
 		got := map[int][]string{}
 		for _, d := range Check(load(t, src)) {
-			got[d.Pos.Line], seen[d.Code] = append(got[d.Pos.Line], d.Code), true
+			if folder := filepath.Base(filepath.Dir(file)); folder == "testdata" || folder == d.Code {
+				got[d.Pos.Line], seen[d.Code] = append(got[d.Pos.Line], d.Code), true
+			}
 		}
 		for i, line := range strings.Split(src, "\n") {
 			var want []string
@@ -55,7 +60,7 @@ func TestWarnings(t *testing.T) {
 	}
 	docs := read(t, "../../docs/warnings.md")
 	for _, code := range append([]string{badAccept}, acceptable...) {
-		if !seen[code] || !strings.Contains(docs, "| `"+code+"` |") {
+		if !seen[code] || !strings.Contains(docs, "`"+code+"`") {
 			t.Errorf("%s lacks a case in testdata or a line in the docs", code)
 		}
 	}

@@ -45,7 +45,6 @@ func (l *linter) checkReplication() {
 				l.checkBias(g, n)
 			}
 		}
-		l.checkClaimIfEmpty(g)
 	}
 }
 
@@ -91,51 +90,5 @@ func (l *linter) checkCounter(g guard, n *lang.Node) {
 			"no type can hold a bound across replicas: send the transactions that check and count it to one data centre, where they conflict, and "+howToAccept(counterBound),
 			"%s is a bound in %s: two replicas can each see room for one more and allow it, and together they pass the bound",
 			spell.Node(n), g.rule())
-	}
-}
-
-func (l *linter) checkClaimIfEmpty(g guard) {
-	var vacant *lang.Field
-	switch c := g.atom.(type) {
-	case *lang.IsEmpty:
-		vacant, _ = c.X.(*lang.Field)
-	case *lang.In:
-		if _, byKey := c.X.(*lang.Key); byKey && c.Of.Node.Type.IsMap() {
-			vacant = c.Of
-		}
-	}
-	if vacant == nil || g.fullOpens() || g.foreign || vacant.Of != nil || l.hasOneClaimant(g) {
-		return
-	}
-	for _, a := range g.actions {
-		if (a.Verb == lang.Assign || a.Verb == lang.Add) && vacant.Node.Contains(a.Node) && permitted(a) {
-			l.warn(claimIfEmpty, g.clause.Rule.Pos,
-				"let a role hand it out, or send these claims to one data centre, where they conflict, and "+howToAccept(claimIfEmpty),
-				"%s goes to whoever finds it empty: two users on two replicas can both find it so and both be allowed, and then %s",
-				spell.Node(a.Node), claimEnding(a.Node.Type))
-		}
-	}
-}
-
-// hasOneClaimant reports whether an allow lets only the user whom an id or key names use its guard, so that nobody races them.
-func (l *linter) hasOneClaimant(g guard) bool {
-	namesUser := func(atom lang.Cond) bool {
-		c, ok := atom.(*lang.Compare)
-		return ok && len(dataOf(c)) == 0 && aboutUser(c) &&
-			slices.ContainsFunc([]lang.Operand{c.X, c.Y}, func(x lang.Operand) bool { return is[*lang.ID](x) || is[*lang.Key](x) })
-	}
-	return g.clause.Rule.Kind == lang.Allow && !slices.ContainsFunc(l.standings.of(g.clause.Cond, true), func(s standing) bool {
-		return slices.Contains(s, literal{g.atom, g.opens}) && !s.has(namesUser)
-	})
-}
-
-func claimEnding(t crdt.Type) string {
-	switch t {
-	case crdt.Register:
-		return "one of them silently loses it"
-	case crdt.MVRegister:
-		return "it stays contested between them"
-	default:
-		return "both have it"
 	}
 }

@@ -4,20 +4,31 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
-// checkSelfService looks for a user whom one rule lets write data, and who then passes a guard that stopped them.
+// step is a write, a grant or a revocation by which a user may turn a guard in their own favour.
+type step struct {
+	guard
+	write *lang.Action
+	// allow lets the writer take the step.
+	allow  *lang.Clause
+	writer standing
+}
+
+// checkSelfService looks for a user whom one rule lets change data or roles, and who then passes a guard that stopped them.
 func (l *linter) checkSelfService() {
 	for _, g := range l.guards {
-		if _, isLet := g.atom.(*lang.UseLet); isLet || !g.decides() {
+		if !g.decides() {
 			continue
 		}
 		for _, n := range dataOf(g.atom) {
 			for _, write := range openingWrites(g, n) {
 				l.checkWriters(g, write)
 			}
+		}
+		for _, change := range openingRoleChanges(g) {
+			l.checkWriters(g, change)
 		}
 	}
 }
@@ -37,18 +48,42 @@ func openingWrites(g guard, n *lang.Node) []*lang.Action {
 	})
 }
 
+// openingRoleChanges lists the grants or revocations that can turn a guard towards more access.
+func openingRoleChanges(g guard) []*lang.Action {
+	has, ok := g.atom.(*lang.HasRole)
+	if !ok || g.ofOthers {
+		return nil
+	}
+	verb := lang.Revoke
+	if g.opens {
+		verb = lang.Grant
+	}
+	var changes []*lang.Action
+	for _, h := range has.Holdings {
+		if change := h.Role.Object.Action(verb, nil, h.Role); permitted(change) {
+			changes = with(changes, change)
+		}
+	}
+	return changes
+}
+
 func (l *linter) checkWriters(g guard, write *lang.Action) {
 	if slices.ContainsFunc(write.Denies, func(c *lang.Clause) bool { return c.Rule == g.clause.Rule }) {
 		return // The deny protects its own guard.
 	}
 	for _, allow := range write.Allows {
-		if allow.Node == nil && slices.Contains(allow.Verbs, lang.Grant) && allow.Rule.Object == nil {
-			continue // Whoever may do all everywhere is trusted with everything.
+		found := finding{selfService, allow.Rule.Pos}
+		if write.Role == nil && trusted(allow) || l.sitewide(allow) || l.warned[found] {
+			continue
 		}
 		for _, writer := range l.standings.of(allow.Cond, true) {
-			if gained := gain(writer, write, g); gained != nil {
-				l.warn(selfService, allow.Rule.Pos,
-					"narrow this rule, or guard that access with a role; if it is meant, "+howToAccept(selfService),
+			s := step{g, write, allow, writer}
+			switch gained := l.gain(s); {
+			case gained == nil:
+			case l.refused(s):
+				l.excused = append(l.excused, found)
+			default:
+				l.warn(selfService, found.pos, s.fix()+"; if it is meant, "+howToAccept(selfService),
 					"users whom this rule lets %s can open other access to themselves: %s then lets them %s",
 					describe(write), g.rule(), describe(gained))
 			}
@@ -56,49 +91,119 @@ func (l *linter) checkWriters(g guard, write *lang.Action) {
 	}
 }
 
-// gain returns an action that a writer can come to by turning a guard with a write, or nil.
-func gain(writer standing, write *lang.Action, g guard) *lang.Action {
-	if !canTurn(writer, write, g) {
+func (s step) fix() string {
+	switch {
+	case s.write.Role == nil:
+		return "narrow this rule, or guard that access with a role"
+	case s.writer.has(namesSelf):
+		return "narrow this rule, and let someone else decide who has the role"
+	}
+	return "narrow this rule, for example with `subject != user`"
+}
+
+// gain returns an action that the writer can come to by the step, or nil.
+func (l *linter) gain(s step) *lang.Action {
+	if !s.canTurn() {
 		return nil
 	}
-	turned := shapeOf(g.atom)
-	assuming := func(guardIs bool) estimate {
-		return newEstimate(func(atom lang.Cond) eval.Truth {
-			if _, isRole := atom.(*lang.HasRole); atom == g.atom || !isRole && shapeOf(atom) == turned {
-				return truthOf(guardIs)
+	personal := !s.ofOthers && l.questionsOf(s.atom).personal()
+	// A step that anyone may take, or that lifts a ban, also serves users who have other rights than the writer's.
+	servesOthers := !s.writer.special() || personal && !s.opens
+	users := []standing{s.writer}
+	if servesOthers && s.clause.Rule.Kind == lang.Allow {
+		for _, rest := range l.standings.of(s.clause.Cond, true) {
+			users = append(users, slices.Concat(s.writer, slices.DeleteFunc(slices.Clone(rest), s.turns)))
+		}
+	}
+	for _, user := range users {
+		before, after := s.estimate(user, false), s.estimate(user, true)
+		if before.of(s.clause.Cond) == after.of(s.clause.Cond) {
+			continue
+		}
+		for _, a := range s.actions {
+			gains := after.mayAllow(a)
+			if s.clause.Rule.Kind == lang.Allow {
+				gains = gains && before.best(a.Allows) != eval.True
+			} else if servesOthers {
+				gains = gains || after.best(a.Denies) != eval.True && len(l.ordinary(a)) > 0
 			}
-			return writer.says(atom)
-		})
-	}
-	before, after := assuming(!g.opens), assuming(g.opens)
-	if before.of(g.clause.Cond) == after.of(g.clause.Cond) {
-		return nil
-	}
-	for _, a := range g.actions {
-		sameData := a.Node != nil && (a.Node.Contains(write.Node) || write.Node.Contains(a.Node))
-		had := before.best(a.Allows) == eval.True && g.clause.Rule.Kind == lang.Allow
-		if !sameData && !had && after.best(a.Allows) != eval.False && after.best(a.Denies) != eval.True {
-			return a
+			if gains && !s.sameTarget(a) && !l.entitled(s, personal, a, after) {
+				return a
+			}
 		}
 	}
 	return nil
 }
 
-// canTurn reports whether it is both possible and remarkable for a writer to turn a guard in their own favour.
-func canTurn(writer standing, write *lang.Action, g guard) bool {
-	_, isRole := g.atom.(*lang.HasRole)
-	privileged := writer.hasRole(func(*lang.Role) bool { return true })
-	switch {
-	case writer.has(func(atom lang.Cond) bool { return atom == g.atom }),
-		g.opens && writer.says(g.atom) == eval.True:
-		return false // The writer passes the guard already.
-	case isRole:
-		// Moving an object helps only someone who has the role somewhere.
-		return !privileged && g.opens
-	case !aboutUser(g.atom) && (privileged || g.clause.Rule.Kind == lang.Deny):
-		return false // A switch that is the same for everyone is there to be thrown.
+// turns reports whether a literal is about what the step changes.
+func (s step) turns(lit literal) bool {
+	if has, ok := lit.atom.(*lang.HasRole); ok {
+		own, _ := s.atom.(*lang.HasRole)
+		return own != nil && asksFor(own, has.Holdings[0].Role)
 	}
-	return !g.opens || canWriteWanted(writer, write, g.atom)
+	return shapeOf(lit.atom) == shapeOf(s.atom)
+}
+
+func (s step) sameTarget(a *lang.Action) bool {
+	if s.write.Role != nil {
+		return a.Role == s.write.Role
+	}
+	return a.Node != nil && (a.Node.Contains(s.write.Node) || s.write.Node.Contains(a.Node))
+}
+
+// estimate describes a user before or after the step.
+func (s step) estimate(user standing, taken bool) estimate {
+	holds := s.opens == taken
+	if role := s.write.Role; role != nil {
+		if user = user.lacking(role); holds {
+			user = user.holding(role)
+		}
+		return newEstimate(user.says)
+	}
+	turned := shapeOf(s.atom)
+	e := newEstimate(func(atom lang.Cond) eval.Truth {
+		if _, isRole := atom.(*lang.HasRole); !isRole && shapeOf(atom) == turned {
+			return truthOf(holds)
+		}
+		return user.says(atom)
+	})
+	e.pinned, e.pinnedTo = s.atom, truthOf(holds)
+	return e
+}
+
+// canTurn reports whether the writer has yet to pass the guard, and can write what it takes.
+func (s step) canTurn() bool {
+	_, isRole := s.atom.(*lang.HasRole)
+	switch {
+	case s.writer.has(func(atom lang.Cond) bool { return atom == s.atom }),
+		s.opens && s.writer.says(s.atom) == eval.True,
+		s.opens && newEstimate(s.writer.says).of(s.atom) == eval.True:
+		return false
+	case s.write.Role != nil:
+		return s.writer.says(subjectIsUser) != eval.False && !s.writer.has(namesOthers)
+	}
+	return isRole || !s.opens || canWriteWanted(s.writer, s.write, s.atom)
+}
+
+var subjectIsUser = &lang.Compare{
+	Op: lang.Equal, X: &lang.Subject{Source: lang.Source{Text: "subject"}}, Y: &lang.User{Source: lang.Source{Text: "user"}},
+}
+
+// namesOthers reports whether an atom confines the subject to names that the spec spells out.
+func namesOthers(atom lang.Cond) bool {
+	return candidates(atom, is[*lang.Subject]) != nil && !aboutUser(atom)
+}
+
+// refused reports whether the rules keep the step from just those users whom the guard stops.
+func (l *linter) refused(s step) bool {
+	user := s.writer
+	if s.write.Role != nil {
+		user = slices.Concat(standing{{subjectIsUser, true}}, user)
+	} else if !s.opens && !s.ofOthers {
+		user = user.holding(l.questionsOf(s.atom).roles...)
+	}
+	before := s.estimate(user, false)
+	return before.of(s.allow.Cond) == eval.False || before.best(s.write.Denies) == eval.True
 }
 
 // canWriteWanted is false where the writer's rule rules out every value that the atom looks for.
@@ -144,14 +249,4 @@ func candidates(atom lang.Cond, tested func(lang.Operand) bool) []string {
 		spelled = append(spelled, x.Src().Text)
 	}
 	return spelled
-}
-
-func describe(a *lang.Action) string {
-	switch {
-	case a.Node != nil:
-		return spell.Doing(a.Verb) + " " + spell.Node(a.Node)
-	case a.Role != nil:
-		return spell.Doing(a.Verb) + " " + a.Object.Name + "." + a.Role.Name
-	}
-	return spell.Doing(a.Verb) + " " + a.Object.Name
 }

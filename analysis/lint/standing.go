@@ -22,7 +22,7 @@ type literal struct {
 const maxStandings = 32
 
 // standings expands conditions, each let once.
-type standings map[letUse][]standing
+type standings map[literal][]standing
 
 func (known standings) of(c lang.Cond, holds bool) []standing {
 	switch c := c.(type) {
@@ -38,16 +38,26 @@ func (known standings) of(c lang.Cond, holds bool) []standing {
 	case *lang.Or:
 		return known.combine(c.Parts, holds, !holds)
 	case *lang.UseLet:
-		use := letUse{let: c.Let, opens: holds}
+		use := literal{c.Let.Cond, holds}
 		if _, done := known[use]; !done {
+			// Coming back to a recursive let adds no way to meet it, and no demand on failing it.
+			known[use] = known.of(&lang.Const{}, holds)
 			known[use] = known.of(c.Let.Cond, holds)
 		}
 		return known[use]
+	case *lang.Has:
+		if is[*lang.User](c.User) {
+			return known.of(c.Role, holds)
+		}
+	case *lang.Quantifier:
+		if holds != c.Every {
+			return product([]standing{{{c, holds}}}, known.of(c.Body, holds))
+		}
 	case *lang.HasRole:
 		if holds {
 			var each []standing
 			for _, h := range c.Holdings {
-				each = append(each, standing{{&lang.HasRole{Source: c.Source, Holdings: []lang.Holding{h}}, true}})
+				each = append(each, standing{}.holding(h.Role))
 			}
 			return each
 		}
@@ -88,19 +98,50 @@ func (s standing) has(test func(atom lang.Cond) bool) bool {
 	return slices.ContainsFunc(s, func(lit literal) bool { return lit.holds && test(lit.atom) })
 }
 
-func (s standing) hasRole(fits func(*lang.Role) bool) bool {
-	return s.has(func(atom lang.Cond) bool {
-		has, ok := atom.(*lang.HasRole)
-		return ok && fits(has.Holdings[0].Role)
-	})
+// heldRole returns the role that a literal demands, or nil.
+func (lit literal) heldRole() *lang.Role {
+	if has, ok := lit.atom.(*lang.HasRole); ok && lit.holds {
+		return has.Holdings[0].Role
+	}
+	return nil
 }
+
+func (s standing) roles() []*lang.Role {
+	var roles []*lang.Role
+	for _, lit := range s {
+		if role := lit.heldRole(); role != nil {
+			roles = append(roles, role)
+		}
+	}
+	return roles
+}
+
+// holding returns the standing with more roles.
+func (s standing) holding(roles ...*lang.Role) standing {
+	s = slices.Clip(s)
+	for _, role := range roles {
+		s = append(s, literal{&lang.HasRole{Holdings: []lang.Holding{{Role: role}}}, true})
+	}
+	return s
+}
+
+// lacking returns the standing without a role.
+func (s standing) lacking(role *lang.Role) standing {
+	return slices.DeleteFunc(slices.Clone(s), func(lit literal) bool { return lit.heldRole() == role })
+}
+
+// special reports whether the standing singles users out, by a role or by their name.
+func (s standing) special() bool {
+	return len(s.roles()) > 0 || s.has(func(atom lang.Cond) bool { return aboutUser(atom) && !aboutRequest(atom) })
+}
+
+// may reports whether the rules could let the standing's user do an action, which may be nil.
+func (s standing) may(a *lang.Action) bool { return a != nil && newEstimate(s.says).mayAllow(a) }
 
 // says returns what the standing tells of an atom. A privilege that it does not mention is lacking.
 func (s standing) says(atom lang.Cond) eval.Truth {
 	if has, ok := atom.(*lang.HasRole); ok {
-		return truthOf(s.hasRole(func(role *lang.Role) bool {
-			return slices.ContainsFunc(has.Holdings, func(h lang.Holding) bool { return h.Role == role })
-		}))
+		return truthOf(slices.ContainsFunc(s, func(lit literal) bool { return asksFor(has, lit.heldRole()) }))
 	}
 	shape := shapeOf(atom)
 	for _, lit := range s {
@@ -114,10 +155,25 @@ func (s standing) says(atom lang.Cond) eval.Truth {
 	return eval.Unknown
 }
 
+// saysStrictly is like says, but also takes the user not to be the one whom an id or a key names.
+func (s standing) saysStrictly(atom lang.Cond) eval.Truth {
+	truth := s.says(atom)
+	if truth == eval.Unknown && namesUser(atom) {
+		return eval.False
+	}
+	return truth
+}
+
 // shapeOf is the same for atoms that ask the same of the same fields, through whichever objects.
 func shapeOf(atom lang.Cond) string {
 	var parts []string
-	for _, x := range lang.Operands(atom) {
+	switch c := atom.(type) {
+	case *lang.Quantifier, *lang.Has:
+		parts = append(parts, c.Src().Text)
+	case *lang.UseLet:
+		return fmt.Sprintf("%p %s", c.Let, c.Text)
+	}
+	for _, x := range operandsOf(atom) {
 		switch x := x.(type) {
 		case *lang.Field:
 			parts = append(parts, spell.Node(x.Node))
@@ -133,67 +189,31 @@ func shapeOf(atom lang.Cond) string {
 	return fmt.Sprintf("%T%q", atom, parts)
 }
 
-func aboutUser(atom lang.Cond) bool { return slices.ContainsFunc(lang.Operands(atom), is[*lang.User]) }
+func aboutUser(atom lang.Cond) bool { return slices.ContainsFunc(operandsOf(atom), is[*lang.User]) }
+
+// aboutRequest reports whether an atom asks about the request's value or subject.
+func aboutRequest(atom lang.Cond) bool {
+	return slices.ContainsFunc(operandsOf(atom), func(x lang.Operand) bool { return is[*lang.Value](x) || is[*lang.Subject](x) })
+}
+
+// namesUser reports whether an atom says that an id or a map key is the acting user.
+func namesUser(atom lang.Cond) bool {
+	c, ok := atom.(*lang.Compare)
+	return ok && len(dataOf(c)) == 0 && aboutUser(c) &&
+		slices.ContainsFunc([]lang.Operand{c.X, c.Y}, func(x lang.Operand) bool { return is[*lang.ID](x) || is[*lang.Key](x) })
+}
+
+// namesSelf reports whether an atom says that the request's value or subject is the acting user.
+func namesSelf(atom lang.Cond) bool {
+	c, ok := atom.(*lang.Compare)
+	return ok && len(dataOf(c)) == 0 && aboutUser(c) && aboutRequest(c)
+}
+
+func asksFor(has *lang.HasRole, role *lang.Role) bool {
+	return slices.ContainsFunc(has.Holdings, func(h lang.Holding) bool { return h.Role == role })
+}
 
 func is[T lang.Operand](x lang.Operand) bool {
 	_, ok := x.(T)
 	return ok
-}
-
-func truthOf(b bool) eval.Truth {
-	if b {
-		return eval.True
-	}
-	return eval.False
-}
-
-// estimate evaluates conditions from what is assumed of their atoms, each condition once.
-type estimate struct {
-	assume func(atom lang.Cond) eval.Truth
-	known  map[lang.Cond]eval.Truth
-}
-
-func newEstimate(assume func(lang.Cond) eval.Truth) estimate {
-	return estimate{assume, map[lang.Cond]eval.Truth{}}
-}
-
-func (e estimate) of(c lang.Cond) eval.Truth {
-	truth, done := e.known[c]
-	if !done {
-		truth = e.compute(c)
-		e.known[c] = truth
-	}
-	return truth
-}
-
-func (e estimate) compute(c lang.Cond) eval.Truth {
-	each := func(parts []lang.Cond) []eval.Truth {
-		truths := make([]eval.Truth, len(parts))
-		for i, part := range parts {
-			truths[i] = e.of(part)
-		}
-		return truths
-	}
-	switch c := c.(type) {
-	case *lang.Const:
-		return truthOf(c.Value)
-	case *lang.Not:
-		return eval.True - e.of(c.X)
-	case *lang.And:
-		return slices.Min(each(c.Parts))
-	case *lang.Or:
-		return slices.Max(each(c.Parts))
-	case *lang.UseLet:
-		return e.of(c.Let.Cond)
-	}
-	return e.assume(c)
-}
-
-// best returns the highest value among the clauses' conditions.
-func (e estimate) best(clauses []*lang.Clause) eval.Truth {
-	best := eval.False
-	for i := 0; i < len(clauses) && best != eval.True; i++ {
-		best = max(best, e.of(clauses[i].Cond))
-	}
-	return best
 }

@@ -21,10 +21,22 @@ func (l *linter) checkRoles() {
 			if !asked[role] {
 				l.warn(unusedRole, role.Pos, "use it in a condition, or remove it", "no rule asks for the role %s of %s", role.Name, o.Name)
 			}
-			if !permitted(o.Action(lang.Grant, nil, role)) {
+			comesWithObject := role.Creator && permitted(o.Action(lang.Create, nil, nil))
+			if !comesWithObject && !permitted(o.Action(lang.Grant, nil, role)) {
 				l.warn(ungrantableRole, role.Pos,
 					"add `allow grant, revoke "+role.Name+" if ...`, or, if only trusted code grants it, "+howToAccept(ungrantableRole),
 					"nobody can grant the role %s of %s", role.Name, o.Name)
+			}
+		}
+	}
+}
+
+func (l *linter) checkActions() {
+	for _, o := range l.policy.Objects {
+		for _, a := range o.Actions {
+			if a.Custom != nil && !permitted(a) {
+				l.warn(unusedAction, a.Custom.Pos, "add `allow "+a.Custom.Name+" if ...`, or remove it",
+					"no rule allows the action %s of %s", a.Custom.Name, o.Name)
 			}
 		}
 	}
@@ -41,7 +53,9 @@ func (l *linter) checkLets() {
 	lets := slices.Clone(l.policy.Lets)
 	for _, o := range l.policy.Objects {
 		for _, let := range o.Lets {
-			lets = append(lets, let.Decl)
+			if !let.Inherited {
+				lets = append(lets, let.Decl)
+			}
 		}
 	}
 	for _, let := range lets {
@@ -88,11 +102,11 @@ func (l *linter) checkFields() {
 func widest(nodes []*lang.Node, faulty func(leaf *lang.Node) bool) []*lang.Node {
 	var found []*lang.Node
 	for _, n := range nodes {
-		beneath := widest(n.Children(), faulty)
-		if slices.Equal(beneath, n.Children()) && (len(beneath) > 0 || faulty(n)) {
-			beneath = []*lang.Node{n}
+		below := widest(n.Children(), faulty)
+		if slices.Equal(below, n.Children()) && (len(below) > 0 || faulty(n)) {
+			below = []*lang.Node{n}
 		}
-		found = append(found, beneath...)
+		found = append(found, below...)
 	}
 	return found
 }

@@ -918,7 +918,7 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 
 // rulePositions says where each object's rules stand in the spec. Those at top level are under "".
 var rulePositions = map[string][]struct{ line, col int }{
-	"":     {{9, 1}, {10, 1}, {11, 1}, {12, 1}},
-	"Team": {{30, 2}, {31, 2}, {32, 2}, {33, 2}, {34, 2}, {36, 2}, {37, 2}, {38, 2}},
-	"Doc":  {{57, 2}, {58, 2}, {59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}},
+	"":     {{9, 1}, {10, 1}, {11, 1}, {13, 1}},
+	"Team": {{31, 2}, {32, 2}, {33, 2}, {35, 2}, {36, 2}, {38, 2}, {39, 2}, {40, 2}},
+	"Doc":  {{59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}, {66, 2}, {67, 2}},
 }

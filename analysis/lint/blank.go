@@ -1,0 +1,182 @@
+package lint
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
+	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/lang"
+)
+
+// blank is a value that is easily left out: a field of the context, or a register that refers to an object.
+// It has the rules as they stand without the value, and with it.
+type blank struct {
+	without, with *rewriter
+}
+
+// suspect is a clause that depends on a blank.
+type suspect struct {
+	guard
+	blank
+	finding
+	// One of field and reference is set.
+	field     *lang.ContextField
+	reference *lang.Node
+	// given, if it is not nil, narrows the values that stand for "not left out".
+	given lang.Cond
+}
+
+// checkBlanks asks the solver for a request that is allowed only because a value was left out.
+func (l *linter) checkBlanks(ctx context.Context) {
+	suspects := slices.Concat(l.contextSuspects(), l.referenceSuspects())
+	encoders := map[*lang.Object]*symbolic.Encoder{}
+	symbolic.InTurn(ctx, len(suspects), func(ctx context.Context, i int) {
+		s := suspects[i]
+		for _, a := range s.actions {
+			// An object gets its first reference while it has none.
+			if l.warned[s.finding] || !permitted(a) || s.reference != nil && a.Node == s.reference && a.Verb != lang.Read {
+				continue
+			}
+			if encoders[a.Object] == nil {
+				encoders[a.Object] = symbolic.New(a.Object, symbolic.Twins{})
+			}
+			if opens, err := l.opensAction(ctx, s, encoders[a.Object], a); opens || err != nil {
+				l.warnOfBlank(s, a, err)
+			}
+		}
+	})
+}
+
+// opensAction reports whether the clause lets a request through without the value, and stops it with the value.
+func (l *linter) opensAction(ctx context.Context, s suspect, e *symbolic.Encoder, a *lang.Action) (bool, error) {
+	without, with := e.Clause(a, s.without.clause(s.clause)), e.Clause(a, s.with.clause(s.clause))
+	turned := e.And(without.True, with.False)
+	if s.clause.Rule.Kind == lang.Deny {
+		turned = e.And(without.False, with.True)
+	}
+	if s.given != nil {
+		turned = e.And(turned, e.Clause(a, &lang.Clause{Rule: s.clause.Rule, Cond: s.given}).True)
+	}
+	open := s.without.action(a)
+	if s.reference != nil && s.clause.Rule.Kind == lang.Deny {
+		open.Allows = each(l.ordinary(a), s.without.clause)
+	}
+	return e.Satisfiable(ctx, e.And(turned, e.Allowed(open), e.Allowed(s.with.action(a)).Not()))
+}
+
+func (l *linter) warnOfBlank(s suspect, a *lang.Action, doubt error) {
+	effect := fmt.Sprintf("%s then lets users %s", s.rule(), describe(a))
+	if s.clause.Rule.Kind == lang.Deny {
+		effect = fmt.Sprintf("%s then does not stop users who ask to %s", s.rule(), describe(a))
+	}
+	if doubt != nil {
+		effect = fmt.Sprintf("whether that gets users past %s is unknown: %s", s.rule(), symbolic.Reason(doubt))
+	}
+	if f := s.field; f != nil {
+		l.warn(s.code, s.pos,
+			fmt.Sprintf("declare it as `required %s: %s`, which refuses a transaction that leaves it out", f.Name, either(f.Type == lang.Int, "int", "text")),
+			"context.%s is %s if the application leaves it out, as Transact does, and %s", f.Name, either(f.Type == lang.Int, "0", `""`), effect)
+		return
+	}
+	test := "`" + s.reference.Path() + " is " + either(s.clause.Rule.Kind == lang.Deny, "empty`", "not empty`")
+	l.warn(s.code, s.pos,
+		either(s.clause.Rule.Kind == lang.Deny, "also deny if ", "also require ")+test+" in "+s.reference.Object.Name+
+			"; if it is meant, "+howToAccept(unsetReference),
+		"while %s is unset, no role is held behind it and all data there is empty, and %s", spell.Node(s.reference), effect)
+}
+
+func (l *linter) contextSuspects() []suspect {
+	var suspects []suspect
+	blanks := map[*lang.ContextField]blank{}
+	for _, g := range l.guards {
+		operands := operandsOf(g.atom)
+		for _, x := range operands {
+			value, ok := x.(*lang.ContextValue)
+			if !ok || !g.decides() || value.Field.Required || value.Field.Type == lang.Bool {
+				continue
+			}
+			f := value.Field
+			if blanks[f].with == nil {
+				blanks[f] = zeroed(f)
+			}
+			s := suspect{guard: g, blank: blanks[f], finding: finding{zeroContext, f.Pos}, field: f}
+			// A clock that must be past a stored time is safe at 0, although a negative one would open even less.
+			if f.Type == lang.Int && !slices.ContainsFunc(operands, is[*lang.IntLit]) {
+				s.given = &lang.Compare{Op: lang.Greater, X: value, Y: &lang.IntLit{}}
+			}
+			suspects = append(suspects, s)
+		}
+	}
+	return suspects
+}
+
+func zeroed(f *lang.ContextField) blank {
+	zero := either[lang.Operand](f.Type == lang.Int, &lang.IntLit{}, &lang.TextLit{})
+	return blank{
+		without: newRewriter(func(x lang.Operand, _ bool) lang.Operand {
+			value, ok := x.(*lang.ContextValue)
+			return either(ok && value.Field == f, zero, nil)
+		}),
+		with: newRewriter(func(lang.Operand, bool) lang.Operand { return nil }),
+	}
+}
+
+func (l *linter) referenceSuspects() []suspect {
+	var suspects []suspect
+	blanks := map[*lang.Node]blank{}
+	type use struct {
+		clause    *lang.Clause
+		reference *lang.Node
+	}
+	seen := map[use]bool{}
+	for _, g := range l.guards {
+		if !g.decides() || g.opens && falseBehindUnset(g.atom) {
+			continue
+		}
+		for _, ref := range refsOf(g.atom) {
+			for _, n := range nodesOf(ref.Args) {
+				if seen[use{g.clause, n}] || endsRecursion(g.atom, n) {
+					continue
+				}
+				if seen[use{g.clause, n}] = true; blanks[n].with == nil {
+					blanks[n] = unset(n)
+				}
+				suspects = append(suspects, suspect{guard: g, blank: blanks[n], finding: finding{unsetReference, g.clause.Rule.Pos}, reference: n})
+			}
+		}
+	}
+	return suspects
+}
+
+// falseBehindUnset spares the solver the commonest atoms, which no unset reference makes true.
+func falseBehindUnset(atom lang.Cond) bool {
+	switch c := atom.(type) {
+	case *lang.HasRole, *lang.In, *lang.Overlaps, *lang.IsOn:
+		return true
+	case *lang.UseLet:
+		return c.Let.Group != nil
+	}
+	return false
+}
+
+// endsRecursion reports whether an atom follows a chain through the register n. Every chain ends in an unset one.
+func endsRecursion(atom lang.Cond, n *lang.Node) bool {
+	use, ok := atom.(*lang.UseLet)
+	return ok && slices.ContainsFunc(use.Let.Group, func(let *lang.Let) bool { return let.Object == n.Object })
+}
+
+// unset leaves a register unset. Where the rules test the register itself, it is unset on both sides,
+// so that rules which say what an unset one means are taken at their word.
+func unset(n *lang.Node) blank {
+	nothing := lang.Operand(&lang.ID{Of: &lang.Ref{Object: &lang.Object{IDs: []string{"id"}}, Args: []lang.Operand{&lang.TextLit{}}}})
+	reads := func(x lang.Operand) bool {
+		field, ok := x.(*lang.Field)
+		return ok && field.Node == n
+	}
+	return blank{
+		without: newRewriter(func(x lang.Operand, _ bool) lang.Operand { return either(reads(x), nothing, nil) }),
+		with:    newRewriter(func(x lang.Operand, asID bool) lang.Operand { return either(reads(x) && !asID, nothing, nil) }),
+	}
+}
