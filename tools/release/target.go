@@ -14,7 +14,7 @@ import (
 
 const (
 	command       = "./cmd/acgen"
-	versionSymbol = "github.com/acgregate/acgen/cmd/internal/cli.release"
+	versionSymbol = "github.com/acgregate/acgen/cmd/internal/version.release"
 )
 
 // target is one platform's build of a release.
