@@ -245,7 +245,7 @@ object A at "a" { role onItsLine
 
 func TestRandomSpecsLoad(t *testing.T) {
 	for seed := range uint64(100) {
-		for _, o := range load(t, specgen.Spec(seed, specgen.Large)).Objects {
+		for _, o := range load(t, specgen.Spec(seed, everything)).Objects {
 			for _, layer := range o.Layers {
 				if layer.From != nil && !slices.Contains(o.Layers, layer.From) {
 					t.Errorf("seed %d: the layer %s of %s comes from one that is not listed", seed, showRef(layer), o.Name)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -187,3 +188,10 @@ func showStep(step lang.Step) string {
 	}
 	panic(fmt.Sprintf("unknown step %T", step))
 }
+
+// everything is the size of random specs that use the whole language.
+var everything = func() specgen.Size {
+	size := specgen.Large
+	size.Groups, size.Life = true, true
+	return size
+}()

@@ -168,7 +168,7 @@ func checkFormat(t *testing.T, src string, before *lang.Policy) {
 
 func TestFormatKeepsMeaningAndComments(t *testing.T) {
 	for seed := range uint64(50) {
-		src := specgen.Spec(seed, specgen.Large)
+		src := specgen.Spec(seed, everything)
 		if seed%8 == 0 {
 			src = string(course(t))
 		}

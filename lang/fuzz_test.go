@@ -62,7 +62,7 @@ func FuzzEdit(f *testing.F) {
 	}
 	specs := [][]string{tokenPattern.FindAllString(string(course(f)), -1)}
 	for seed := range uint64(7) {
-		specs = append(specs, tokenPattern.FindAllString(specgen.Spec(seed, specgen.Large), -1))
+		specs = append(specs, tokenPattern.FindAllString(specgen.Spec(seed, everything), -1))
 	}
 	f.Fuzz(func(t *testing.T, which uint8, to1, from1, to2, from2 uint16) {
 		tokens := append([]string(nil), specs[int(which)%len(specs)]...)

@@ -109,7 +109,9 @@ func TestMalformedIsRefusedForEveryone(t *testing.T) {
 
 func TestExplainDecidesAsDecideDoes(t *testing.T) {
 	for seed := range uint64(40) {
-		policy := load(t, specgen.Spec(seed, specgen.Large))
+		size := specgen.Large
+		size.Groups, size.Life = seed%4 > 0, seed%4 > 1
+		policy := load(t, specgen.Spec(seed, size))
 		var state eval.State
 		state.Apply(specgen.State(seed, policy)...)
 		for _, r := range specgen.Requests(seed, policy, 50) {

@@ -106,8 +106,8 @@ func (b *breaker) nest(t lexer.Token) {
 
 func (b *breaker) endsItem() bool {
 	// No item can go on with the start of another. Breaking there keeps a half-written line from swallowing the next.
-	// A quantifier's set, with the colon after it, only looks like the start of a field.
-	atSet := b.binding && b.last.Value == "in" && b.rest[0].Type == nameToken
+	// The end of a quantifier's set, with the colon after it, only looks like the start of a field.
+	atSet := b.binding && len(b.rest) > 1 && b.rest[1].Value == ":"
 	if b.last.Type == faultyToken && !joins(b.rest[0]) || startsItem(b.rest) && !atSet {
 		return true
 	}

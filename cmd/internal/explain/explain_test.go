@@ -13,7 +13,9 @@ import (
 func TestRandomRequestsNameTheirRuleWithAndWithoutColour(t *testing.T) {
 	colourCodes := regexp.MustCompile("\x1b\\[[0-9]+m")
 	for seed := range uint64(20) {
-		policy, err := lang.Load("random.acp", []byte(specgen.Spec(seed, specgen.Large)))
+		size := specgen.Large
+		size.Groups, size.Life = true, true
+		policy, err := lang.Load("random.acp", []byte(specgen.Spec(seed, size)))
 		if err != nil {
 			t.Fatal(err)
 		}
