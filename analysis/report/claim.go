@@ -1,7 +1,6 @@
 package report
 
 import (
-	"context"
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/prover"
@@ -13,15 +12,23 @@ type claim struct {
 	rule
 	Sentences []statement
 	Verdict   string
+	// Caveat is the warning that a proved claim says less than it seems to.
+	Caveat string
 	// Counterexample is a test block, if the claim is refuted.
 	Counterexample string
 }
 
-func claimsOf(ctx context.Context, policy *lang.Policy) []claim {
+func claimsOf(policy *lang.Policy, proofs []prover.Claim, warnings []lang.Diagnostic) []claim {
 	var claims []claim
 	verdicts := map[prover.Verdict]string{prover.Proved: "Proved", prover.Refuted: "Refuted", prover.Unknown: "Not decided"}
-	for _, c := range prover.Claims(ctx, policy) {
-		claims = append(claims, claim{ruleOf(c.Rule), claimSentences(policy, c.Rule), verdicts[c.Verdict], c.Counterexample})
+	for _, c := range proofs {
+		next := claim{rule: ruleOf(c.Rule), Sentences: claimSentences(policy, c.Rule), Verdict: verdicts[c.Verdict], Counterexample: c.Counterexample}
+		for _, w := range warnings {
+			if c.Verdict == prover.Proved && w.Pos == c.Rule.Pos && (w.Code == "missing-role" || w.Code == "never-applies") {
+				next.Verdict, next.Caveat = "Proved only in part", w.Message
+			}
+		}
+		claims = append(claims, next)
 	}
 	return claims
 }

@@ -101,6 +101,11 @@ func TestSpecTextStaysTextInHTML(t *testing.T) {
 	if got := strings.Count(html.UnescapeString(page), "<script>x</script> </td>"); got < 10 {
 		t.Errorf("the text appears only %d times", got)
 	}
+	checkLinks(t, page)
+}
+
+func checkLinks(t *testing.T, page string) {
+	t.Helper()
 	for _, link := range regexp.MustCompile(`(?:href|src)="([^"]*)"`).FindAllStringSubmatch(page, -1) {
 		if id, inPage := strings.CutPrefix(link[1], "#"); !inPage || !strings.Contains(page, `id="`+id+`"`) {
 			t.Errorf("the link %s leads nowhere in the page", link[1])

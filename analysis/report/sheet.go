@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/lint"
+	"github.com/acgregate/acgen/analysis/prover"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -50,9 +51,16 @@ type rule struct {
 func sheetOf(ctx context.Context, policy *lang.Policy) sheet {
 	s := sheet{
 		Name: policy.Name, File: filepath.Base(policy.File), Doc: lint.WithoutAccepts(policy.Doc),
-		Graph: graphOf(policy), Rules: rulesIn(policy, nil), Claims: claimsOf(ctx, policy), Roles: roleViews(policy),
+		Graph: graphOf(policy), Rules: rulesIn(policy, nil), Roles: roleViews(policy),
 	}
+	// Claims come first, since they matter most if time runs out.
+	proofs := prover.Claims(ctx, policy)
 	s.Open, s.Accepted = lint.Review(ctx, policy)
+	warnings := slices.Clone(s.Open)
+	for _, a := range s.Accepted {
+		warnings = append(warnings, a.Diagnostic)
+	}
+	s.Claims = claimsOf(policy, proofs, warnings)
 	for _, field := range policy.Context {
 		kind := either(field.Required, "required ", "") + map[lang.Scalar]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[field.Type]
 		s.Context = append(s.Context, entry{code("context." + field.Name), kind, lint.WithoutAccepts(field.Doc)})

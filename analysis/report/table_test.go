@@ -5,6 +5,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/testkit/specgen"
+	"github.com/acgregate/acgen/lang"
 )
 
 func flatWays(ways []way) string {
@@ -63,4 +67,82 @@ func TestTheViewByRole(t *testing.T) {
 	if got := byRole(t, site); !slices.Equal(got, want) {
 		t.Errorf("got\n%s", strings.Join(got, "\n"))
 	}
+}
+
+func TestTheSheetOfATree(t *testing.T) {
+	policy := load(t, "drive.acp", read(t, "testdata/drive.acp"))
+	sheet := string(Markdown(t.Context(), policy))
+	for _, want := range []string{
+		`o3 -. "parent" .-> o3`,
+		"`context.now` *required int*",
+		"`owner` *creator role, stored as \"boss\"*",
+		"Whoever creates it is given `owner`.",
+		"| The Space itself | create | always ",
+		"|  | destroy | the user holds `owner` on this Space ",
+		"under `Folder(space, parent)` and `Space(space)`. Every request on it is refused unless its Space has been created",
+		"| `share` *action*: Sends a link. | share | the user holds `viewer` on this Folder <",
+		"**or** it would put this Folder beneath itself",
+		"- for some `t` in `teams`, `includes` is true of `Team(t)`\n",
+		"A user can never share any Folder when",
+	} {
+		if !strings.Contains(sheet, want) {
+			t.Errorf("the sheet lacks %s", want)
+		}
+	}
+	if strings.Contains(sheet, "`banned` means") {
+		t.Error("the sheet explains an inherited role as a let")
+	}
+	checkLinks(t, string(HTML(t.Context(), policy)))
+}
+
+func TestTheViewByRoleFollowsRecursion(t *testing.T) {
+	all := strings.Join(byRole(t, read(t, "testdata/drive.acp")), "\n")
+	for want, present := range map[string]bool{
+		"`member` of Team: may read Folder":       true,
+		"`banned` of Folder: may not do anything": true,
+		"Without any role: may create Space":      true,
+		"Without any role: may read":              false,
+		"`member` of Team: may grant":             false, // It is the subject who must be one.
+	} {
+		if strings.Contains(all, want) != present {
+			t.Errorf("%q should be there: %v\n%s", want, present, all)
+		}
+	}
+}
+
+// Whatever the evaluator allows to a user with no role, or with one, is by a rule that the view lists for that user.
+func TestTheViewByRoleLeavesOutNoAccess(t *testing.T) {
+	allowed := 0
+	for seed := range uint64(60) {
+		policy := load(t, "random.acp", specgen.Spec(seed, specgen.Large))
+		views, roles := roleViews(policy), []*lang.Role{nil}
+		for _, o := range policy.Objects {
+			roles = append(roles, o.Roles...)
+		}
+		for i, view := range views {
+			var state eval.State
+			state.Apply(slices.DeleteFunc(specgen.State(seed, policy), func(step lang.Step) bool {
+				given, isRole := step.(*lang.GivenRole)
+				return isRole && given.Role != roles[i]
+			})...)
+			for _, r := range specgen.Requests(seed, policy, 20) {
+				decision := state.Decide(r)
+				if !decision.Can() {
+					continue
+				}
+				for _, rule := range decision.Decisive {
+					if allowed++; !mayBy(views[0], rule) && !mayBy(view, rule) {
+						t.Errorf("seed %d: the view of %s lacks %s", seed, markdownPhrase(view.Name), rule.Text)
+					}
+				}
+			}
+		}
+	}
+	if allowed < 100 {
+		t.Errorf("only %d requests were allowed", allowed)
+	}
+}
+
+func mayBy(view *roleView, rule *lang.Rule) bool {
+	return slices.ContainsFunc(view.Rows, func(r roleRow) bool { return r.When[0].Line == rule.Pos.Line && strings.HasPrefix(r.Effect, "may ") })
 }

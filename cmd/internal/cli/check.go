@@ -32,8 +32,9 @@ Example:
 
 // checked is what there is to say about one spec.
 type checked struct {
-	findings         []finding
-	proved, accepted int
+	findings []finding
+	// provedInPart counts the claims that hold, but say nothing about some object.
+	proved, provedInPart, accepted int
 }
 
 type finding struct {
@@ -76,25 +77,36 @@ func (c *checkCommand) check(ctx context.Context, s *spec) (checked, error) {
 		return result, err
 	}
 	if err == nil {
-		forClaims, cancel := context.WithTimeout(ctx, c.Timeout)
-		defer cancel()
-		for _, claim := range prover.Claims(forClaims, policy) {
-			if claim.Problem == nil {
-				result.proved++
-			} else {
-				result.findings = append(result.findings, finding{*claim.Problem, claim.Counterexample})
-			}
-		}
 		forLints, cancel := context.WithTimeout(ctx, c.Timeout)
 		defer cancel()
 		open, accepted := lint.Review(forLints, policy)
 		diagnostics, result.accepted = open, len(accepted)
+		forClaims, cancel := context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+		for _, claim := range prover.Claims(forClaims, policy) {
+			switch {
+			case claim.Problem != nil:
+				result.findings = append(result.findings, finding{*claim.Problem, claim.Counterexample})
+			case saysLess(claim.Rule, open, accepted):
+				result.provedInPart++
+			default:
+				result.proved++
+			}
+		}
 	}
 	for _, d := range diagnostics {
 		result.findings = append(result.findings, finding{Diagnostic: d})
 	}
 	slices.SortStableFunc(result.findings, func(a, b finding) int { return a.Pos.Line - b.Pos.Line })
 	return result, nil
+}
+
+// saysLess reports whether a warning has found that a claim holds of some object only because it never applies there.
+func saysLess(claim *lang.Rule, open []lang.Diagnostic, accepted []lint.Accepted) bool {
+	found := func(d lang.Diagnostic) bool {
+		return d.Pos == claim.Pos && (d.Code == "missing-role" || d.Code == "never-applies")
+	}
+	return slices.ContainsFunc(open, found) || slices.ContainsFunc(accepted, func(a lint.Accepted) bool { return found(a.Diagnostic) })
 }
 
 func (e *env) reportChecked(s *spec, result checked) {
@@ -118,6 +130,9 @@ func (e *env) reportChecked(s *spec, result checked) {
 	}
 	if result.proved > 0 {
 		summary += ", " + count(result.proved, "claim") + " proved"
+	}
+	if result.provedInPart > 0 {
+		summary += ", " + count(result.provedInPart, "claim") + " proved only in part"
 	}
 	if result.accepted > 0 {
 		summary += ", " + count(result.accepted, "warning") + " accepted"

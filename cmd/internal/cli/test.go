@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/acgregate/acgen/analysis/lint"
 	"github.com/acgregate/acgen/analysis/spectest"
 	"github.com/acgregate/acgen/cmd/internal/explain"
 	"github.com/acgregate/acgen/lang"
@@ -33,6 +34,7 @@ func (c *testCommand) Run(e *env) error {
 		if err != nil {
 			return err
 		}
+		e.report(s, lint.CheckTests(s.policy)...)
 		report := spectest.Run(s.policy)
 		err = e.reportTests(s, report.Failures)
 		if c.Cover || c.MinCover > 0 {
