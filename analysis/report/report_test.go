@@ -31,6 +31,11 @@ func read(t *testing.T, file string) string {
 	return string(content)
 }
 
+func withEverything(size specgen.Size) specgen.Size {
+	size.Groups, size.Life = true, true
+	return size
+}
+
 func TestTheSTATSSheetIsFresh(t *testing.T) {
 	policy := load(t, "stats.acp", read(t, "../../specs/stats.acp"))
 	if string(Markdown(t.Context(), policy)) != read(t, "../../docs/stats-sheet.md") {
@@ -133,7 +138,7 @@ func TestSpecTextStaysTextInMarkdown(t *testing.T) {
 
 func TestTablesLeaveOutNoDeny(t *testing.T) {
 	for seed := range uint64(40) {
-		for _, o := range load(t, "random.acp", specgen.Spec(seed, specgen.Large)).Objects {
+		for _, o := range load(t, "random.acp", specgen.Spec(seed, withEverything(specgen.Large))).Objects {
 			var listed []way
 			for _, g := range tableOf(o) {
 				for _, r := range g.Rows {
@@ -151,16 +156,16 @@ func TestTablesLeaveOutNoDeny(t *testing.T) {
 }
 
 func TestBoxesLieApartAndBeneathTheirLayers(t *testing.T) {
-	size := specgen.Small
+	size := withEverything(specgen.Small)
 	size.Objects, size.Layers, size.Roles = 8, 2, 3
 	for seed := range uint64(40) {
 		g := graphOf(load(t, "random.acp", specgen.Spec(seed, size)))
 		for i, a := range g.Boxes {
-			if a.Left() < 0 || a.Left()+a.Width > g.Width || a.Y+a.Height > g.Height {
+			if a.Left() < 0 || a.Left()+a.Width+a.loopRoom() > g.Width || a.Y+a.Height > g.Height {
 				t.Errorf("seed %d: %s is outside the picture", seed, a.Name)
 			}
 			for _, b := range g.Boxes[:i] {
-				if a.Y == b.Y && a.Left() < b.Left()+b.Width && b.Left() < a.Left()+a.Width {
+				if a.Y == b.Y && a.Left() < b.Left()+b.Width+b.loopRoom() && b.Left() < a.Left()+a.Width+a.loopRoom() {
 					t.Errorf("seed %d: %s overlaps %s", seed, a.Name, b.Name)
 				}
 			}

@@ -114,7 +114,7 @@ func TestTheViewByRoleFollowsRecursion(t *testing.T) {
 func TestTheViewByRoleLeavesOutNoAccess(t *testing.T) {
 	allowed := 0
 	for seed := range uint64(60) {
-		policy := load(t, "random.acp", specgen.Spec(seed, specgen.Large))
+		policy := load(t, "random.acp", specgen.Spec(seed, withEverything(specgen.Large)))
 		views, roles := roleViews(policy), []*lang.Role{nil}
 		for _, o := range policy.Objects {
 			roles = append(roles, o.Roles...)
