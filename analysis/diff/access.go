@@ -43,7 +43,7 @@ type widening struct {
 }
 
 func (c *comparison) compareObjects(ctx context.Context, o pair[lang.Object]) {
-	encoder := symbolic.New(cmp.Or(o.after, o.before), c.twins, c.before, c.after)
+	encoder := symbolic.New(cmp.Or(o.after, o.before), c.twins)
 	for _, a := range c.pairActions(o) {
 		before, after := version{c.before, a.before, true}, version{c.after, a.after, false}
 		gainErr := c.examine(ctx, widening{encoder, after, before})

@@ -71,7 +71,7 @@ func (m *matching) checkLife(o pair[lang.Object]) {
 	switch {
 	case o.after.Created && !o.before.Created:
 		m.warn("made-created", at, fmt.Sprintf(
-			"%s becomes a created object: those that are stored were never created, so every request on them is refused", o.after.Name))
+			"%s becomes a created object: those that are stored were never created, so every request on them is refused until acadmin or TrustedIndex adopts them", o.after.Name))
 	case o.before.Created && !o.after.Created:
 		m.warn("no-longer-created", at, fmt.Sprintf(
 			"%s stops being a created object: the rules then apply to any id, and to those of destroyed objects too", o.after.Name))

@@ -21,7 +21,7 @@ type site struct {
 func sitesOf(p *lang.Policy) map[*lang.Rule][]site {
 	sites := map[*lang.Rule][]site{}
 	for _, o := range p.Objects {
-		encoder := symbolic.New(o, symbolic.Twins{}, p)
+		encoder := symbolic.New(o, symbolic.Twins{})
 		for _, a := range o.Actions {
 			for _, clauses := range [...][]*lang.Clause{a.Allows, a.Denies, a.Always, a.Nevers} {
 				for _, c := range clauses {

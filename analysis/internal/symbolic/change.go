@@ -74,7 +74,7 @@ const (
 	removes
 )
 
-func (v *vocabulary) effect(c change, r *relation) effect {
+func (v *Vocabulary) effect(c change, r *relation) effect {
 	a := c.action
 	if r.object != a.Object && r.object != v.twins.Objects[a.Object] {
 		return leaves

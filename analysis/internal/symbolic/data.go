@@ -22,7 +22,7 @@ type relation struct {
 	contested bool
 }
 
-func (v *vocabulary) relation(r relation) *relation {
+func (v *Vocabulary) relation(r relation) *relation {
 	r.symbol = &logic.Symbol{}
 	v.relations[r.symbol] = &r
 	return &r
@@ -43,7 +43,7 @@ type leaf struct {
 	ofInt bool
 }
 
-func (v *vocabulary) leaf(n *lang.Node) *leaf {
+func (v *Vocabulary) leaf(n *lang.Node) *leaf {
 	return shared(v.leaves, v.twins.Nodes, n, func() *leaf {
 		twin := cmp.Or(v.twins.Nodes[n], n)
 		l, arity := &leaf{node: n, anyCount: &logic.Symbol{Int: true}, ofInt: n.OfInt || twin.OfInt}, len(n.Object.IDs)+n.KeyCount()
@@ -96,7 +96,7 @@ func (e *Encoder) destroyed(o *lang.Object, ids []logic.Term) sat.Formula {
 	return e.fact(e.end(o), ids)
 }
 
-func (v *vocabulary) end(o *lang.Object) *relation {
+func (v *Vocabulary) end(o *lang.Object) *relation {
 	return shared(v.ends, v.twins.Objects, o, func() *relation { return v.relation(relation{object: o, arity: len(o.IDs)}) })
 }
 

@@ -34,7 +34,7 @@ type Twins struct {
 
 // Encoder speaks of one request in one state. It serves one goroutine, with all that are derived from it.
 type Encoder struct {
-	*vocabulary
+	*Vocabulary
 	asked Request
 	state *State
 
@@ -44,11 +44,10 @@ type Encoder struct {
 	unborn *Encoder
 }
 
-// vocabulary is what all requests and states of one question share.
-type vocabulary struct {
+// Vocabulary is what all requests and states of one question share.
+type Vocabulary struct {
 	*logic.Theory
-	policies []*lang.Policy
-	twins    Twins
+	twins Twins
 
 	leaves    map[*lang.Node]*leaf
 	roles     map[*lang.Role]*role
@@ -67,16 +66,21 @@ type vocabulary struct {
 	answers map[question]answer
 }
 
-// New returns an Encoder for any request to an object, in any state.
-// The policies are the object's own and, if there are twins, the other version.
-func New(o *lang.Object, twins Twins, policies ...*lang.Policy) *Encoder {
-	v := &vocabulary{
-		Theory: logic.New(), policies: policies, twins: twins,
+// NewVocabulary starts a question about one policy, of any number of requests and states.
+func NewVocabulary() *Vocabulary {
+	return &Vocabulary{
+		Theory: logic.New(),
 		leaves: map[*lang.Node]*leaf{}, roles: map[*lang.Role]*role{}, ends: map[*lang.Object]*relation{},
 		relations: map[*logic.Symbol]*relation{}, definitions: map[sat.Formula]definition{},
 		quantifiers: map[quantifierKey]sat.Formula{}, recursions: map[recursionKey]*recursion{},
 		letUses: map[*lang.Let]int{}, answers: map[question]answer{},
 	}
+}
+
+// New returns an Encoder for any request to an object, in any state. For a single policy, twins is empty.
+func New(o *lang.Object, twins Twins) *Encoder {
+	v := NewVocabulary()
+	v.twins = twins
 	r := Request{User: v.Variable("user", true), Subject: v.Variable("user", true), Context: NewContext()}
 	for _, name := range o.IDs {
 		r.IDs = append(r.IDs, v.Variable(name, true))
@@ -86,14 +90,14 @@ func New(o *lang.Object, twins Twins, policies ...*lang.Policy) *Encoder {
 }
 
 // Ask returns an Encoder for another request or state. Formulas of both can be combined.
-func (v *vocabulary) Ask(r Request, s *State) *Encoder {
+func (v *Vocabulary) Ask(r Request, s *State) *Encoder {
 	clear(v.letUses)
 	r.Keys = slices.Clip(r.Keys)
-	return &Encoder{vocabulary: v, asked: r, state: s, clauses: map[clauseIn]Truth{}, lets: map[letIn]Truth{}}
+	return &Encoder{Vocabulary: v, asked: r, state: s, clauses: map[clauseIn]Truth{}, lets: map[letIn]Truth{}}
 }
 
 // Variable returns a text that can be any. A model names it after hint.
-func (v *vocabulary) Variable(hint string, nonEmpty bool) logic.Term {
+func (v *Vocabulary) Variable(hint string, nonEmpty bool) logic.Term {
 	return v.Apply(&logic.Symbol{Hint: hint, NonZero: nonEmpty})
 }
 
@@ -113,9 +117,7 @@ func (e *Encoder) own() scope { return scope{ids: e.asked.IDs, holder: e.asked.U
 
 // Clause returns the value of a clause's condition when a is asked for. A read names all its keys.
 func (e *Encoder) Clause(a *lang.Action, c *lang.Clause) Truth {
-	if a.Verb == lang.Create {
-		e = e.beforeBirth(a)
-	}
+	e = e.judging(a)
 	in := e.own()
 	in.visible = visible{a.Node.KeyCount(), a.Verb != lang.Delete}
 	key := clauseIn{c, in.visible}

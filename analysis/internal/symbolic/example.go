@@ -71,18 +71,22 @@ func (x *Example) State(p *lang.Policy) *eval.State {
 	return &state
 }
 
-// shrink returns an example from which no given, value or dispute can be dropped without losing its point.
 func (x *Example) shrink(makesPoint func(*Example) bool) *Example {
-	for i := 0; i < len(x.givens); i++ {
-		for _, simpler := range simplifications(x.givens[i]) {
-			smaller := &Example{x.request, slices.Concat(x.givens[:i], simpler, x.givens[i+1:]), x.twins}
-			if makesPoint(smaller) {
-				x, i = smaller, -1
+	with := func(givens []lang.Step) *Example { return &Example{x.request, givens, x.twins} }
+	return with(Shrink(x.givens, func(givens []lang.Step) bool { return makesPoint(with(givens)) }))
+}
+
+// Shrink returns givens from which no given, value or dispute can be dropped without losing their point.
+func Shrink(givens []lang.Step, makePoint func([]lang.Step) bool) []lang.Step {
+	for i := 0; i < len(givens); i++ {
+		for _, simpler := range simplifications(givens[i]) {
+			if smaller := slices.Concat(givens[:i], simpler, givens[i+1:]); makePoint(smaller) {
+				givens, i = smaller, -1
 				break
 			}
 		}
 	}
-	return x
+	return givens
 }
 
 // simplifications lists what could stand in place of a given, starting with nothing.

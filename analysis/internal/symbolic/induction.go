@@ -24,7 +24,7 @@ type induction struct {
 	before stage
 }
 
-func (v *vocabulary) meet(let *lang.Let) {
+func (v *Vocabulary) meet(let *lang.Let) {
 	if let != nil && !slices.Contains(v.met, let) {
 		v.met = append(v.met, let.Group...)
 	}
@@ -102,7 +102,7 @@ func (e *Encoder) follows(ctx context.Context, l lemma, all []lemma) bool {
 	if ctx.Err() != nil {
 		return false
 	}
-	step := New(l.premise.Object, e.twins, e.policies...)
+	step := New(l.premise.Object, e.twins)
 	in := step.own()
 	step.lemmas = all
 	step.before = stage{step.Apply(step.recursionOf(l.premise).stages, extend(in.ids, in.holder)...), true}

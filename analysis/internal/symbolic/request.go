@@ -16,12 +16,6 @@ type Request struct {
 	Context              *Context
 }
 
-// Request returns the request that e speaks of, with at least so many keys.
-func (e *Encoder) Request(keys int) Request {
-	e.keys(keys)
-	return e.asked
-}
-
 // keys returns the first n map keys on the request's path.
 func (e *Encoder) keys(n int) []logic.Term {
 	for len(e.asked.Keys) < n {
@@ -68,10 +62,23 @@ func (e *Encoder) ContextValue(field *lang.ContextField) logic.Term {
 	return e.Apply(e.contextSymbol(field))
 }
 
+// SameContext says when two requests agree on some fields of the context.
+func (e *Encoder) SameContext(other *Encoder, fields []*lang.ContextField) sat.Formula {
+	same := make([]sat.Formula, len(fields))
+	for i, field := range fields {
+		if field.Type == lang.Bool {
+			same[i] = e.Iff(e.Holds(e.contextSymbol(field)), e.Holds(other.contextSymbol(field)))
+		} else {
+			same[i] = e.Equal(e.ContextValue(field), other.ContextValue(field))
+		}
+	}
+	return e.And(same...)
+}
+
 // WellFormed says when a request for a is one that claims speak of: its value and its context fit,
 // its object is live, and it closes no loop of layers.
 func (e *Encoder) WellFormed(a *lang.Action) sat.Formula {
-	return e.And(e.valueFits(a), e.contextFits(a.Object), e.isLive(a), e.closesLoop(a).Not())
+	return e.And(e.valueFits(a), e.contextFits(a.Object), e.judging(a).inUse(a.Object, e.asked.IDs), e.closesLoop(a).Not())
 }
 
 // Possible says when a request for a is left to the rules: it is well formed, and gives nobody
@@ -98,36 +105,32 @@ func (e *Encoder) valueFits(a *lang.Action) sat.Formula {
 
 func (e *Encoder) contextFits(o *lang.Object) sat.Formula {
 	fits := sat.True
-	for _, p := range e.policies {
-		for _, field := range p.Context {
-			if !field.Required || len(e.policies) > 1 && !slices.Contains(p.Objects, o) {
-				continue
-			}
-			zero := e.Text("")
-			if field.Type == lang.Int {
-				zero = e.Int(0)
-			}
-			fits = e.And(fits, e.Equal(e.ContextValue(field), zero).Not())
+	for _, field := range o.RequiredContext {
+		zero := e.Text("")
+		if field.Type == lang.Int {
+			zero = e.Int(0)
 		}
+		fits = e.And(fits, e.Equal(e.ContextValue(field), zero).Not())
 	}
 	return fits
 }
 
-func (e *Encoder) isLive(a *lang.Action) sat.Formula {
-	live := sat.True
-	if a.Verb != lang.Create {
-		live = e.destroyed(a.Object, e.asked.IDs).Not()
-	}
-	for _, layer := range a.Object.LiveLayers {
-		live = e.And(live, e.resolve(e.own(), layer).unknown.Not())
+// inUse says when an object is live, and so are the layers that it has by its own ids.
+func (e *Encoder) inUse(o *lang.Object, ids []logic.Term) sat.Formula {
+	live := e.destroyed(o, ids).Not()
+	for _, layer := range o.LiveLayers {
+		live = e.And(live, e.resolve(scope{ids: ids}, layer).unknown.Not())
 	}
 	return live
 }
 
-// beforeBirth returns the Encoder by which a create is judged.
-func (e *Encoder) beforeBirth(create *lang.Action) *Encoder {
+// judging returns the Encoder by which an action is judged. That of a create sees the object live and empty.
+func (e *Encoder) judging(a *lang.Action) *Encoder {
+	if a.Verb != lang.Create {
+		return e
+	}
 	if e.unborn == nil {
-		e.unborn = e.Ask(e.asked, e.state.then(change{create, e.hits(e.asked.IDs, sat.True), true}))
+		e.unborn = e.Ask(e.asked, e.state.then(change{a, e.hits(e.asked.IDs, sat.True), true}))
 	}
 	return e.unborn
 }

@@ -13,7 +13,7 @@ type role struct {
 	has, disputed *relation
 }
 
-func (v *vocabulary) role(r *lang.Role) *role {
+func (v *Vocabulary) role(r *lang.Role) *role {
 	return shared(v.roles, v.twins.Roles, r, func() *role {
 		created := &role{role: r}
 		about := relation{object: r.Object, arity: len(r.Object.IDs) + 1, role: created}
@@ -33,12 +33,13 @@ func (e *Encoder) holds(on scope, r *lang.Role) Truth {
 }
 
 // elsewhere says when r is exclusive, and a user has it on another object than the one with these ids.
+// One that refuses every request does not count.
 func (e *Encoder) elsewhere(r *lang.Role, ids []logic.Term, user logic.Term) sat.Formula {
 	if !r.Exclusive || len(ids) == 0 {
 		return sat.False
 	}
 	return e.exists(among{relation: e.role(r).has, suffix: []logic.Term{user}, named: len(ids)}, func(there []logic.Term) Truth {
-		return certain(e.And(e.AllEqual(ids, there).Not(), e.areIDs(there), e.destroyed(r.Object, there).Not()))
+		return certain(e.And(e.AllEqual(ids, there).Not(), e.areIDs(there), e.inUse(r.Object, there)))
 	}).True
 }
 

@@ -38,6 +38,39 @@ func (e *Encoder) Satisfiable(ctx context.Context, goal sat.Formula) (bool, erro
 	return solution != nil, err
 }
 
+// Find returns a real solution, or nil if it is proved that there is none.
+func (e *Encoder) Find(ctx context.Context, goal sat.Formula) (*Witness, error) {
+	return e.witnessOf(e.solve(ctx, question{goal, e.state.states()}))
+}
+
+// FindShallow returns a real solution that follows recursion and quantifiers for at most so many rounds.
+// Where a goal has those, finding none proves nothing.
+func (e *Encoder) FindShallow(ctx context.Context, goal sat.Formula, rounds int) (*Witness, error) {
+	if goal == sat.False {
+		return nil, nil
+	}
+	return e.witnessOf(e.strictly(ctx, question{goal, e.state.states()}, rounds))
+}
+
+// Suspect returns a solution that need not be real, or nil if at most so many rounds prove that there is none.
+func (e *Encoder) Suspect(ctx context.Context, goal sat.Formula, rounds int) (*Witness, error) {
+	return e.witnessOf(e.loosely(ctx, question{goal, e.state.states()}, rounds))
+}
+
+func (e *Encoder) witnessOf(q *logic.Query, err error) (*Witness, error) {
+	if q == nil {
+		return nil, err
+	}
+	return e.witness(q), nil
+}
+
+func (o *origin) states() states {
+	if o.calm {
+		return calm
+	}
+	return anyState
+}
+
 // solve returns a solved query, or nil if there is no solution. Many actions ask the same question.
 func (e *Encoder) solve(ctx context.Context, asked question) (*logic.Query, error) {
 	if known, ok := e.answers[asked]; ok || asked.goal == sat.False {
@@ -151,7 +184,7 @@ func (x *expansion) keepUnborn() {
 }
 
 // Apart says when none of some texts is one of some others.
-func (v *vocabulary) Apart(texts, others []logic.Term) sat.Formula {
+func (v *Vocabulary) Apart(texts, others []logic.Term) sat.Formula {
 	var all []sat.Formula
 	for _, text := range texts {
 		for _, other := range others {

@@ -36,14 +36,14 @@ type givenFact struct {
 func CalmState() *State { return &State{origin: &origin{calm: true}} }
 
 // Unborn returns an id that no State with the same origin knows at its start. The hint is what it is named after.
-func (v *vocabulary) Unborn(s *State, hint string) logic.Term {
+func (v *Vocabulary) Unborn(s *State, hint string) logic.Term {
 	id := v.UnusedText(hint)
 	s.unborn = append(s.unborn, id)
 	return id
 }
 
 // GivenState returns the state that givens describe, of which no two speak of one place.
-func (v *vocabulary) GivenState(givens []lang.Step) *State {
+func (v *Vocabulary) GivenState(givens []lang.Step) *State {
 	o := &origin{given: map[*relation][]givenFact{}, objects: map[*lang.Object][][]logic.Term{}}
 	for _, step := range givens {
 		switch g := step.(type) {
@@ -59,7 +59,7 @@ func (v *vocabulary) GivenState(givens []lang.Step) *State {
 }
 
 // Texts returns constant texts.
-func (v *vocabulary) Texts(texts []string) []logic.Term {
+func (v *Vocabulary) Texts(texts []string) []logic.Term {
 	terms := make([]logic.Term, len(texts))
 	for i, text := range texts {
 		terms[i] = v.Text(text)
@@ -75,7 +75,7 @@ func (o *origin) add(r *relation, tuple []logic.Term, value logic.Term) {
 	}
 }
 
-func (v *vocabulary) giveData(o *origin, g *lang.GivenData) {
+func (v *Vocabulary) giveData(o *origin, g *lang.GivenData) {
 	l, place := v.leaf(g.Node), v.Texts(slices.Concat(g.IDs, g.Keys))
 	if g.Enabled || g.Count != 0 {
 		o.add(l.filled, place, v.Int(g.Count))
@@ -92,7 +92,7 @@ func (v *vocabulary) giveData(o *origin, g *lang.GivenData) {
 	}
 }
 
-func (v *vocabulary) giveRole(o *origin, g *lang.GivenRole) {
+func (v *Vocabulary) giveRole(o *origin, g *lang.GivenRole) {
 	r := v.role(g.Role)
 	for _, user := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(g.Holders...)))) {
 		tuple := extend(v.Texts(g.IDs), v.Text(user))
@@ -134,7 +134,7 @@ func (e *Encoder) originalValue(l *leaf, place []logic.Term) logic.Term {
 }
 
 // written lists the tuples that givens and requests may have put in a relation.
-func (v *vocabulary) written(r *relation, s *State) [][]logic.Term {
+func (v *Vocabulary) written(r *relation, s *State) [][]logic.Term {
 	var all [][]logic.Term
 	for _, fact := range s.given[r] {
 		all = append(all, fact.tuple)

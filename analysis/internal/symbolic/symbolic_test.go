@@ -92,7 +92,7 @@ func TestEveryRealStateIsASolution(t *testing.T) {
 		var state eval.State
 		steps := wildState(rng, p)
 		state.Apply(steps...)
-		e := New(a.Object, Twins{}, p)
+		e := New(a.Object, Twins{})
 		goal := e.Iff(e.Allowed(a), sat.Const(state.Decide(r).Can()))
 		for _, atom := range atoms {
 			goal = e.And(goal, e.is(e.Clause(a, atom), state.Truth(r, atom.Cond)))
@@ -106,7 +106,7 @@ func TestEveryRealStateIsASolution(t *testing.T) {
 // This is exactness: a solution that is not real would make a verdict unknown.
 func TestEverySolutionIsARealState(t *testing.T) {
 	forRandomRequests(t, func(rng *rand.Rand, p *lang.Policy, _ lang.Request, a *lang.Action, atoms []*lang.Clause) {
-		e := New(a.Object, Twins{}, p)
+		e := New(a.Object, Twins{})
 		goal, wanted := e.WellFormed(a), map[*lang.Clause]eval.Truth{}
 		for _, atom := range atoms[max(0, len(atoms)-12):] {
 			want := eval.Truth(rng.IntN(3))

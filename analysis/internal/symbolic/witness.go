@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/internal/logic"
@@ -25,6 +26,12 @@ type Witness struct {
 }
 
 func (e *Encoder) witness(q *logic.Query) *Witness { return &Witness{e: e, query: q, model: q.Model()} }
+
+// Tidy looks for a solution that is easier to read.
+func (w *Witness) Tidy(ctx context.Context) {
+	w.query.Tidy(ctx)
+	w.model = w.query.Model()
+}
 
 // Holds returns the value of a formula that the goal has in it.
 func (w *Witness) Holds(f sat.Formula) bool { return w.model.Holds(f) }
