@@ -1,0 +1,125 @@
+package sequence
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/acgregate/acgen/analysis/internal/sat"
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
+	"github.com/acgregate/acgen/lang"
+)
+
+// findTwoAtOnce reports pairs of requests that one user may make on the same state, although neither order is allowed:
+// the claim forbids the first after the second, and the rules refuse the second after the first.
+func (r *review) findTwoAtOnce(ctx context.Context, p *problem) error {
+	for _, second := range p.changing(true).moves() {
+		for _, first := range p.ends {
+			if !writes(first) || !writes(second) {
+				continue
+			}
+			known := cause{first: second, second: first}
+			if r.byCause[known] == nil {
+				known = cause{first: first, second: second}
+			}
+			found, err := p.twoAtOnce(ctx, first, second)
+			if err != nil {
+				return err
+			}
+			if found != nil {
+				r.report(known, p.claim, twoAtOnce(p.claim, found))
+			}
+		}
+	}
+	return nil
+}
+
+// writes reports whether an action changes data or roles, and leaves its object there to be judged afterwards.
+func writes(a *lang.Action) bool {
+	return a.Role != nil || a.Node != nil && a.Verb != lang.Read && (a.Verb != lang.Delete || a.Node.Parent != nil)
+}
+
+// twoAtOnce returns a story of one step with both requests, or nil if there is none.
+func (p *problem) twoAtOnce(ctx context.Context, first, second *lang.Action) (*story, error) {
+	pl := p.plot()
+	start, other := pl.now(), pl.anyone([]*lang.Action{second}).on(second.Object)
+	x, y := option{pl.Ask(pl.last, start), first, sat.True}, option{pl.Ask(other, start), second, sat.True}
+	allowed := y.Allowed(second)
+	blocked := pl.Ask(other, x.After(start, first, sat.True)).Allowed(second).Not()
+	if blocked == allowed.Not() {
+		return nil, nil
+	}
+	forbidden := binds(pl.Ask(pl.last, y.After(start, second, sat.True)), p.claim, first)
+	w, err := pl.find(ctx, pl.And(
+		x.Allowed(first), allowed, blocked, forbidden, binds(x.Encoder, p.claim, first).Not(),
+		givesUp(x, pl.last).Not(), givesUp(y, other).Not(), collide(x, y).Not(),
+		x.Overflows(start, first).Not(), y.Overflows(start, second).Not(),
+	))
+	if w == nil {
+		return nil, err
+	}
+	w.Tidy(ctx)
+	a, b := request{w.Request(x.Encoder, first), w.Context(x.Encoder)}, request{w.Request(y.Encoder, second), w.Context(y.Encoder)}
+	found := &story{policy: p.policy, start: w.Givens(), steps: [][]request{{a, b}}, end: a}
+	confirms := func(s *story) bool {
+		afterA, _ := s.start.after([]request{a})
+		afterB, _ := s.start.after([]request{b})
+		return s.start.allows(a) && s.start.allows(b) && !afterA.allows(b) && afterB.binds(p.claim, a)
+	}
+	if !confirms(found) {
+		return nil, errUnconfirmed
+	}
+	found.shrink(confirms)
+	return found, nil
+}
+
+// givesUp says when a request takes a role from the user, or takes them off a list. Whoever steps down cannot
+// do much afterwards, which is no fault of the rules.
+func givesUp(o option, r symbolic.Request) sat.Formula {
+	switch o.action.Verb {
+	case lang.Revoke:
+		return o.Equal(r.Subject, r.User)
+	case lang.Remove:
+		return o.Equal(r.Value, r.User)
+	default:
+		return sat.False
+	}
+}
+
+// collide says when two requests write the same thing, so that the result is that of one of them, or is contested.
+func collide(x, y option) sat.Formula {
+	a, b := x.action, y.action
+	sameThing := a.Role != nil && a.Role == b.Role || a.Node != nil && b.Node != nil && (a.Node.Contains(b.Node) || b.Node.Contains(a.Node))
+	if !sameThing || a.Verb == lang.Increment && b.Verb == lang.Increment {
+		return sat.False
+	}
+	first, second := x.Target(a), y.Target(b)
+	n := min(len(first), len(second))
+	if a.Verb == lang.Assign && b.Verb == lang.Assign {
+		n--
+	}
+	return x.AllEqual(first[:n], second[:n])
+}
+
+func twoAtOnce(claim *lang.Rule, s *story) Warning {
+	a, b := s.steps[0][0], s.steps[0][1]
+	t := newTelling(s.policy, s.start)
+	t.comment("Both requests are judged on the same state, in one update or on two replicas.")
+	t.step(s.steps[0])
+	refused := slices.DeleteFunc([]request{a, b}, t.now.allows)
+	if len(refused) > 0 {
+		t.comment("One after the other, the later one would have been refused.")
+	}
+	for _, r := range refused {
+		t.expect(r, false)
+	}
+	return Warning{
+		lang.Diagnostic{
+			Code: "two-at-once",
+			Message: fmt.Sprintf("a user can get round this claim with two requests at once, although neither order is allowed: %s, and %s",
+				spellAction(a.Action()), spellAction(b.Action())),
+			Suggestion: "keep both facts in one register, or have those who read them check both; if it is meant, write `// accept two-at-once: why it is safe` above the claim",
+		},
+		t.test("two requests at once get round " + claimName(claim)),
+	}
+}
