@@ -115,10 +115,5 @@ func (c *Client[C]) Observe(clock Clock) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	// Concurrent commits return in any order, so the latest to return need not cover the others.
-	merged := make(Clock, len(c.clock))
-	maps.Copy(merged, c.clock)
-	for centre, at := range clock {
-		merged[centre] = max(merged[centre], at)
-	}
-	c.clock = merged
+	c.clock = c.clock.merged(clock)
 }

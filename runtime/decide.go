@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"errors"
 	"fmt"
 	goruntime "runtime"
 
@@ -133,7 +134,8 @@ func (t *Tx[C]) refusal(r request, d Decision) error {
 
 // report tells the hook how a request went, and returns err.
 func (t *Tx[C]) report(r request, rule *Rule, err error) error {
-	if t.hook != nil {
+	// An outdated View starts over, and the request is reported then.
+	if t.hook != nil && !errors.Is(err, errOutdated) {
 		t.hook(t.ctx, Event{
 			TxID: t.id, User: t.user, Object: r.object, Effects: r.effects, Rule: rule, Err: err,
 			Asked: t.question != nil, Trusted: t.trusted,

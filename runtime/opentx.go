@@ -7,6 +7,8 @@ import (
 	"fmt"
 )
 
+var errNoStore = errors.New("the client has no store")
+
 // OpenTx is a transaction that its caller ends. Prefer Client.Transact, which also retries conflicts.
 type OpenTx[C any] struct {
 	*Tx[C]
@@ -24,7 +26,7 @@ func (c *Client[C]) Begin(ctx context.Context, user string, context C) (*OpenTx[
 
 func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C) (*OpenTx[C], error) {
 	if on == nil {
-		return nil, errors.New("the client has no store")
+		return nil, errNoStore
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package runtime
 import (
 	"context"
 	"errors"
+	"maps"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -44,3 +45,13 @@ var (
 // Clock names a point in the database's history: for each data centre, a time. Its keys are printable
 // ASCII chosen by the Store, so it can travel as JSON. Take clocks only from parties you trust.
 type Clock map[string]uint64
+
+// merged returns a new clock that covers both.
+func (c Clock) merged(other Clock) Clock {
+	merged := make(Clock, len(c))
+	maps.Copy(merged, c)
+	for centre, at := range other {
+		merged[centre] = max(merged[centre], at)
+	}
+	return merged
+}

@@ -25,6 +25,7 @@ type Tx[C any] struct {
 	hook      Hook
 	id        string
 	trusted   bool
+	readOnly  bool
 
 	// busy is held during each call, and shared is set for good once a second goroutine has been noticed.
 	busy   sync.Mutex
@@ -126,7 +127,7 @@ func (t *Tx[C]) writing(call func() error) (err error) {
 			t.ended = err
 		}
 	}()
-	if err := t.serve(call); err != nil || t.outbox.size < maxHeld {
+	if err := t.serve(call); err != nil || t.outbox.size < maxHeld && !t.readOnly {
 		return err
 	}
 	return t.flush()

@@ -1,0 +1,131 @@
+package runtime
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/acgregate/acgen/runtime/crdt"
+)
+
+var (
+	errReadOnly = errors.New("a View cannot write: use Transact")
+	errOutdated = fmt.Errorf("%w: what the View has read has changed since", ErrConflict)
+)
+
+// View is Transact for a function that only reads and asks: a write outside May fails. It sees one snapshot,
+// as any transaction does. On a StaticReader it takes a single exchange if its first read fetches all that
+// it needs, so Preload what it will read. If others write meanwhile fn may run a second time, and never a third.
+func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
+	for shortcuts := maxStaticReads; ; shortcuts = 0 {
+		v := &view{store: c.store, shortcuts: shortcuts}
+		open, err := c.begin(ctx, v, user, context)
+		if err != nil {
+			return err
+		}
+		open.readOnly = true
+		if _, err = open.run(fn); !v.outdated {
+			return err
+		}
+	}
+}
+
+// maxStaticReads is low because each static read has to repeat the ones before it.
+const maxStaticReads = 2
+
+// view is a read-only transaction that puts off beginning. It answers its first reads with static reads, each
+// of which is a snapshot of its own. To move on to a newer snapshot it reads everything again there, and goes
+// on only if nothing differs. So all that it has returned is always true of a single snapshot.
+type view struct {
+	store     Store
+	shortcuts int
+	clock     Clock
+	// objects and values are what static reads have returned.
+	objects []crdt.Object
+	values  []crdt.Value
+	// open is the ordinary transaction that follows the static reads.
+	open     StoreTx
+	outdated bool
+}
+
+func (v *view) Begin(_ context.Context, after Clock) (StoreTx, error) {
+	if v.store == nil {
+		return nil, errNoStore
+	}
+	v.clock = after
+	return v, nil
+}
+
+func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
+	if v.outdated {
+		return nil, errOutdated
+	}
+	all, known := slices.Concat(v.objects, objects), len(v.objects)
+	values, clock, err := v.read(ctx, all)
+	if err != nil {
+		return nil, err
+	}
+	if len(values) < known || !slices.EqualFunc(values[:known], v.values, equalValues) {
+		v.outdated = true
+		return nil, errOutdated
+	}
+	if v.open != nil {
+		v.objects, v.values = nil, nil
+	} else if len(values) == len(all) {
+		v.objects, v.clock = all, v.clock.merged(clock)
+		for _, value := range values[known:] {
+			v.values = append(v.values, deepCopy(value))
+		}
+	}
+	return values[known:], nil
+}
+
+func (v *view) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, Clock, error) {
+	if static, ok := v.store.(StaticReader); ok && v.shortcuts > 0 {
+		v.shortcuts--
+		return static.ReadStatic(ctx, v.clock, objects)
+	}
+	if v.open == nil {
+		open, err := v.store.Begin(ctx, v.clock)
+		if err != nil {
+			return nil, nil, err
+		}
+		v.open = open
+	}
+	values, err := v.open.Read(ctx, objects)
+	return values, nil, err
+}
+
+func (*view) Update(context.Context, []crdt.Update) error { return errReadOnly }
+
+func (v *view) Commit(ctx context.Context) (Clock, error) {
+	switch {
+	case v.outdated:
+		return nil, errors.Join(errOutdated, v.Abort(ctx))
+	case v.open != nil:
+		return v.open.Commit(ctx)
+	}
+	return v.clock, nil
+}
+
+func (v *view) Abort(ctx context.Context) error {
+	if v.open == nil {
+		return nil
+	}
+	return v.open.Abort(ctx)
+}
+
+func equalValues(a, b crdt.Value) bool {
+	return a.Type == b.Type && a.Enabled == b.Enabled && a.Count == b.Count && a.Inexact == b.Inexact &&
+		slices.Equal(a.Strings, b.Strings) &&
+		slices.EqualFunc(a.Entries, b.Entries, func(a, b crdt.Entry) bool { return a.Key == b.Key && equalValues(a.Value, b.Value) })
+}
+
+func deepCopy(v crdt.Value) crdt.Value {
+	v.Strings, v.Entries = slices.Clone(v.Strings), slices.Clone(v.Entries)
+	for i := range v.Entries {
+		v.Entries[i].Value = deepCopy(v.Entries[i].Value)
+	}
+	return v
+}
