@@ -61,7 +61,10 @@ func (c *conditions) ask(q question, cond lang.Cond) boolean {
 	case *lang.Or:
 		return join(q.negated, c.askEach(q, cond.Parts))
 	case *lang.Quantifier, *lang.Has:
-		return q.of(c.truth(q, cond))
+		// A delete, which has no value, makes only those parts unknown that lack something. A survey takes the whole as one test.
+		if !c.hasValue || !c.lacks(cond) {
+			return q.of(c.truth(cond))
+		}
 	}
 	if c.lacks(cond) {
 		return constant(q.surely == c.hopeful)

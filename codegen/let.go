@@ -70,7 +70,7 @@ func (o *object) solvedLetMethod(let *lang.Let) jen.Code {
 			Add(o.method(name)).Params(jen.Id(holder).String())
 	}
 	return head.Add(rt("Truth")).Block(jen.Return(jen.Id("r").Dot("layers").Dot("Solve").Call(
-		jen.Id("r").Dot("self"), jen.Lit(o.Name+"."+name), user, jen.Func().Params().Add(rt("Truth")).Block(jen.Return(c.truth(isTrue, let.Cond))))))
+		jen.Id("r").Dot("self"), jen.Lit(o.Name+"."+name), user, jen.Func().Params().Add(rt("Truth")).Block(jen.Return(c.truth(let.Cond))))))
 }
 
 func letText(let *lang.Let) string { return "let " + let.Name + " = " + let.Cond.Src().Text }

@@ -11,47 +11,35 @@ import (
 
 // truth writes a condition as a runtime.Truth, for within a quantifier, a recursive let or a `has`. There the runtime
 // answers "unknown" for what it has yet to read, and the code must go on past that to name all that it needs.
-// The question is the one that will be put to the condition. It matters only where a key is not at hand.
-func (c *conditions) truth(q question, cond lang.Cond) *jen.Statement {
+func (c *conditions) truth(cond lang.Cond) *jen.Statement {
 	switch cond := cond.(type) {
 	case *lang.Const:
-		return truthConstant(cond.Value)
+		return rt(map[bool]string{true: "True", false: "False"}[cond.Value])
 	case *lang.Not:
-		q.negated = !q.negated
-		return c.truth(q, cond.X).Dot("Not").Call()
+		return c.truth(cond.X).Dot("Not").Call()
 	case *lang.And:
-		return c.truthOfParts(q, "And", cond.Parts)
+		return c.truthOfParts("And", cond.Parts)
 	case *lang.Or:
-		return c.truthOfParts(q, "Or", cond.Parts)
+		return c.truthOfParts("Or", cond.Parts)
 	case *lang.Quantifier:
 		if !c.lacks(&lang.IsEmpty{X: cond.Over}) {
-			return c.quantifier(q, cond)
+			return c.quantifier(cond)
 		}
 	case *lang.Has:
 		if !c.lacks(&lang.IsEmpty{X: cond.User}) {
 			about := *c
 			about.holder = jen.Id(holder)
-			return c.operand(cond.User).boxed().Dot("Holds").Call(truthFunc(about.truth(q, cond.Role), jen.Id(holder).String()))
+			return c.operand(cond.User).boxed().Dot("Holds").Call(truthFunc(about.truth(cond.Role), jen.Id(holder).String()))
 		}
 	}
-	switch {
-	case !c.lacks(cond):
-		return c.truthOfAtom(cond)
-	case c.hopeful:
-		return truthConstant(q.surely != q.negated)
+	if c.lacks(cond) {
+		return rt("Unknown")
 	}
-	return rt("Unknown")
+	return c.truthOfAtom(cond)
 }
 
 // holder is the parameter for the user whose roles are asked about, where that need not be who acts.
 const holder = "holder"
-
-func truthConstant(value bool) *jen.Statement {
-	if value {
-		return rt("True")
-	}
-	return rt("False")
-}
 
 func truthFunc(value jen.Code, params ...jen.Code) jen.Code {
 	return jen.Func().Params(params...).Add(rt("Truth")).Values(jen.Return(value))
@@ -66,10 +54,10 @@ func lazily(method string, values []*jen.Statement) *jen.Statement {
 	return joined
 }
 
-func (c *conditions) truthOfParts(q question, method string, parts []lang.Cond) *jen.Statement {
+func (c *conditions) truthOfParts(method string, parts []lang.Cond) *jen.Statement {
 	var values []*jen.Statement
 	for _, part := range c.g.planner.Ordered(parts) {
-		values = append(values, c.truth(q, part))
+		values = append(values, c.truth(part))
 	}
 	return lazily(method, values)
 }
@@ -102,7 +90,7 @@ func (c *conditions) holding(h lang.Holding) *jen.Statement {
 	return c.follow(h.On).Dot(c.g.objects[h.Role.Object].roleMethod(h.Role)).Call()
 }
 
-func (c *conditions) quantifier(q question, cond *lang.Quantifier) *jen.Statement {
+func (c *conditions) quantifier(cond *lang.Quantifier) *jen.Statement {
 	method := "Some"
 	if cond.Every {
 		method = "Every"
@@ -114,7 +102,7 @@ func (c *conditions) quantifier(q question, cond *lang.Quantifier) *jen.Statemen
 	}
 	inner := *c
 	inner.bound = append(slices.Clip(c.bound), binding{cond.Var, name})
-	return jen.Id("r").Dot("layers").Dot(method).Call(c.data(cond.Over), truthFunc(inner.truth(q, cond.Body), jen.Id(name).String()))
+	return jen.Id("r").Dot("layers").Dot(method).Call(c.data(cond.Over), truthFunc(inner.truth(cond.Body), jen.Id(name).String()))
 }
 
 // binding is the Go name of a quantifier's variable.

@@ -39,6 +39,8 @@ type Declaration struct {
 	Actions []string
 	// Layers, if set, returns all the layers above an object, indirect ones included.
 	Layers func(self *Layer) []*Layer
+	// Parents are the layers of the object's own type, which Layers leaves out. No assignment may close a loop of them.
+	Parents []Parent
 }
 
 // Container is a created object that another lies within. Each of its IDs is an id of the other, or a constant.

@@ -109,7 +109,9 @@ func (w *World[C]) Try(user string, action Action) Outcome {
 	}
 	var outcome Outcome
 	tx, err := runtime.NewClient(allCreated{store, w.destroyed}, w.procedure, runtime.WithHook(outcome.note)).Begin(ctx, user, w.Context)
-	if err != nil {
+	if errors.As(err, &outcome.Denial) {
+		return outcome
+	} else if err != nil {
 		w.t.Fatal(err)
 	}
 	outcome.Value, err = run(tx.Tx)
