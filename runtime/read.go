@@ -151,7 +151,8 @@ func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
 	for _, field := range p.byKey {
 		value := r.show(place{field, p.keys}, stored.Entry(field.key.Key, field.key.Type))
 		shown.Withheld = shown.Withheld || value.Withheld
-		if value.Withheld || !value.Empty() {
+		shown.Inexact = shown.Inexact || value.Inexact
+		if value.Withheld || value.Inexact || !value.Empty() {
 			shown.Entries = append(shown.Entries, crdt.Entry{Key: field.key.Key, Value: value})
 		}
 	}
@@ -163,8 +164,10 @@ func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
 	switch {
 	case p.entry != nil && d.verdict >= partly:
 		shown.Entries = r.showEntries(p, stored.Entries)
+		shown.Inexact = slices.ContainsFunc(shown.Entries, func(e crdt.Entry) bool { return e.Value.Inexact })
 	case p.entry == nil && d.Allowed():
 		shown.Enabled, shown.Count, shown.Strings = stored.Enabled, stored.Count, slices.Clone(stored.Strings)
+		shown.Inexact = stored.Inexact // a count that was cut to 0 is not known to be empty
 	}
 	return shown
 }
@@ -174,7 +177,7 @@ func (r *reader[C]) showEntries(p place, stored []crdt.Entry) []crdt.Entry {
 	keys := append(slices.Clip(p.keys), "")
 	for i := range stored {
 		keys[len(p.keys)] = stored[i].Key
-		if value := r.show(place{p.entry, keys}, &stored[i].Value); !value.Empty() {
+		if value := r.show(place{p.entry, keys}, &stored[i].Value); value.Inexact || !value.Empty() {
 			shown = append(shown, crdt.Entry{Key: stored[i].Key, Value: value})
 		}
 	}

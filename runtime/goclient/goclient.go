@@ -87,10 +87,24 @@ func (t *Tx[C, Object, Reply, Update]) Read(objects ...Object) (reply Reply, err
 		if values[i], err = t.open.Read(location.Object); err != nil {
 			return reply, err
 		}
+		withholdCutCounters(&values[i])
 		withheld = dropWithheld(&values[i], location, withheld)
 	}
 	t.withheld = withheld
 	return toLibrary[Reply](wire.EncodeValues(values))
+}
+
+// withholdCutCounters marks the nested counters that are stored and read as 0. The library cuts every
+// multiple of 2^31 to that, so they may not be empty.
+func withholdCutCounters(v *crdt.Value) {
+	for i := range v.Entries {
+		entry := &v.Entries[i].Value
+		withholdCutCounters(entry)
+		if entry.Inexact && entry.Type.IsCounter() && entry.Count == 0 {
+			entry.Withheld = true
+		}
+		v.Withheld = v.Withheld || entry.Withheld
+	}
 }
 
 // dropWithheld lists the places in v that are marked, and takes out those that show nothing.
@@ -111,7 +125,8 @@ func dropWithheld(v *crdt.Value, at runtime.Location, list []runtime.Location) [
 }
 
 // Withheld returns the places that the last Read did not show in full: each field that the user may not
-// see, and each map that has one or may be missing entries. It is empty if Read showed everything.
+// see, each nested counter that the library may have cut to 0, and each map that has one of these or may be
+// missing entries. It is empty if Read showed everything.
 func (t *Tx[C, Object, Reply, Update]) Withheld() []runtime.Location { return t.withheld }
 
 // Update runs the updates in order, if all of them are allowed. The library is never handed the

@@ -204,6 +204,30 @@ func TestCutCounterFeedsNoDecision(t *testing.T) {
 	}
 }
 
+func TestCounterCutToZeroIsListedAsWithheld(t *testing.T) {
+	ann, votes := crdt.MapKey{Key: "ann", Type: crdt.Counter}, crdt.MapKey{Key: "votes", Type: crdt.Map}
+	cut := []runtime.Location{
+		{Object: doc},
+		{Object: doc, Path: []crdt.MapKey{editsKey}},
+		{Object: doc, Path: []crdt.MapKey{votes}},
+		{Object: doc, Path: []crdt.MapKey{votes, ann}},
+	}
+	for count, want := range map[crdt.Increment][]runtime.Location{1 << 31: cut, 1 << 32: cut, -1 << 32: cut, 7: nil} {
+		f := newFixture(t, storetest.OnField(doc, "edits", crdt.Counter, count),
+			storetest.OnField(doc, "votes", crdt.Map, crdt.At([]crdt.MapKey{ann}, count)))
+		tx, _ := f.begin("ann")
+		_, err := tx.Read(bound(doc))
+		if storetest.Must(t, err); !reflect.DeepEqual(tx.Withheld(), want) {
+			t.Errorf("at %d, withheld %v, want %v", count, tx.Withheld(), want)
+		}
+		tx, _ = f.begin("eve") // who may read only the title, and must not learn who has voted
+		_, err = tx.Read(bound(doc))
+		if storetest.Must(t, err); slices.ContainsFunc(tx.Withheld(), func(l runtime.Location) bool { return len(l.Path) > 1 }) {
+			t.Errorf("an outsider is told of %v", tx.Withheld())
+		}
+	}
+}
+
 func TestBadReplyEndsAllUseOfTheLibrary(t *testing.T) {
 	f := newFixture(t)
 	for name, spoil := range map[string]func(*readReply) error{
