@@ -95,7 +95,7 @@ func (t *Tx[C, Object, Reply, Update]) Read(objects ...Object) (reply Reply, err
 }
 
 // withholdCutCounters marks the nested counters that are stored and read as 0. The library cuts every
-// multiple of 2^31 to that, so they may not be empty.
+// positive multiple of 2^31 to that, so they may not be empty.
 func withholdCutCounters(v *crdt.Value) {
 	for i := range v.Entries {
 		entry := &v.Entries[i].Value

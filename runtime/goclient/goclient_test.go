@@ -212,7 +212,7 @@ func TestCounterCutToZeroIsListedAsWithheld(t *testing.T) {
 		{Object: doc, Path: []crdt.MapKey{votes}},
 		{Object: doc, Path: []crdt.MapKey{votes, ann}},
 	}
-	for count, want := range map[crdt.Increment][]runtime.Location{1 << 31: cut, 1 << 32: cut, -1 << 32: cut, 7: nil} {
+	for count, want := range map[crdt.Increment][]runtime.Location{1 << 31: cut, 1 << 32: cut, 7: nil} {
 		f := newFixture(t, storetest.OnField(doc, "edits", crdt.Counter, count),
 			storetest.OnField(doc, "votes", crdt.Map, crdt.At([]crdt.MapKey{ann}, count)))
 		tx, _ := f.begin("ann")
