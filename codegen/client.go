@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/dave/jennifer/jen"
 
@@ -51,26 +52,36 @@ func typed(name string) *jen.Statement { return jen.Qual(typedPkg, name) }
 func ofContext(name string) *jen.Statement { return jen.Op("*").Add(rt(name)).Types(jen.Id("Context")) }
 
 func (g *generator) clientType() []jen.Code {
-	ctx, user := jen.Id("ctx").Qual("context", "Context"), jen.Id("user").String()
-	fn := jen.Id("fn").Func().Params(jen.Op("*").Id("Tx")).Error()
-	method := func(name string) *jen.Statement { return jen.Func().Params(jen.Id("c").Op("*").Id("Client")).Id(name) }
-	const commits = "It commits if fn returns nil and no write was refused.\nAfter a conflict with another transaction fn runs again."
-	transact := documented("Transact runs fn as user, with the zero Context. "+commits).Add(method("Transact")).Params(ctx, user, fn).Error().Block(
-		jen.Return(jen.Id("c").Dot("TransactWith").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("Context").Values(), jen.Id("fn"))))
-	withDoc := "TransactWith is Transact with a Context for the rules to test."
-	if g.requiresContext() {
-		transact, withDoc = jen.Null(), "TransactWith runs fn as user, with a Context for the rules to test. "+commits
-	}
-	return []jen.Code{
+	return slices.Concat([]jen.Code{
 		comment("Client runs transactions under the policy. It is safe for concurrent use.").Line().Type().Id("Client").Struct(ofContext("Client")),
 		documented("NewClient returns a client that enforces the policy on store.").
 			Func().Id("NewClient").Params(jen.Id("store").Add(rt("Store")), jen.Id("options").Op("...").Add(rt("Option"))).Op("*").Id("Client").Block(
 			jen.Return(jen.Op("&").Id("Client").Values(rt("NewClient").Call(jen.Id("store"), jen.Id("DecisionProcedure").Values(), jen.Id("options").Op("..."))))),
-		transact,
-		documented(withDoc).
-			Add(method("TransactWith")).Params(ctx, user, jen.Id("with").Id("Context"), fn).Error().Block(
-			jen.Return(jen.Id("c").Dot("Client").Dot("Transact").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("with"),
-				jen.Func().Params(jen.Id("tx").Add(ofContext("Tx"))).Error().Block(jen.Return(jen.Id("fn").Call(jen.Op("&").Id("Tx").Values(jen.Id("tx")))))))),
+	},
+		g.runners("Transact", "It commits if fn returns nil and no write was refused.\n"+
+			"After a conflict with another transaction fn runs again. Never call Transact inside fn: pass tx on."),
+		g.runners("View", "It is for a function that only reads, and takes fewer messages.\nA write fails, and fn may run twice."))
+}
+
+// runners wraps a method of the runtime's client twice: with a Context and, unless one is required, without.
+func (g *generator) runners(name, behaviour string) []jen.Code {
+	method := func(name, doc string, with ...jen.Code) *jen.Statement {
+		params := append([]jen.Code{jen.Id("ctx").Qual("context", "Context"), jen.Id("user").String()}, with...)
+		return documented(name + " " + doc).Func().Params(jen.Id("c").Op("*").Id("Client")).Id(name).
+			Params(append(params, jen.Id("fn").Func().Params(jen.Op("*").Id("Tx")).Error())...).Error()
+	}
+	withContext := func(doc string) jen.Code {
+		return method(name+"With", doc, jen.Id("with").Id("Context")).Block(
+			jen.Return(jen.Id("c").Dot("Client").Dot(name).Call(jen.Id("ctx"), jen.Id("user"), jen.Id("with"),
+				jen.Func().Params(jen.Id("tx").Add(ofContext("Tx"))).Error().Block(jen.Return(jen.Id("fn").Call(jen.Op("&").Id("Tx").Values(jen.Id("tx"))))))))
+	}
+	if g.requiresContext() {
+		return []jen.Code{withContext("runs fn as user, with a Context for the rules to test. " + behaviour)}
+	}
+	return []jen.Code{
+		method(name, "runs fn as user, with the zero Context. "+behaviour).Block(
+			jen.Return(jen.Id("c").Dot(name+"With").Call(jen.Id("ctx"), jen.Id("user"), jen.Id("Context").Values(), jen.Id("fn")))),
+		withContext("is " + name + " with a Context for the rules to test."),
 	}
 }
 
@@ -83,7 +94,7 @@ func txType() []jen.Code {
 	return []jen.Code{
 		documented("Tx is a transaction on behalf of one user, for one goroutine. A refused write dooms it; a refused read does not.").
 			Type().Id("Tx").Struct(jen.Id("untyped").Add(ofContext("Tx"))),
-		documented("May reports whether all that try does with tx would be allowed, and writes none of it.\nWithin try, each step sees the earlier ones.").
+		documented("May reports whether all that try does with tx would be allowed, and writes none of it.\nWithin try, each step sees the earlier ones, but a pretended write opens nothing for reading.").
 			Add(txMethod("May")).Params(jen.Id("try").Func().Params().Error()).Params(jen.Bool(), jen.Error()).Block(
 			jen.Return(untyped().Dot("May").Call(jen.Id("try")))),
 		documented("Preload fetches several objects or fields in one message, ahead of reading them.").

@@ -62,6 +62,9 @@ func (t *Tx[C]) update(u crdt.Update) error {
 	rule, err := t.judge(r, func() Decision {
 		return t.procedure.DecideUpdate(t.user, u.Object, u.Op, effects, t.context, &l.security)
 	})
+	if err == nil {
+		err = t.refuseLoop(r, l, u.Op)
+	}
 	if t.report(r, rule, err) != nil {
 		return err
 	}

@@ -21,7 +21,7 @@ func NewClient(store runtime.Store, options ...runtime.Option) *Client {
 }
 
 // Transact runs fn as user, with the zero Context. It commits if fn returns nil and no write was refused.
-// After a conflict with another transaction fn runs again.
+// After a conflict with another transaction fn runs again. Never call Transact inside fn: pass tx on.
 func (c *Client) Transact(ctx context.Context, user string, fn func(*Tx) error) error {
 	return c.TransactWith(ctx, user, Context{}, fn)
 }
@@ -33,13 +33,26 @@ func (c *Client) TransactWith(ctx context.Context, user string, with Context, fn
 	})
 }
 
+// View runs fn as user, with the zero Context. It is for a function that only reads, and takes fewer messages.
+// A write fails, and fn may run twice.
+func (c *Client) View(ctx context.Context, user string, fn func(*Tx) error) error {
+	return c.ViewWith(ctx, user, Context{}, fn)
+}
+
+// ViewWith is View with a Context for the rules to test.
+func (c *Client) ViewWith(ctx context.Context, user string, with Context, fn func(*Tx) error) error {
+	return c.Client.View(ctx, user, with, func(tx *runtime.Tx[Context]) error {
+		return fn(&Tx{tx})
+	})
+}
+
 // Tx is a transaction on behalf of one user, for one goroutine. A refused write dooms it; a refused read does not.
 type Tx struct {
 	untyped *runtime.Tx[Context]
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
-// Within try, each step sees the earlier ones.
+// Within try, each step sees the earlier ones, but a pretended write opens nothing for reading.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }

@@ -22,9 +22,17 @@ func NewClient(store runtime.Store, options ...runtime.Option) *Client {
 }
 
 // TransactWith runs fn as user, with a Context for the rules to test. It commits if fn returns nil and no write was refused.
-// After a conflict with another transaction fn runs again.
+// After a conflict with another transaction fn runs again. Never call Transact inside fn: pass tx on.
 func (c *Client) TransactWith(ctx context.Context, user string, with Context, fn func(*Tx) error) error {
 	return c.Client.Transact(ctx, user, with, func(tx *runtime.Tx[Context]) error {
+		return fn(&Tx{tx})
+	})
+}
+
+// ViewWith runs fn as user, with a Context for the rules to test. It is for a function that only reads, and takes fewer messages.
+// A write fails, and fn may run twice.
+func (c *Client) ViewWith(ctx context.Context, user string, with Context, fn func(*Tx) error) error {
+	return c.Client.View(ctx, user, with, func(tx *runtime.Tx[Context]) error {
 		return fn(&Tx{tx})
 	})
 }
@@ -35,7 +43,7 @@ type Tx struct {
 }
 
 // May reports whether all that try does with tx would be allowed, and writes none of it.
-// Within try, each step sees the earlier ones.
+// Within try, each step sees the earlier ones, but a pretended write opens nothing for reading.
 func (tx *Tx) May(try func() error) (bool, error) {
 	return tx.untyped.May(try)
 }
