@@ -16,6 +16,7 @@ type Client[C any] struct {
 	store     Store
 	procedure DecisionProcedure[C]
 	options
+	forecasts forecasts
 
 	mu sync.Mutex
 	// clock is replaced, never changed, so a transaction can use it without the lock.

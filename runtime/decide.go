@@ -88,6 +88,7 @@ func (t *Tx[C]) decide(r request, ask func() Decision) (d Decision, err error) {
 		panic(misuse("there is no decision procedure"))
 	}
 	t.showPretended()
+	t.ahead.latest = r
 	return ask(), nil
 }
 

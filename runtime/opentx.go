@@ -42,6 +42,7 @@ func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C)
 		return nil, fmt.Errorf("beginning: %w", err)
 	}
 	tx := &Tx[C]{snapshot: snapshot{ctx: ctx, store: store, user: user}, procedure: c.procedure, context: context, hook: c.hook}
+	tx.ahead.forecasts = &c.forecasts
 	if c.hook != nil || c.outcomes != nil {
 		tx.id = rand.Text()
 	}

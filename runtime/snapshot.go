@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -21,6 +22,7 @@ type snapshot struct {
 	// policies holds the permission sets and holdings; a layer holds its own data.
 	policies map[crdt.Object]*slot
 	wanted   []*slot
+	ahead    lookahead
 	outbox   outbox
 	memos    map[memo]Truth
 
@@ -84,6 +86,9 @@ func (s *snapshot) need(object *slot) error {
 	if s.failure != nil {
 		return s.failure
 	}
+	if s.fillFromForecast(object) {
+		return nil
+	}
 	s.want(object)
 	if s.probing {
 		return errProbed
@@ -104,39 +109,70 @@ func (s *snapshot) void(err error) bool {
 
 // fetch reads all that is wanted, in one message.
 func (s *snapshot) fetch() error {
-	if len(s.wanted) == 0 {
+	defer s.dropWanted()
+	missing := make([]*slot, 0, len(s.wanted))
+	objects := make([]crdt.Object, 0, len(s.wanted))
+	for _, object := range s.wanted {
+		if !object.loaded && !s.fillFromForecast(object) {
+			missing, objects = append(missing, object), append(objects, object.object)
+		}
+	}
+	if len(missing) == 0 {
 		return nil
 	}
-	defer s.dropWanted()
-	if s.ended != nil {
-		return s.ended
+	objects = s.ahead.extend(s.user, objects)
+	values, err := s.read(objects)
+	if err != nil {
+		return err
 	}
-	objects := make([]crdt.Object, len(s.wanted))
-	for i, object := range s.wanted {
-		if objects[i] = object.object; s.outbox.objects[object.object] {
-			if err := s.flush(); err != nil {
-				return err
-			}
+	for i := range values {
+		if i < len(missing) {
+			s.fill(missing[i], values[i])
+		} else {
+			s.ahead.mark(objects[i], &values[i])
+		}
+	}
+	return nil
+}
+
+func (s *snapshot) read(objects []crdt.Object) ([]crdt.Value, error) {
+	if s.ended != nil {
+		return nil, s.ended
+	}
+	if slices.ContainsFunc(objects, func(object crdt.Object) bool { return s.outbox.objects[object] }) {
+		if err := s.flush(); err != nil {
+			return nil, err
 		}
 	}
 	values, err := s.store.Read(s.ctx, objects)
 	if err != nil {
-		return fmt.Errorf("reading: %w", err)
+		return nil, fmt.Errorf("reading: %w", err)
 	}
 	if len(values) != len(objects) {
-		return fmt.Errorf("reading: the store gave %d values for %d objects", len(values), len(objects))
+		return nil, fmt.Errorf("reading: the store gave %d values for %d objects", len(values), len(objects))
 	}
-	for i, object := range s.wanted {
-		if values[i].Type != object.object.Type {
-			return fmt.Errorf("reading %q: the store gave a %s for a %s", object.object.Key, values[i].Type, object.object.Type)
+	for i, object := range objects {
+		if values[i].Type != object.Type {
+			return nil, fmt.Errorf("reading %q: the store gave a %s for a %s", object.Key, values[i].Type, object.Type)
 		}
-		object.value, object.loaded = values[i], true
-		if object.shape != nil {
-			object.shape.prune(&object.value)
-		}
-		s.pretence.replay(object)
 	}
-	return nil
+	return values, nil
+}
+
+func (s *snapshot) fill(object *slot, value crdt.Value) {
+	object.value, object.loaded = value, true
+	if object.shape != nil {
+		object.shape.prune(&object.value)
+	}
+	s.pretence.replay(object)
+}
+
+func (s *snapshot) fillFromForecast(object *slot) bool {
+	spare := s.ahead.take(object.object)
+	if spare != nil {
+		s.fill(object, *spare)
+	}
+	return spare != nil
 }
 
 // write holds an allowed operation for sending, or during May pretends to, and lets later decisions see it.
@@ -147,6 +183,7 @@ func (s *snapshot) write(object *slot, op crdt.Op) {
 		return
 	}
 	s.outbox.hold(crdt.Update{Object: object.object, Op: op}, size)
+	s.ahead.mark(object.object, nil)
 	object.loaded = object.loaded && apply(&object.value, op)
 	s.forgetAnswers()
 }

@@ -102,6 +102,7 @@ func (t *Tx[C]) serve(call func() error) error {
 	err := t.ctx.Err()
 	if err == nil {
 		defer t.dropWanted()
+		defer t.ahead.endCall()
 		t.showPretended()
 		err = call()
 	}
