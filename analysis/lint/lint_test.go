@@ -88,6 +88,31 @@ func TestAcceptingTakesAReason(t *testing.T) {
 	}
 }
 
+// Earlier versions warn of this step, which the second deny makes harmless.
+func TestAHarmlessStepMayStillBeAccepted(t *testing.T) {
+	open, accepted := Review(t.Context(), load(t, `policy p
+		object Pool at "pool" {
+			barred: set
+			water: mvregister
+			allow read, assign water
+			allow add barred
+			deny read water if user in barred
+			allow remove barred // accept self-service: the barred cannot do it
+			deny remove barred if user in barred
+		}`))
+	if len(open)+len(accepted) > 0 {
+		t.Errorf("open: %v, accepted: %v", open, accepted)
+	}
+}
+
+func TestCheckTestsGivesOnlyTheOpenWarningsOfTests(t *testing.T) {
+	policy := load(t, read(t, "testdata/empty-map-test/maps.acp")+"// accept no-such-code: a slip\n")
+	want := slices.DeleteFunc(Check(policy), func(d lang.Diagnostic) bool { return d.Code != emptyMapTest })
+	if got := CheckTests(policy); len(got) == 0 || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestLetsStayLinear(t *testing.T) {
 	src := "policy p\nobject O at \"o\" {\ns: set\nf: flag\nallow read, update if l40\nallow add s\nlet l0 = user in s\n"
 	for i := 1; i <= 40; i++ {
@@ -99,8 +124,10 @@ func TestLetsStayLinear(t *testing.T) {
 }
 
 func TestEveryWarningOfARandomSpecCanBeAccepted(t *testing.T) {
-	for seed := range uint64(15) {
-		src := specgen.Spec(seed, specgen.Large)
+	for seed := range uint64(30) {
+		size := specgen.Large
+		size.Groups, size.Life = seed%3 > 0, seed%3 > 1
+		src := specgen.Spec(seed, size)
 		lines := strings.Split(src, "\n")
 		for _, d := range Check(load(t, src)) {
 			if comment := "// accept " + d.Code + ": meant\n"; !strings.Contains(lines[d.Pos.Line-1], comment) {

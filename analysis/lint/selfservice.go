@@ -76,7 +76,7 @@ func (l *linter) checkWriters(g guard, write *lang.Action) {
 		if write.Role == nil && trusted(allow) || l.sitewide(allow) || l.warned[found] {
 			continue
 		}
-		for _, writer := range l.standings.of(allow.Cond, true) {
+		for _, writer := range l.writers(allow, write) {
 			s := step{g, write, allow, writer}
 			switch gained := l.gain(s); {
 			case gained == nil:
@@ -89,6 +89,25 @@ func (l *linter) checkWriters(g guard, write *lang.Action) {
 			}
 		}
 	}
+}
+
+// writers lists the ways to meet an allow, and then those with the further rights that the write's denies demand.
+func (l *linter) writers(allow *lang.Clause, write *lang.Action) []standing {
+	plain := l.standings.of(allow.Cond, true)
+	all := slices.Clone(plain)
+	for _, writer := range plain {
+		rights, spared, changed := newEstimate(writer.says), []standing{writer}, false
+		for _, deny := range write.Denies {
+			if rights.of(deny.Cond) == eval.True {
+				spared, changed = product(spared, l.standings.of(deny.Cond, false)), true
+				spared = spared[:min(len(spared), maxStandings)]
+			}
+		}
+		if changed && len(all) < 2*maxStandings {
+			all = append(all, spared...)
+		}
+	}
+	return all
 }
 
 func (s step) fix() string {
