@@ -8,7 +8,7 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var acceptPattern = regexp.MustCompile(`^\s*accept\s+([a-z]+(?:-[a-z]+)+)\s*(:?)(.*)$`)
+var acceptPattern = regexp.MustCompile(`^\s*accept\s+(sidestep\b[a-z-]*|[a-z]+(?:-[a-z]+)+)\s*(:?)(.*)$`)
 
 // parseAccept reads a comment. Prose such as "accept read-only guests" is not a directive.
 func parseAccept(comment string) (code, reason string, ok bool) {
@@ -34,8 +34,8 @@ func WithoutAccepts(doc string) string {
 }
 
 // applyAccepts takes the accepted warnings out of l.warnings, and warns of faulty comments.
-// One that accepts nothing is faulty only if the lints are complete.
-func (l *linter) applyAccepts(complete bool) []Accepted {
+// One that accepts nothing is faulty only if the lint for its code is complete.
+func (l *linter) applyAccepts(complete func(code string) bool) []Accepted {
 	var accepted []Accepted
 	for i, comment := range l.policy.Comments {
 		code, reason, ok := parseAccept(comment.Text)
@@ -52,7 +52,7 @@ func (l *linter) applyAccepts(complete bool) []Accepted {
 				accepted = append(accepted, Accepted{warning, reason})
 			}
 			excused := slices.ContainsFunc(l.excused, func(f finding) bool { return f.code == code && f.pos.Line == line })
-			if len(taken) == 0 && !excused && complete {
+			if len(taken) == 0 && !excused && complete(code) {
 				l.warn(badAccept, comment.Pos, "remove the comment, or put it directly above the line that is warned of",
 					"there is no %s warning here to accept", code)
 			}

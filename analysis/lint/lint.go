@@ -36,6 +36,7 @@ const (
 	missingRole       = "missing-role"
 	zeroContext       = "zero-context"
 	unsetReference    = "unset-reference"
+	looseQuantifier   = "loose-quantifier"
 	sameIDName        = "same-id-name"
 	placeholderKey    = "placeholder-key"
 	emptyMapTest      = "empty-map-test"
@@ -48,12 +49,17 @@ const (
 	badAccept         = "bad-accept"
 )
 
-var acceptable = []string{
+// searchCodes are those of package sequence. The last says that its search did not finish.
+var searchCodes = []string{"sidestep", "two-at-once", searchUnfinished}
+
+const searchUnfinished = "sidestep-unknown"
+
+var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
 	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
-	emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
+	looseQuantifier, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
-}
+}, searchCodes...)
 
 // Accepted is a warning that a comment accepts.
 type Accepted struct {
@@ -69,12 +75,23 @@ func Check(policy *lang.Policy) []lang.Diagnostic {
 
 // Review returns what Check does, and also the accepted warnings. The context bounds the lints that take a proof.
 func Review(ctx context.Context, policy *lang.Policy) (open []lang.Diagnostic, accepted []Accepted) {
+	return review(ctx, policy, nil, false)
+}
+
+// ReviewWith is Review for a caller who has also run the slower search of package sequence, and passes all its warnings.
+// They are returned among the others. Only ReviewWith can tell that a comment which accepts one of them is stale.
+func ReviewWith(ctx context.Context, policy *lang.Policy, searched []lang.Diagnostic) (open []lang.Diagnostic, accepted []Accepted) {
+	return review(ctx, policy, searched, !slices.ContainsFunc(searched, func(d lang.Diagnostic) bool { return d.Code == searchUnfinished }))
+}
+
+func review(ctx context.Context, policy *lang.Policy, searched []lang.Diagnostic, searchedAll bool) (open []lang.Diagnostic, accepted []Accepted) {
 	l := newLinter(policy)
 	l.guards = guardsOf(policy)
 	l.checkReplication()
 	l.checkClaiming()
 	l.checkSelfService()
 	l.checkMissingRoles()
+	l.checkQuantifiers()
 	l.checkKeys()
 	l.checkRoles()
 	l.checkActions()
@@ -82,8 +99,14 @@ func Review(ctx context.Context, policy *lang.Policy) (open []lang.Diagnostic, a
 	l.checkFields()
 	l.checkTests()
 	l.checkBlanks(ctx)
-	l.warnings = append(l.warnings, prover.Lints(ctx, policy)...)
-	accepted = l.applyAccepts(ctx.Err() == nil)
+	l.warnings = slices.Concat(l.warnings, prover.Lints(ctx, policy), searched)
+	accepted = l.applyAccepts(func(code string) bool {
+		if slices.Contains(searchCodes, code) {
+			// Whether the search finishes depends on the machine, so accepting that it does not is never stale.
+			return searchedAll && code != searchUnfinished
+		}
+		return ctx.Err() == nil
+	})
 	slices.SortStableFunc(l.warnings, inSourceOrder)
 	slices.SortStableFunc(accepted, func(a, b Accepted) int { return inSourceOrder(a.Diagnostic, b.Diagnostic) })
 	return l.warnings, accepted
@@ -93,7 +116,7 @@ func Review(ctx context.Context, policy *lang.Policy) (open []lang.Diagnostic, a
 func CheckTests(policy *lang.Policy) []lang.Diagnostic {
 	l := newLinter(policy)
 	l.checkTests()
-	l.applyAccepts(false)
+	l.applyAccepts(func(string) bool { return false })
 	return slices.DeleteFunc(l.warnings, func(d lang.Diagnostic) bool { return d.Code == badAccept })
 }
 

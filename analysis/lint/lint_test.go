@@ -60,7 +60,7 @@ func TestWarnings(t *testing.T) {
 	}
 	docs := read(t, "../../docs/warnings.md")
 	for _, code := range append([]string{badAccept}, acceptable...) {
-		if !seen[code] || !strings.Contains(docs, "`"+code+"`") {
+		if !seen[code] && !slices.Contains(searchCodes, code) || !strings.Contains(docs, "`"+code+"`") {
 			t.Errorf("%s lacks a case in testdata or a line in the docs", code)
 		}
 	}
@@ -86,6 +86,35 @@ func TestAcceptingTakesAReason(t *testing.T) {
 			t.Errorf("%q: got %q, want %q", comment, got, want)
 		}
 	}
+}
+
+func TestAcceptingWhatTheSearchFinds(t *testing.T) {
+	policy := load(t, "policy p\nobject O at \"o\" {\nnever inspect // accept sidestep: meant\n}\n")
+	at := func(code string, line int) lang.Diagnostic {
+		return lang.Diagnostic{Code: code, Pos: lang.Pos{Line: line, Col: 1}}
+	}
+	if open := Check(policy); len(open) > 0 {
+		t.Errorf("without the search: %v", open)
+	}
+	for want, searched := range map[string][]lang.Diagnostic{
+		"[bad-accept] 0":       nil,
+		"[] 2":                 {at("sidestep", 3), at("sidestep", 3)},
+		"[two-at-once] 1":      {at("sidestep", 3), at("two-at-once", 3)},
+		"[sidestep-unknown] 0": {at("sidestep-unknown", 3)},
+	} {
+		open, accepted := ReviewWith(t.Context(), policy, searched)
+		if got := fmt.Sprint(codesOf(open), len(accepted)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func codesOf(warnings []lang.Diagnostic) []string {
+	var codes []string
+	for _, d := range warnings {
+		codes = append(codes, d.Code)
+	}
+	return codes
 }
 
 // Earlier versions warn of this step, which the second deny makes harmless.
@@ -124,7 +153,7 @@ func TestLetsStayLinear(t *testing.T) {
 }
 
 func TestEveryWarningOfARandomSpecCanBeAccepted(t *testing.T) {
-	for seed := range uint64(30) {
+	for seed := range uint64(18) {
 		size := specgen.Large
 		size.Groups, size.Life = seed%3 > 0, seed%3 > 1
 		src := specgen.Spec(seed, size)

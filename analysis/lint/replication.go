@@ -31,39 +31,46 @@ var biases = map[crdt.Type]bias{
 }
 
 func (l *linter) checkReplication() {
+	var nodes []*lang.Node
+	readers := map[*lang.Node][]guard{}
 	for _, g := range l.guards {
 		if !g.decides() {
 			continue
 		}
 		for _, n := range dataOf(g.atom) {
-			switch {
-			case n.Type == crdt.Register:
-				l.checkLastWriter(g, n)
-			case n.Type.IsCounter():
-				l.checkCounter(g, n)
-			case n.Type.IsSet() || n.Type.IsFlag():
-				l.checkBias(g, n)
+			if readers[n] = append(readers[n], g); len(readers[n]) == 1 {
+				nodes = append(nodes, n)
 			}
+		}
+	}
+	for _, n := range nodes {
+		switch guards := readers[n]; {
+		case n.Type == crdt.Register:
+			l.checkLastWriter(guards[0], n)
+		case n.Type.IsCounter():
+			l.checkCounter(guards[0], n)
+		case n.Type.IsSet() || n.Type.IsFlag():
+			l.checkBias(guards, n)
 		}
 	}
 }
 
-func (l *linter) checkBias(g guard, n *lang.Node) {
+func (l *linter) checkBias(guards []guard, n *lang.Node) {
 	b := biases[n.Type]
+	unsafe := slices.IndexFunc(guards, func(g guard) bool { return g.fullOpens() == b.full })
 	// Where the rules permit only one of the two verbs, they never meet.
-	if g.fullOpens() != b.full || !anyoneMay(n, b.winner) || !anyoneMay(n, b.loser) {
+	if unsafe < 0 || !anyoneMay(n, b.winner) || !anyoneMay(n, b.loser) {
 		return
 	}
+	g := guards[unsafe]
 	effect, opposite := "opens", "closes"
 	if !b.full {
 		effect, opposite = opposite, effect
 	}
 	fix := fmt.Sprintf("make it `%s`, where %s wins", b.fix, b.loser)
-	if i := slices.IndexFunc(l.guards, func(other guard) bool {
-		return other.decides() && other.fullOpens() != b.full && slices.Contains(dataOf(other.atom), n)
-	}); i >= 0 {
+	if i := slices.IndexFunc(guards, func(other guard) bool { return other.fullOpens() != b.full }); i >= 0 {
 		fix = fmt.Sprintf("it also %s access in %s, and no type is safe both ways: use a field of type `%s` for %s",
-			opposite, l.guards[i].rule(), b.fix, g.rule())
+			opposite, guards[i].rule(), b.fix, g.rule())
 	}
 	l.warn(b.code, declaredAt(n), fix, "%s %s access in %s: %s", spell.Node(n), effect, g.rule(), b.story)
 }

@@ -160,7 +160,7 @@ func (s step) turns(lit literal) bool {
 		own, _ := s.atom.(*lang.HasRole)
 		return own != nil && asksFor(own, has.Holdings[0].Role)
 	}
-	return shapeOf(lit.atom) == shapeOf(s.atom)
+	return sameShape(lit.atom, s.atom)
 }
 
 func (s step) sameTarget(a *lang.Action) bool {
@@ -179,9 +179,8 @@ func (s step) estimate(user standing, taken bool) estimate {
 		}
 		return newEstimate(user.says)
 	}
-	turned := shapeOf(s.atom)
 	e := newEstimate(func(atom lang.Cond) eval.Truth {
-		if _, isRole := atom.(*lang.HasRole); !isRole && shapeOf(atom) == turned {
+		if _, isRole := atom.(*lang.HasRole); !isRole && sameShape(atom, s.atom) {
 			return truthOf(holds)
 		}
 		return user.says(atom)

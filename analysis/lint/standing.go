@@ -2,7 +2,9 @@ package lint
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/internal/spell"
@@ -143,9 +145,8 @@ func (s standing) says(atom lang.Cond) eval.Truth {
 	if has, ok := atom.(*lang.HasRole); ok {
 		return truthOf(slices.ContainsFunc(s, func(lit literal) bool { return asksFor(has, lit.heldRole()) }))
 	}
-	shape := shapeOf(atom)
 	for _, lit := range s {
-		if shapeOf(lit.atom) == shape {
+		if sameShape(lit.atom, atom) {
 			return truthOf(lit.holds)
 		}
 	}
@@ -164,7 +165,11 @@ func (s standing) saysStrictly(atom lang.Cond) eval.Truth {
 	return truth
 }
 
-// shapeOf is the same for atoms that ask the same of the same fields, through whichever objects.
+// sameShape reports whether two atoms ask the same of the same fields, through whichever objects.
+func sameShape(a, b lang.Cond) bool {
+	return a == b || reflect.TypeOf(a) == reflect.TypeOf(b) && shapeOf(a) == shapeOf(b)
+}
+
 func shapeOf(atom lang.Cond) string {
 	var parts []string
 	switch c := atom.(type) {
@@ -186,7 +191,7 @@ func shapeOf(atom lang.Cond) string {
 		return fmt.Sprint(compare.Op, parts)
 	}
 	slices.Sort(parts)
-	return fmt.Sprintf("%T%q", atom, parts)
+	return strings.Join(parts, "\n")
 }
 
 func aboutUser(atom lang.Cond) bool { return slices.ContainsFunc(operandsOf(atom), is[*lang.User]) }
