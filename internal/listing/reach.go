@@ -84,7 +84,7 @@ func Plans(policy *lang.Policy) (plans []Plan) {
 		seen := map[*lang.Let]bool{}
 		for _, clause := range l.allows {
 			starts := p.starts(l.object, clause.Cond)
-			if len(starts) == 1 && starts[0].source.Text == "" {
+			if _, always := clause.Cond.(*lang.Const); always && len(starts) > 0 {
 				starts[0].source = lang.Source{Pos: clause.Rule.Pos, Text: clause.Rule.Text}
 			}
 			p.blame(&plan, starts, seen)

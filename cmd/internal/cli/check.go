@@ -14,10 +14,11 @@ import (
 )
 
 type checkCommand struct {
-	Strict  bool          `help:"Fail on warnings too."`
-	Format  string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`
-	Timeout time.Duration `default:"20s" help:"Time for proving each spec's claims, and again for its lints."`
-	Files   []string      `arg:"" name:"file" help:"Specs, or folders to search for them."`
+	Strict   bool          `help:"Fail on warnings too."`
+	Format   string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`
+	Timeout  time.Duration `default:"20s" help:"Time for proving each spec's claims, and again for its lints."`
+	Listings bool          `help:"Say which listings of created objects have to scan."`
+	Files    []string      `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*checkCommand) Help() string {
@@ -32,6 +33,8 @@ Example:
 
 // checked is what there is to say about one spec.
 type checked struct {
+	// policy is nil if the spec has errors.
+	policy   *lang.Policy
 	findings []finding
 	// provedInPart counts the claims that hold, but say nothing about some object.
 	proved, provedInPart, accepted int
@@ -43,6 +46,9 @@ type finding struct {
 }
 
 func (c *checkCommand) Run(e *env) error {
+	if c.Listings && c.Format != "text" {
+		return errors.New("--listings is reported only as text")
+	}
 	var all []finding
 	err := e.eachSpec(c.Files, func(name string) error {
 		s, err := e.read(name)
@@ -55,6 +61,9 @@ func (c *checkCommand) Run(e *env) error {
 		}
 		if all = append(all, result.findings...); c.Format == "text" {
 			e.reportChecked(s, result)
+		}
+		if c.Listings && result.policy != nil {
+			e.printListings(result.policy)
 		}
 		if slices.ContainsFunc(result.findings, func(f finding) bool { return c.Strict || !f.Warning }) {
 			return errFinding
@@ -77,6 +86,7 @@ func (c *checkCommand) check(ctx context.Context, s *spec) (checked, error) {
 		return result, err
 	}
 	if err == nil {
+		result.policy = policy
 		forLints, cancel := context.WithTimeout(ctx, c.Timeout)
 		defer cancel()
 		open, accepted := lint.Review(forLints, policy)
