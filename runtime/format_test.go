@@ -4,9 +4,11 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/acgregate/acgen/golden/code/drive"
 	"github.com/acgregate/acgen/golden/code/office"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/newid"
 )
 
 // format1 is what users have in their databases. Never edit it: a new format gets a fixture of its own,
@@ -61,5 +63,62 @@ func TestWritesAreInFormat1(t *testing.T) {
 	})
 	for _, stored := range format1 {
 		same(t, storetest.Read(t, f.raw, stored.Object), storetest.Read(t, fixed.raw, stored.Object))
+	}
+}
+
+func storedSet(bucket, key string, elements ...string) crdt.Update {
+	return crdt.Update{Object: crdt.Object{Bucket: bucket, Key: key, Type: crdt.Set}, Op: crdt.Add(elements)}
+}
+
+// format2 is a space "s" with a page "p", as users have them in their databases. Never edit it.
+var format2 = []crdt.Update{
+	{Object: crdt.Object{Bucket: "perm:drive", Key: "7:space/s,ann", Type: crdt.MVRegister}, Op: crdt.Assign("1 editor owner")},
+	{Object: crdt.Object{Bucket: "data:drive", Key: "space/s/page/p", Type: crdt.Map}, Op: crdt.At([]crdt.MapKey{key("reviewer", crdt.MVRegister)}, crdt.Assign("vic"))},
+	storedSet("life:drive", "space/s", "created"),
+	storedSet("life:drive", "space/s/page/p", "created"),
+	storedSet("life:drive", "space/gone", "created", "destroyed"),
+	storedSet("hold:drive", "7:space/s,51", "ann"),
+	storedSet("user:drive", "8:space/{},3:ann,1", "editor space/s", "owner space/s"),
+	storedSet("list:drive", "8:space/{},3:ids,11", "s"),
+	storedSet("list:drive", "16:space/{}/page/{},3:ids,1:s,1", "p"),
+	storedSet("list:drive", "16:space/{}/page/{},6:scopes,53", "space/s/page/*"),
+	storedSet("refs:drive", "45:16:space/{}/page/{},8:reviewer,10:mvregister,,vic", "space/s/page/p"),
+	storedSet("refs:drive", "stamps", "cef57e8ae0cf01f69f8118791b2a20bd"),
+}
+
+func TestFormat2Opens(t *testing.T) {
+	f := newDrive(t)
+	f.Observe(storetest.Commit(f, storetest.Begin(f, f.spy.Store, nil), format2...))
+	equal(t, "ann's spaces", f.spaces("ann"), "s")
+	equal(t, "all spaces", f.spaces("root"), "s")
+	equal(t, "ann's pages", f.pages("ann", "s"), "p")
+	if equal(t, "vic's pages", f.pages("vic", "s"), "p"); f.scanned() {
+		t.Error("the stored stamp is not trusted")
+	}
+	equal(t, "holders", f.holders("ann", "s"), "ann[owner writer] []")
+	f.notFound("root", readName("gone"))
+}
+
+func TestWritesAreInFormat2(t *testing.T) {
+	f := newDrive(t)
+	create := func(id string, fn func(*drive.Tx) error) {
+		storetest.Must(t, f.Transact(newid.Choose(t.Context(), id), "ann", fn))
+	}
+	create("s", func(tx *drive.Tx) error {
+		space, err := tx.CreateSpace()
+		return errors.Join(err, space.Grant(drive.SpaceRoleWriter, "ann"))
+	})
+	create("p", func(tx *drive.Tx) error {
+		page, err := tx.CreatePage("s")
+		return errors.Join(err, page.Reviewer().Assign("vic"))
+	})
+	create("gone", func(tx *drive.Tx) error {
+		space, err := tx.CreateSpace()
+		return errors.Join(err, space.Destroy())
+	})
+	fixed := storetest.Open(t)
+	storetest.Commit(t, storetest.Begin(t, fixed, nil), format2...)
+	for _, stored := range format2 {
+		same(t, storetest.Read(t, f.spy.Store, stored.Object), storetest.Read(t, fixed, stored.Object))
 	}
 }

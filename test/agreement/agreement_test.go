@@ -23,25 +23,34 @@ var (
 const specsInOneBuild = 50
 
 func TestSTATS(t *testing.T) {
-	src, err := os.ReadFile("../../specs/stats.acp")
+	compare(t, readSpec(t, "../../specs/stats.acp"), stats.DecisionProcedure{}, *firstSeed)
+}
+
+func readSpec(t *testing.T, path string) string {
+	src, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	compare(t, string(src), stats.DecisionProcedure{}, *firstSeed)
+	return string(src)
 }
 
 func TestRandomSpecs(t *testing.T) {
-	for done := uint64(0); done < *specCount && !t.Failed(); done += specsInOneBuild {
-		compileAndCompare(t, *firstSeed+done, min(specsInOneBuild, *specCount-done))
+	onCompiled(t, "compare", *specCount, func(seed uint64) string { return specgen.Spec(seed, specgen.Large) })
+}
+
+// onCompiled calls the function named check on the generated procedures of some random specs.
+func onCompiled(t *testing.T, check string, count uint64, spec func(seed uint64) string) {
+	for done := uint64(0); done < count && !t.Failed(); done += specsInOneBuild {
+		compileAndRun(t, check, *firstSeed+done, min(specsInOneBuild, count-done), spec)
 	}
 }
 
-// compileAndCompare tests this package again, with generated packages and a test of them laid over it.
-func compileAndCompare(t *testing.T, first, count uint64) {
+// compileAndRun tests this package again, with generated packages and a test of them laid over it.
+func compileAndRun(t *testing.T, check string, first, count uint64, spec func(seed uint64) string) {
 	files := map[string][]byte{}
 	var imports, calls strings.Builder
 	for seed := first; seed < first+count; seed++ {
-		src, name := specgen.Spec(seed, specgen.Large), fmt.Sprint("spec", seed)
+		src, name := spec(seed), fmt.Sprint("spec", seed)
 		generated, err := codegen.Generate(load(t, src), codegen.Options{Package: name})
 		if err != nil {
 			t.Fatalf("seed %d: %v\n%s", seed, err, src)
@@ -50,7 +59,7 @@ func compileAndCompare(t *testing.T, first, count uint64) {
 			files[filepath.Join(name, file.Name)] = file.Content
 		}
 		fmt.Fprintf(&imports, "import \"github.com/acgregate/acgen/test/agreement/%s\"\n", name)
-		fmt.Fprintf(&calls, "t.Run(%q, func(t *testing.T) { compare(t, %q, %[1]s.DecisionProcedure{}, %[3]d) })\n", name, src, seed)
+		fmt.Fprintf(&calls, "t.Run(%q, func(t *testing.T) { %s(t, %q, %[1]s.DecisionProcedure{}, %[4]d) })\n", name, check, src, seed)
 	}
 	files["compiled_test.go"] = fmt.Appendf(nil, "package agreement\nimport \"testing\"\n%sfunc TestCompiled(t *testing.T) {\n%s}\n", &imports, &calls)
 
