@@ -9,7 +9,7 @@ import (
 )
 
 func TestEveryErrorCodeIsDocumented(t *testing.T) {
-	manual, err := os.ReadFile("../docs/language.md")
+	manual, err := os.ReadFile("../docs/reference.md")
 	if err != nil {
 		t.Fatal(err)
 	}
