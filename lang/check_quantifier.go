@@ -58,6 +58,9 @@ func (s *scope) binding(v *variable) *scope {
 	if taken := s.meanings(site{name: v.Name, pos: v.Pos, inside: s.object, first: true}); len(taken) > 0 {
 		s.duplicate(v.Decl, taken[0].what, taken[0].declared)
 	}
+	if len(s.variables) == maxQuantifiers {
+		s.errorf(v.Pos, "limit", "these quantifiers are nested deeper than the limit of %d levels", maxQuantifiers)
+	}
 	s.spend(v.Pos, partCost+len(s.variables))
 	inner := *s
 	inner.variables = map[string]*variable{}

@@ -13,8 +13,10 @@ const (
 	maxTypeDepth = 32
 	maxLayers    = 64
 	maxLetDepth  = 1000
-	maxKeySize   = 1000
-	maxFaults    = 1000
+	// Each quantifier multiplies the work of those within it.
+	maxQuantifiers = 8
+	maxKeySize     = 1000
+	maxFaults      = 1000
 
 	// A short spec can stand for a vast model, since rules multiply with objects, targets, fields and layers.
 	// So all work is counted, in units of about 16 bytes of model.

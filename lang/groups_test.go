@@ -205,14 +205,17 @@ test "t" {
 }
 
 func TestQuantifiersCountTowardsTheLimits(t *testing.T) {
-	var lists strings.Builder
-	for i := range 60 {
-		lists.WriteString("some x" + strings.Repeat("x", i) + ` in ["a", "b"]: `)
+	nested := func(levels int, over string) (cond string) {
+		for i := range levels {
+			cond += "some x" + strings.Repeat("x", i) + " in " + over + ": "
+		}
+		return cond
 	}
 	for name, cond := range map[string]string{
 		"nesting":            strings.Repeat("some x in s: ", 101),
 		"nesting over lines": strings.Repeat("not every x in\ns:\n", 51),
-		"lists":              lists.String(),
+		"lists":              nested(8, "["+strings.Repeat(`"a", `, 20)+"user]"),
+		"sets":               nested(9, "s"),
 	} {
 		_, err := lang.Load("spec.acp", []byte("policy p\nobject A at \"a\" {\ns: set\nallow read if "+cond+"user in s\n}"))
 		if err == nil || !strings.Contains(err.Error(), "limit") {

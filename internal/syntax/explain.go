@@ -44,7 +44,7 @@ const (
 
 // expectation says what could follow the first tokens of an item.
 func (prod wording) expectation(before []lexer.Token, found lexer.Token) string {
-	if len(before) > 1 && before[1].Type == nameToken && slices.Contains([]string{"created", "creator", "exclusive", "required"}, before[0].Value) {
+	for len(before) > 1 && before[1].Type == nameToken && slices.Contains([]string{"created", "creator", "exclusive", "required"}, before[0].Value) {
 		before = before[1:] // after such a word the item goes on as it would without
 	}
 	first, last := before[0], before[len(before)-1]
