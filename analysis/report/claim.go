@@ -18,7 +18,7 @@ type claim struct {
 	Counterexample string
 }
 
-func claimsOf(policy *lang.Policy, proofs []prover.Claim, warnings []lang.Diagnostic) []claim {
+func claimsOf(policy *lang.Policy, proofs []prover.Claim, warnings []warning) []claim {
 	var claims []claim
 	verdicts := map[prover.Verdict]string{prover.Proved: "Proved", prover.Refuted: "Refuted", prover.Unknown: "Not decided"}
 	for _, c := range proofs {

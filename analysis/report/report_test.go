@@ -93,6 +93,10 @@ func hostileSpec(t *testing.T) *lang.Policy {
 			// COMMENT
 			allow read, assign if style and f == STRING
 			never read if f == STRING
+			allow grant
+		}
+		test STRING {
+			STRING can never grant end.style STRING
 		}`))
 }
 

@@ -24,8 +24,8 @@ type sheet struct {
 	Objects  []object
 	Roles    []*roleView
 	Claims   []claim
-	Open     []lang.Diagnostic
-	Accepted []lint.Accepted
+	Nevers []never
+	Open, Accepted []warning
 }
 
 type object struct {
@@ -55,12 +55,9 @@ func sheetOf(ctx context.Context, policy *lang.Policy) sheet {
 	}
 	// Claims come first, since they matter most if time runs out.
 	proofs := prover.Claims(ctx, policy)
-	s.Open, s.Accepted = lint.Review(ctx, policy)
-	warnings := slices.Clone(s.Open)
-	for _, a := range s.Accepted {
-		warnings = append(warnings, a.Diagnostic)
-	}
-	s.Claims = claimsOf(policy, proofs, warnings)
+	s.Nevers = neversOf(ctx, policy)
+	s.Open, s.Accepted = warningsOf(ctx, policy)
+	s.Claims = claimsOf(policy, proofs, slices.Concat(s.Open, s.Accepted))
 	for _, field := range policy.Context {
 		kind := either(field.Required, "required ", "") + map[lang.Scalar]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[field.Type]
 		s.Context = append(s.Context, entry{code("context." + field.Name), kind, lint.WithoutAccepts(field.Doc)})

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/acgregate/acgen/analysis/lint"
 	"github.com/acgregate/acgen/analysis/spectest"
@@ -14,11 +15,13 @@ import (
 type testCommand struct {
 	Cover    bool     `help:"List the rules that never decided anything."`
 	MinCover float64  `placeholder:"PERCENT" help:"Like --cover, and fail if a smaller share of the rules decided something."`
+	Steps int `default:"4" placeholder:"N" help:"Longest sequence to try for a 'can never' line that is not proved (default: 4)."`
+	Timeout time.Duration `default:"20s" help:"Time for each spec's 'can never' lines."`
 	Files    []string `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*testCommand) Help() string {
-	return `Runs each test block, with no Go and no database. A failure shows its line, and why the decision went the other way.
+	return `Runs each test block, with no Go and no database. A failure shows its line, and why the decision went the other way. For a 'can never' line it says whether that is proved, or only that no short sequence of requests breaks it.
 
 Example:
 
@@ -29,6 +32,9 @@ func (c *testCommand) Run(e *env) error {
 	if !(c.MinCover >= 0 && c.MinCover <= 100) {
 		return errors.New("--min-cover takes a percentage from 0 to 100")
 	}
+	if err := checkSteps(c.Steps); err != nil {
+		return err
+	}
 	return e.eachSpec(c.Files, func(name string) error {
 		s, err := e.load(name)
 		if err != nil {
@@ -36,7 +42,7 @@ func (c *testCommand) Run(e *env) error {
 		}
 		e.report(s, lint.CheckTests(s.policy)...)
 		report := spectest.Run(s.policy)
-		err = e.reportTests(s, report.Failures)
+		err = e.reportTests(s, report.Failures, e.runNevers(s, c.Steps, c.Timeout))
 		if c.Cover || c.MinCover > 0 {
 			return errors.Join(err, e.reportCover(s, report, c.MinCover))
 		}
@@ -44,8 +50,11 @@ func (c *testCommand) Run(e *env) error {
 	})
 }
 
-func (e *env) reportTests(s *spec, failures []spectest.Failure) error {
+func (e *env) reportTests(s *spec, failures []spectest.Failure, failedEarlier []*lang.Test) error {
 	failed := map[*lang.Test]bool{}
+	for _, test := range failedEarlier {
+		failed[test] = true
+	}
 	for _, f := range failures {
 		failed[f.Test] = true
 		e.report(s, lang.Diagnostic{File: s.name, Pos: f.Expect.Pos, Code: "test-failed", Message: fmt.Sprintf("test %q fails", f.Test.Name)})
