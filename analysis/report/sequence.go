@@ -11,10 +11,10 @@ import (
 
 // never is a `can never` line of a test, with what the search made of it.
 type never struct {
-	Line          int
-	Text, Test    string
+	Line           int
+	Text, Test     string
 	Verdict, Story string
-	Passes        bool
+	Passes         bool
 }
 
 func neversOf(ctx context.Context, policy *lang.Policy) []never {

@@ -20,11 +20,11 @@ type sheet struct {
 	Context         []entry
 	Graph           graph
 	// Rules are the top-level ones.
-	Rules    []rule
-	Objects  []object
-	Roles    []*roleView
-	Claims   []claim
-	Nevers []never
+	Rules          []rule
+	Objects        []object
+	Roles          []*roleView
+	Claims         []claim
+	Nevers         []never
 	Open, Accepted []warning
 }
 

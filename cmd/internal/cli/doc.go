@@ -14,7 +14,7 @@ import (
 type docCommand struct {
 	Out     string        `short:"o" placeholder:"FILE" help:"File to write (default: standard output)."`
 	Format  *string       `enum:"markdown,html" placeholder:"FORMAT" help:"Either markdown or html (default: html if FILE ends in .html, or else markdown)."`
-	Timeout time.Duration `default:"20s" help:"Time for the proofs."`
+	Timeout time.Duration `default:"20s" help:"Time for all the proofs and searches."`
 	File    string        `arg:"" help:"The spec."`
 }
 

@@ -13,11 +13,11 @@ import (
 )
 
 type testCommand struct {
-	Cover    bool     `help:"List the rules that never decided anything."`
-	MinCover float64  `placeholder:"PERCENT" help:"Like --cover, and fail if a smaller share of the rules decided something."`
-	Steps int `default:"4" placeholder:"N" help:"Longest sequence to try for a 'can never' line that is not proved (default: 4)."`
-	Timeout time.Duration `default:"20s" help:"Time for each spec's 'can never' lines."`
-	Files    []string `arg:"" name:"file" help:"Specs, or folders to search for them."`
+	Cover    bool          `help:"List the rules that never decided anything."`
+	MinCover float64       `placeholder:"PERCENT" help:"Like --cover, and fail if a smaller share of the rules decided something."`
+	Steps    int           `default:"4" placeholder:"N" help:"Longest sequence to try for a 'can never' line that is not proved (default: 4)."`
+	Timeout  time.Duration `default:"20s" help:"Time for each spec's 'can never' lines."`
+	Files    []string      `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*testCommand) Help() string {
