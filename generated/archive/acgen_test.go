@@ -38,4 +38,10 @@ func TestSpec(t *testing.T) {
 		w.Cannot("rita", policytest.Grant(reportDefinition.Object("r1"), "reader", "paul"),
 			`archive.acp: "rita" cannot grant Report("r1").reader "paul"`)
 	})
+	t.Run("readers cannot work their way in", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(reportDefinition.Object("r1"), "reader", []string{"rita"})
+		w.Can("rita", policytest.Read(w.At(reportDefinition.Object("r1"), "sections")),
+			`archive.acp: "rita" can read Report("r1").sections`)
+	})
 }

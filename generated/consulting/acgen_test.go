@@ -42,4 +42,11 @@ func TestSpec(t *testing.T) {
 		w.Can("charly", policytest.Read(w.At(companyDefinition.Object("a"), "books")),
 			`consulting.acp: "charly" can read Company("a").books`)
 	})
+	t.Run("a consultant cannot get at another company", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(companyDefinition.Object("a"), "consultant", []string{"charly"})
+		w.GivenHolders(companyDefinition.Object("b"), "consultant", []string{"dora"})
+		w.Can("dora", policytest.Read(w.At(companyDefinition.Object("b"), "books")),
+			`consulting.acp: "dora" can read Company("b").books`)
+	})
 }

@@ -195,4 +195,12 @@ func TestSpec(t *testing.T) {
 		w.Cannot("root", policytest.Read(w.At(documentDefinition.Object("root", "plan"), "body")),
 			`documents.acp: "root" cannot read Document("root", "plan").body`)
 	})
+	t.Run("no sequence of requests makes an editor or a former owner the owner", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(siteDefinition.Object(), "admin", []string{"root"})
+		w.Given(w.At(documentDefinition.Object("root", "plan"), "owner"), crdt.Value{Strings: []string{"bob"}})
+		w.GivenHolders(documentDefinition.Object("root", "plan"), "editor", []string{"eve"})
+		w.Can("eve", policytest.Update(w.At(documentDefinition.Object("root", "plan"), "body"), crdt.Assign("Draft")),
+			`documents.acp: "eve" can assign Document("root", "plan").body "Draft"`)
+	})
 }

@@ -41,4 +41,12 @@ func TestSpec(t *testing.T) {
 		w.Cannot("eve", policytest.Inspect(boardDefinition.Object("go"), "bob"),
 			`forum.acp: "eve" cannot inspect Board("go") "bob"`)
 	})
+	t.Run("a ban cannot be shaken off", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.GivenHolders(boardDefinition.Object("go"), "moderator", []string{"mia"})
+		w.GivenHolders(boardDefinition.Object("go"), "writer", []string{"mia", "bob"})
+		w.GivenHolders(boardDefinition.Object("go"), "banned", []string{"mia"})
+		w.Can("bob", policytest.Update(w.At(boardDefinition.Object("go"), "posts"), crdt.Add{"hello"}),
+			`forum.acp: "bob" can add Board("go").posts "hello"`)
+	})
 }

@@ -34,4 +34,10 @@ func TestSpec(t *testing.T) {
 		w.Cannot("bob", policytest.Update(w.At(albumDefinition.Object("alice", "party"), "photos"), crdt.Add{"forged.jpg"}),
 			`photos.acp: "bob" cannot add Album("alice", "party").photos "forged.jpg"`)
 	})
+	t.Run("a former friend cannot get back in", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(profileDefinition.Object("alice"), "friends"), crdt.Value{Strings: []string{"carol"}})
+		w.Can("carol", policytest.Read(w.At(albumDefinition.Object("alice", "party"), "photos")),
+			`photos.acp: "carol" can read Album("alice", "party").photos`)
+	})
 }

@@ -352,4 +352,11 @@ func TestSpec(t *testing.T) {
 		w.Cannot("mallory", policytest.Read(w.At(examDefinition.Object("final"), "grades")),
 			`stats.acp: "mallory" cannot read Exam("final").grades`)
 	})
+	t.Run("no sequence of requests lets students mark themselves", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(exerciseDefinition.Object("algo"), "open"), crdt.Value{Enabled: true})
+		w.GivenHolders(exerciseDefinition.Object("algo"), "assistant", []string{"ann"})
+		w.Can("sam", policytest.Update(w.At(exerciseDefinition.Object("algo"), "students"), crdt.Add{"sam"}),
+			`stats.acp: "sam" can add Exercise("algo").students "sam"`)
+	})
 }

@@ -217,4 +217,12 @@ func TestSpec(t *testing.T) {
 		w.Can("olga", policytest.Update(w.At(tenantDefinition.Object("acme"), "frozen"), crdt.SetFlag(false)),
 			`tracker.acp: "olga" can disable Tenant("acme").frozen`)
 	})
+	t.Run("no sequence of requests crosses tenants or lifts a suspension", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(tenantDefinition.Object("acme"), "members"), crdt.Value{Strings: []string{"ada", "abe"}})
+		w.GivenHolders(tenantDefinition.Object("acme"), "admin", []string{"ada", "abe"})
+		w.GivenHolders(tenantDefinition.Object("acme"), "suspended", []string{"abe"})
+		w.Can("ada", policytest.Read(w.At(projectDefinition.Object("acme", "web"), "name")),
+			`tracker.acp: "ada" can read Project("acme", "web").name`)
+	})
 }

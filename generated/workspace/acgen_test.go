@@ -96,4 +96,12 @@ func TestSpec(t *testing.T) {
 		w.Can("bob", policytest.Inspect(teamDefinition.Object("red"), "bob"),
 			`workspace.acp: "bob" can inspect Team("red") "bob"`)
 	})
+	t.Run("guests and editors cannot work their way up", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(teamDefinition.Object("red"), "open"), crdt.Value{Enabled: true})
+		w.Given(w.At(docDefinition.Object("plan"), "team"), crdt.Value{Strings: []string{"red"}})
+		w.GivenHolders(docDefinition.Object("plan"), "editor", []string{"bob"})
+		w.Can("dan", policytest.Update(w.At(teamDefinition.Object("red"), "guests"), crdt.Add{"dan"}),
+			`workspace.acp: "dan" can add Team("red").guests "dan"`)
+	})
 }
