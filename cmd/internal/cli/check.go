@@ -1,28 +1,24 @@
 package cli
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/acgregate/acgen/analysis/lint"
-	"github.com/acgregate/acgen/analysis/prover"
-	"github.com/acgregate/acgen/lang"
 )
 
 type checkCommand struct {
 	Strict   bool          `help:"Fail on warnings too."`
 	Format   string        `enum:"text,json" default:"text" help:"Either text, or json on standard output."`
-	Timeout  time.Duration `default:"20s" help:"Time for proving each spec's claims, and again for its lints."`
+	Timeout  time.Duration `default:"20s" help:"Time for proving each spec's claims, and as much again for its lints and for the search."`
+	Steps    int           `default:"3" placeholder:"N" help:"Longest sequence of requests to try as a way round a claim (default: 3)."`
 	Listings bool          `help:"Say which listings of created objects have to scan."`
 	Files    []string      `arg:"" name:"file" help:"Specs, or folders to search for them."`
 }
 
 func (*checkCommand) Help() string {
-	return `Reports errors, claims that do not hold, and warnings, such as a guard that concurrent updates can turn towards more access. It does not run the specs' tests. To accept a warning, put a comment above its line:
+	return `Reports errors, claims that do not hold, and warnings, such as a guard that concurrent updates can turn towards more access, or a few allowed requests that get round a claim. It does not run the specs' tests. To accept a warning, put a comment above its line:
 
     // accept CODE: why it is safe here
 
@@ -31,23 +27,12 @@ Example:
     acgen check --strict specs`
 }
 
-// checked is what there is to say about one spec.
-type checked struct {
-	// policy is nil if the spec has errors.
-	policy   *lang.Policy
-	findings []finding
-	// provedInPart counts the claims that hold, but say nothing about some object.
-	proved, provedInPart, accepted int
-}
-
-type finding struct {
-	lang.Diagnostic
-	counterexample string
-}
-
 func (c *checkCommand) Run(e *env) error {
 	if c.Listings && c.Format != "text" {
 		return errors.New("--listings is reported only as text")
+	}
+	if err := checkSteps(c.Steps); err != nil {
+		return err
 	}
 	var all []finding
 	err := e.eachSpec(c.Files, func(name string) error {
@@ -55,7 +40,7 @@ func (c *checkCommand) Run(e *env) error {
 		if err != nil {
 			return err
 		}
-		result, err := c.check(e.ctx, s)
+		result, err := effort{c.Timeout, c.Steps}.check(e.ctx, s)
 		if err != nil {
 			return err
 		}
@@ -76,47 +61,6 @@ func (c *checkCommand) Run(e *env) error {
 		}
 	}
 	return err
-}
-
-func (c *checkCommand) check(ctx context.Context, s *spec) (checked, error) {
-	var result checked
-	policy, err := lang.Load(s.name, s.source)
-	var diagnostics lang.Diagnostics
-	if err != nil && !errors.As(err, &diagnostics) {
-		return result, err
-	}
-	if err == nil {
-		result.policy = policy
-		forLints, cancel := context.WithTimeout(ctx, c.Timeout)
-		defer cancel()
-		open, accepted := lint.Review(forLints, policy)
-		diagnostics, result.accepted = open, len(accepted)
-		forClaims, cancel := context.WithTimeout(ctx, c.Timeout)
-		defer cancel()
-		for _, claim := range prover.Claims(forClaims, policy) {
-			switch {
-			case claim.Problem != nil:
-				result.findings = append(result.findings, finding{*claim.Problem, claim.Counterexample})
-			case saysLess(claim.Rule, open, accepted):
-				result.provedInPart++
-			default:
-				result.proved++
-			}
-		}
-	}
-	for _, d := range diagnostics {
-		result.findings = append(result.findings, finding{Diagnostic: d})
-	}
-	slices.SortStableFunc(result.findings, func(a, b finding) int { return a.Pos.Line - b.Pos.Line })
-	return result, nil
-}
-
-// saysLess reports whether a warning has found that a claim holds of some object only because it never applies there.
-func saysLess(claim *lang.Rule, open []lang.Diagnostic, accepted []lint.Accepted) bool {
-	found := func(d lang.Diagnostic) bool {
-		return d.Pos == claim.Pos && (d.Code == "missing-role" || d.Code == "never-applies")
-	}
-	return slices.ContainsFunc(open, found) || slices.ContainsFunc(accepted, func(a lint.Accepted) bool { return found(a.Diagnostic) })
 }
 
 func (e *env) reportChecked(s *spec, result checked) {

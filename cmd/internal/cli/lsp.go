@@ -18,7 +18,7 @@ type lspCommand struct {
 }
 
 func (*lspCommand) Help() string {
-	return `Gives an editor the diagnostics of acgen check, hover, go to definition, completion, an outline and formatting. The editor starts it, and speaks on standard input and output.
+	return `Gives an editor the diagnostics of acgen check, without its search for sequences, and hover, go to definition, completion, an outline and formatting. The editor starts it, and speaks on standard input and output.
 
 Example, as the command in the editor's settings:
 
@@ -35,7 +35,7 @@ func (c *lspCommand) Run(e *env) error {
 }
 
 func (c *lspCommand) diagnostics(ctx context.Context, src []byte) []lang.Diagnostic {
-	result, err := (&checkCommand{Timeout: c.Timeout}).check(ctx, &spec{source: src})
+	result, err := effort{timeout: c.Timeout}.check(ctx, &spec{source: src})
 	if err != nil {
 		return []lang.Diagnostic{{Message: err.Error()}}
 	}
