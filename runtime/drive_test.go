@@ -29,7 +29,11 @@ func driveOn(t *testing.T, store runtime.Store) *driveFixture {
 	return &driveFixture{t, drive.NewClient(watched), watched}
 }
 
+// as runs a transaction on a new client, so that its traffic has nothing that was forecast from an earlier one.
 func (f *driveFixture) as(user string, fn func(*drive.Tx) error) error {
+	clock := f.Clock()
+	f.Client = drive.NewClient(f.spy)
+	f.Observe(clock)
 	f.spy.reads, f.spy.updates = nil, nil
 	return f.Transact(f.Context(), user, fn)
 }
