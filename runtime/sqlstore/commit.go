@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/acgregate/acgen/runtime"
 )
@@ -51,7 +52,27 @@ func (s *Store) commit(ctx context.Context, seen head, objects []*object) (lates
 	if err = staged.Commit(); err != nil && !hasCode(err, sqliteFull) {
 		err = fmt.Errorf("%w: %w", runtime.ErrCommitUnknown, err)
 	}
+	if err == nil && s.dialect == sqlite && latest.commits%commitsPerLog == 0 {
+		restartLog(ctx, conn)
+	}
 	return latest, err
+}
+
+const (
+	commitsPerLog = 256
+	logPatience   = 100 * time.Millisecond
+)
+
+// restartLog keeps SQLite's write-ahead log short. SQLite starts it over only when no reader needs it, which on a
+// busy server never happens by itself. So the next commit is held back until the readers of the moment have ended.
+// If one takes too long, or this fails, the log just grows until the next try.
+func restartLog(ctx context.Context, conn *sql.Conn) {
+	for start := time.Now(); time.Since(start) < logPatience; time.Sleep(time.Millisecond) {
+		var busy, frames, moved int
+		if err := conn.QueryRowContext(ctx, `PRAGMA wal_checkpoint(RESTART)`).Scan(&busy, &frames, &moved); err != nil || busy == 0 {
+			return
+		}
+	}
 }
 
 func (s *Store) beginWriting(ctx context.Context, conn *sql.Conn) (*sql.Tx, error) {
