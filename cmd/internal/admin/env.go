@@ -1,0 +1,118 @@
+package admin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/acgregate/acgen/cmd/internal/admin/connect"
+	"github.com/acgregate/acgen/cmd/internal/admin/operator"
+	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/lang"
+)
+
+type settings struct {
+	Spec  string `env:"ACADMIN_SPEC" placeholder:"FILE" help:"The spec that the application runs."`
+	Store string `env:"ACADMIN_STORE" placeholder:"STORE" help:"An SQLite file, a postgres:// URL, or Antidote's host:port, several with commas."`
+}
+
+// env is what a command may use of the world around it. A command checks its arguments before it opens the store.
+type env struct {
+	settings
+	ctx            context.Context
+	stdout, stderr io.Writer
+
+	policy *lang.Policy
+	opened []*connect.Store
+	// reported is when progress was last shown.
+	reported time.Time
+}
+
+func (e *env) close() {
+	for _, store := range e.opened {
+		_ = store.Close() // All that was written has been committed.
+	}
+}
+
+func (e *env) loadSpec() error {
+	if e.policy != nil {
+		return nil
+	}
+	if e.Spec == "" {
+		return errors.New("name the spec with --spec or ACADMIN_SPEC")
+	}
+	file, err := os.Open(e.Spec)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	source, err := io.ReadAll(io.LimitReader(file, lang.MaxSize+1))
+	if err == nil {
+		e.policy, err = lang.Load(e.Spec, source)
+	}
+	return err
+}
+
+// place reads an object or a place in its data. The name is for errors.
+func (e *env) place(name, text string) (lang.Place, error) {
+	if err := e.loadSpec(); err != nil {
+		return lang.Place{}, err
+	}
+	return e.policy.ParsePlace(name, text)
+}
+
+func (e *env) object(name, text string) (lang.Place, error) {
+	place, err := e.place(name, text)
+	if err == nil && place.Node.Parent != nil {
+		err = fmt.Errorf("%s: name a whole object, such as %s", name, spell.Object(place))
+	}
+	return place, err
+}
+
+var errNoStoreNamed = errors.New("name the store with --store or ACADMIN_STORE")
+
+func (e *env) connect(name string, create bool) (*connect.Store, error) {
+	if name == "" {
+		return nil, errNoStoreNamed
+	}
+	store, err := connect.Open(e.ctx, name, create)
+	if err == nil {
+		e.opened = append(e.opened, store)
+	}
+	return store, err
+}
+
+// operator opens the store, which must exist unless create is set.
+func (e *env) operator(create bool) (*operator.Operator, error) {
+	if err := e.loadSpec(); err != nil {
+		return nil, err
+	}
+	store, err := e.connect(e.Store, create)
+	if err != nil {
+		return nil, err
+	}
+	return operator.New(e.policy, store), nil
+}
+
+// creation is the flag of the commands that can be the first to use a store.
+type creation struct {
+	Create bool `help:"Set up the store that is written to, if it is new."`
+}
+
+func (creation) hint(err error) error {
+	if errors.Is(err, connect.ErrMissing) {
+		return fmt.Errorf("%w\nIf the store is meant to be new, add --create.", err) //nolint:revive,staticcheck // It is only printed.
+	}
+	return err
+}
+
+// progress shows a line at most once a second.
+func (e *env) progress(line string) {
+	if time.Since(e.reported) >= time.Second {
+		e.reported = time.Now()
+		fmt.Fprintln(e.stderr, line)
+	}
+}
