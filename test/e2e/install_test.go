@@ -39,9 +39,12 @@ func (m *machine) unpackRelease() {
 	m.sh("cd acgen\n" + strings.Replace(m.script("as-a-release-archive"), "./tools/release", onlyHere, 1))
 	m.expect("cd dist; sha256sum -c SHA256SUMS || shasum -a 256 -c SHA256SUMS", `tar.gz: OK`)
 	m.expect("tar xzf acgen_*.tar.gz; cd acgen_*/; ls licences/github.com/dave/jennifer", "LICENSE")
+	m.expect("ls licences/modernc.org/sqlite", "LICENSE")
 	m.expect("go version -m acgen", "CGO_ENABLED=0")
+	m.expect("PATH=; ./acadmin version", `^acadmin v0\.1\.0 go`)
 	m.expect("PATH=; ./acgen version", `^acgen v0\.1\.0 go`)
 	m.sh("PATH=; ./acgen init notes; ./acgen check --strict notes/notes.acp; ./acgen test notes/notes.acp")
+	m.expect(`PATH=; ./acadmin --spec notes/notes.acp --store notes.db grant --create 'Note("ann", "todo")' editor eve`, "^granted")
 }
 
 // buildApplication starts a policy, and builds the tutorial's program on it.

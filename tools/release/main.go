@@ -40,7 +40,7 @@ func release(version string, platforms []string, out string) error {
 	if !semver.IsValid(version) {
 		return fmt.Errorf("%q is not a version such as v1.2.3", version)
 	}
-	if _, err := os.Stat(command); err != nil {
+	if _, err := os.Stat(commands[0]); err != nil {
 		return errors.New("run this from the root of the repository")
 	}
 	if err := os.MkdirAll(out, 0o755); err != nil {

@@ -12,25 +12,28 @@ import (
 	"strings"
 )
 
-const (
-	command       = "./cmd/acgen"
-	versionSymbol = "github.com/acgregate/acgen/cmd/internal/version.release"
-)
+const versionSymbol = "github.com/acgregate/acgen/cmd/internal/version.release"
+
+var commands = []string{"./cmd/acgen", "./cmd/acadmin"}
 
 // target is one platform's build of a release.
 type target struct{ version, goos, goarch string }
 
 // archive returns the name and content of the target's archive.
 func (t target) archive() (name string, content []byte, err error) {
-	binary, err := t.binary()
-	if err != nil {
-		return "", nil, err
+	var files []file
+	for _, command := range commands {
+		binary, err := t.binary(command)
+		if err != nil {
+			return "", nil, err
+		}
+		files = append(files, binary)
 	}
 	licences, err := t.licences()
 	if err != nil {
 		return "", nil, err
 	}
-	files := append([]file{binary}, licences...)
+	files = append(files, licences...)
 	folder := fmt.Sprintf("acgen_%s_%s_%s", t.version, t.goos, t.goarch)
 	if t.goos == "windows" {
 		content, err = zipped(folder, files)
@@ -40,13 +43,13 @@ func (t target) archive() (name string, content []byte, err error) {
 	return folder + ".tar.gz", content, err
 }
 
-func (t target) binary() (file, error) {
+func (t target) binary(command string) (file, error) {
 	dir, err := os.MkdirTemp("", "acgen-release")
 	if err != nil {
 		return file{}, err
 	}
 	defer os.RemoveAll(dir)
-	name := "acgen"
+	name := path.Base(command)
 	if t.goos == "windows" {
 		name += ".exe"
 	}
@@ -61,9 +64,10 @@ func (t target) binary() (file, error) {
 
 var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice)`)
 
-// licences returns the notices of Go and of each module in the binary, which have to travel with it.
+// licences returns the notices of Go and of each module in the binaries, which have to travel with them.
 func (t target) licences() ([]file, error) {
-	listed, err := t.goCommand("list", "-deps", "-f", "{{with .Module}}{{.Path}} {{.Dir}}{{else}}go {{.Root}}{{end}}", command)
+	const format = "{{with .Module}}{{.Path}} {{.Dir}}{{else}}go {{.Root}}{{end}}"
+	listed, err := t.goCommand(append([]string{"list", "-deps", "-f", format}, commands...)...)
 	if err != nil {
 		return nil, err
 	}
