@@ -71,10 +71,14 @@ func DecodeReply(body []byte, reply Reply) error {
 	if err := Unmarshal(body, reply); err != nil {
 		return err
 	}
+	return outcome(reply.GetSuccess(), reply.GetError())
+}
+
+func outcome(success bool, reason uint32) error {
 	switch {
-	case !reply.GetSuccess():
-		return &Failure{Reason: reply.GetError()}
-	case reply.GetError() != 0:
+	case !success:
+		return &Failure{Reason: reason}
+	case reason != 0:
 		return fmt.Errorf("%w: a reply of both success and failure", ErrMalformed)
 	}
 	return nil

@@ -111,15 +111,3 @@ func (s *shape) check(body []byte, depth int) error {
 }
 
 func (s *shape) fault(what string) error { return fmt.Errorf("%w: %s %s", ErrMalformed, s.name, what) }
-
-// countFields returns the number of fields at the top level of a message, as far as it can be read.
-func countFields(body []byte) (n int) {
-	for ; len(body) > 0; n++ {
-		_, _, size := protowire.ConsumeField(body)
-		if size < 0 {
-			break
-		}
-		body = body[size:]
-	}
-	return n
-}
