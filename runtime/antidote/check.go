@@ -75,6 +75,9 @@ func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) (broke 
 	check := &inspection{store: s, conn: c}
 	n, err = check.run(ctx, after)
 	c.pool.node.Store(n)
+	if asFailure(err) != nil { // as while a starting node opens its partitions
+		err = fmt.Errorf("%w: %w", ErrLoading, err)
+	}
 	if err == nil {
 		c.checked = true
 		c.setLimit(s.maxFrame)

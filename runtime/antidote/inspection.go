@@ -33,11 +33,7 @@ var errRival = errors.New("another is writing the sentinels")
 
 func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, error) {
 	in.conn.setLimit(max(in.store.maxFrame, wire.DefaultMaxFrame)) // a low limit is meant for the application's objects
-	var d wire.Descriptor
-	err := in.conn.call(ctx, wire.CodeDescribe, &pb.Begin{}, wire.CodeDescribeReply, func(body []byte) (err error) {
-		d, err = wire.DecodeDescriptor(body)
-		return err
-	})
+	d, err := in.describe(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +55,17 @@ func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, erro
 		return nil, err
 	}
 	return &node{dataCentre: d.DataCentre, snapshot: in.snapshot, checked: time.Now()}, nil
+}
+
+func (in *inspection) describe(ctx context.Context) (d wire.Descriptor, err error) {
+	err = in.conn.call(ctx, wire.CodeDescribe, &pb.Begin{}, wire.CodeDescribeReply, func(body []byte) (err error) {
+		d, err = wire.DecodeDescriptor(body)
+		return err
+	})
+	if failure := asFailure(err); failure != nil && strings.HasPrefix(failure.Text, "antidotetest does not serve") {
+		return wire.Descriptor{}, nil // an older acgen devstore, which has no log
+	}
+	return d, err
 }
 
 func (in *inspection) lookAndMark(ctx context.Context) error {

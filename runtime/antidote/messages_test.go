@@ -13,6 +13,7 @@ import (
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/wire"
+	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
 func (p *proxy) wantRequests(t *testing.T, what string, want ...wire.Code) {
@@ -54,6 +55,29 @@ func TestOnlyANewConnectionPaysForTheCheck(t *testing.T) {
 		readStatic()
 		readStatic()
 		p.wantRequests(t, "two static reads 10 seconds later", append(check, wire.CodeStaticRead, wire.CodeStaticRead)...)
+	})
+}
+
+func TestBeginWaitsForANodeThatCannotYetReadItsSentinels(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &proxy{server: servePipes(t, loggedReplica())}
+		store := storetest.Dial(t, "a", antidote.WithDialer(p.dial), antidote.WithMaxIdle(0))
+		p.arm(5, func(m message) {
+			if m.code != wire.CodeReadReply {
+				t.Errorf("message %d is not the sentinels", m.code)
+			}
+			m.send(serverError)
+		})
+		storetest.Write(t, store, counter, crdt.Increment(1))
+	})
+}
+
+func TestWorksWithADevstoreThatCannotDescribeItself(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &proxy{server: servePipes(t, antidotetest.New())}
+		refusal := &pb.ErrorReply{Text: new("antidotetest does not serve requests with code 133"), Error: new(wire.ReasonUnknown)}
+		p.arm(1, func(m message) { m.send(frameOf(wire.CodeError, refusal)) })
+		storetest.Must(t, antidote.Check(t.Context(), "a", antidote.WithDialer(p.dial)))
 	})
 }
 
