@@ -33,9 +33,9 @@ func (l *linter) checkClaiming() {
 	}
 }
 
-// vacancyOf returns the data that must be empty or off for a rule's guard to give access, or nil.
+// vacancyOf returns the data that must be empty for a rule's guard to give access, or the flag that it asks about, or nil.
 func vacancyOf(g guard) *lang.Field {
-	if !g.decides() || g.fullOpens() {
+	if _, isFlag := g.atom.(*lang.IsOn); !g.decides() || g.fullOpens() && !isFlag {
 		return nil
 	}
 	var marker *lang.Field
@@ -60,7 +60,7 @@ func (l *linter) takesMarker(r race) bool {
 	return r.clause.Rule.Kind == lang.Deny || len(l.rivals(r, r.clause)) > 0
 }
 
-// takesAndMarks reports whether users take a role or a register for themselves, and then fill a marker beside it.
+// takesAndMarks reports whether users take a role or a register for themselves, and then mark it as taken.
 func (l *linter) takesAndMarks(r race) bool {
 	if r.prize.Verb != lang.Grant && r.prize.Verb != lang.Assign || r.marker.Contains(r.prize.Node) {
 		return false
@@ -73,7 +73,7 @@ func (l *linter) takesAndMarks(r race) bool {
 			winner := r.winner(rival)
 			if (rival.has(namesSelf) || r.prize.Role != nil && !rival.special()) &&
 				slices.ContainsFunc(r.marker.Object.Actions, func(a *lang.Action) bool {
-					return fills(a) && r.marker.Contains(a.Node) && winner.mayAllow(a)
+					return either(r.fullOpens(), a.Verb == lang.Disable, fills(a)) && r.marker.Contains(a.Node) && winner.mayAllow(a)
 				}) {
 				return true
 			}
@@ -122,7 +122,7 @@ func (l *linter) warnOfRace(r race) {
 		ending = "it stays contested between them"
 	}
 	if r.marker.Type.IsFlag() {
-		vacant = spell.Node(r.marker) + " off"
+		vacant = spell.Node(r.marker) + either(r.fullOpens(), " on", " off")
 	} else if !r.marker.Contains(r.prize.Node) {
 		vacant = spell.Node(r.marker) + " empty"
 	}
@@ -133,7 +133,8 @@ func (l *linter) warnOfRace(r race) {
 // checkSecondClaim warns if emptying the marker lets a stranger take over what the first winner leaves behind.
 func (l *linter) checkSecondClaim(r race) {
 	o := r.prize.Object
-	if l.warned[finding{claimAfterDelete, r.clause.Rule.Pos}] {
+	// A flag that must be on for a claim is off after a delete.
+	if r.fullOpens() || l.warned[finding{claimAfterDelete, r.clause.Rule.Pos}] {
 		return
 	}
 	wipe, wholly := wipeOf(r.marker)
