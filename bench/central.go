@@ -25,7 +25,7 @@ type centralCommand struct {
 	storeFlags
 	workloadFlags
 	Delays []int  `default:"0,10,50,100" help:"The milliseconds added to each request to the central server."`
-	Every  int    `default:"100" help:"Time only every nth action, and load the data of the others in bulk."`
+	Every  int    `default:"100" help:"Time only about one action in so many, and load the data of the others in bulk."`
 	Chart  string `placeholder:"FILE" help:"Also draw the table as an SVG chart."`
 }
 

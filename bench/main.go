@@ -11,15 +11,11 @@ import (
 	"time"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/acgregate/acgen/runtime"
-	"github.com/acgregate/acgen/runtime/antidote"
-	"github.com/acgregate/acgen/runtime/antidotetest"
 )
 
 type commands struct {
 	Mix       mixCommand       `cmd:"" help:"List the actions of the STATS workload."`
-	Stats     statsCommand     `cmd:"" help:"Run the STATS workload guarded and unguarded."`
+	Stats     statsCommand     `cmd:"" help:"Run the STATS workload plain, unguarded and guarded."`
 	Central   centralCommand   `cmd:"" help:"Run the STATS workload against a central access control server."`
 	Decisions decisionsCommand `cmd:"" help:"Time decisions alone, beside hand-written Go and other engines."`
 	Guards    guardsCommand    `cmd:"" help:"Time a guard on a small set and on a large one."`
@@ -67,23 +63,4 @@ func (s *session) progress() func(done, all int) {
 			fmt.Fprintf(s.log, "%d of %d actions (%d%%)\n", done, all, 100*done/all)
 		}
 	}
-}
-
-type storeFlags struct {
-	Antidote string `placeholder:"ADDR" help:"The Antidote server to fill with benchmark data. Without it, the in-memory store is used."`
-}
-
-// with runs a measurement on the store, and says which store that is.
-func (f storeFlags) with(s *session, measure func(runtime.Store) error) error {
-	if f.Antidote == "" {
-		fmt.Fprint(s.out, "On the in-memory store: the counts hold for Antidote, the times do not.\n\n")
-		return measure(antidotetest.New())
-	}
-	store, err := antidote.Dial(s.ctx, f.Antidote)
-	if err != nil {
-		return err
-	}
-	defer store.Close()
-	fmt.Fprintf(s.out, "On Antidote at %s.\n\n", f.Antidote)
-	return measure(store)
 }

@@ -25,10 +25,11 @@ func TestCommandsPrintTheirTables(t *testing.T) {
 	defer server.Close()
 	for command, want := range map[string]string{
 		"mix": "| 102,861 | 32,991 |",
-		"stats --scale 0.01 --clients 1,8 --antidote " + server.Addr(): "| batched | 8 | 0.01 |",
-		"stats --scale 0.01 --style single --every 7":                  "On the in-memory store",
-		"decisions --scale 0.01 --requests 20 --rounds 1 --turn 0":     "| OPA |",
-		"guards --members 1,1000 --rounds 1 --turn 0":                  "| 1,000 |",
+		"stats --scale 0.01 --clients 1,8 --antidote " + server.Addr():                                              "| batched | 8 | 0.01 |",
+		"stats --scale 0.01 --style single --every 7":                                                               "On the in-memory store",
+		"stats --scale 0.01 --workload lean --every 9 --no-view --sqlite " + filepath.Join(t.TempDir(), "bench.db"): "a sample",
+		"decisions --scale 0.01 --requests 20 --rounds 1 --turn 0":                                                  "| OPA |",
+		"guards --members 1,1000 --rounds 1 --turn 0":                                                               "| 1,000 |",
 	} {
 		if out, err := bench(t, strings.Fields(command)...); err != nil || !strings.Contains(out, want) {
 			t.Errorf("%s: error %v, or no %q in:\n%s", command, err, want, out)

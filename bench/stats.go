@@ -52,40 +52,49 @@ func (c *mixCommand) Run(s *session) error {
 type statsCommand struct {
 	storeFlags
 	workloadFlags
-	Style   []replay.Style `default:"batched" enum:"batched,unbatched,single" help:"A transaction for each action with Preload (batched) or without (unbatched), or for each operation (single)."`
-	Clients []int          `default:"1" help:"How many clients run at once."`
-	Every   int            `default:"1" help:"Time only every nth action, and load the data of the others in bulk."`
+	Workload []string       `default:"paper" enum:"paper,lean" help:"With the application's consistency checks (paper), or with no reads in the actions that write (lean)."`
+	Style    []replay.Style `default:"batched" enum:"batched,unbatched,single" help:"A transaction for each action with Preload (batched) or without (unbatched), or for each operation (single)."`
+	Clients  []int          `default:"1" help:"How many clients run at once."`
+	Every    int            `default:"1" help:"Time only about one action in so many, and load the data of the others in bulk."`
+	NoView   bool           `help:"Use Transact even for transactions that only read."`
 }
 
 func (c *statsCommand) Run(s *session) error {
-	w, err := c.generate()
+	paper, err := c.generate()
 	if err != nil {
 		return err
 	}
 	if slices.Min(append([]int{c.Every}, c.Clients...)) < 1 {
 		return errors.New("--clients and --every must be at least 1")
 	}
+	workloads := map[string]workload.Workload{"paper": paper, "lean": paper.Lean()}
 	return c.with(s, func(store runtime.Store) error {
-		s.header("Style", "Clients", "Scale", "Operations timed", "Unguarded ops/s", "Guarded ops/s", "Guarded over unguarded",
-			"Extra objects per op", "Extra trips per op")
-		for _, style := range c.Style {
-			for _, clients := range c.Clients {
-				options := replay.Options{Style: style, Clients: clients, Every: c.Every, Progress: s.progress()}
-				results, err := replay.Compare(s.ctx, w, options, replay.Unguarded(store), replay.Guarded(store))
-				if err != nil {
-					return err
+		s.header("Workload", "Style", "Clients", "Scale", "Operations timed", "Plain ops/s", "Unguarded ops/s", "Guarded ops/s",
+			"Guarded over unguarded", "Guarded over plain", "Extra objects per op", "Extra trips per op")
+		for _, name := range c.Workload {
+			for _, style := range c.Style {
+				for _, clients := range c.Clients {
+					options := replay.Options{Style: style, Clients: clients, Every: c.Every, NoView: c.NoView, Progress: s.progress()}
+					results, err := replay.Compare(s.ctx, workloads[name], options, replay.Guarded(store), replay.Unguarded(store), replay.Plain(store))
+					if err != nil {
+						return err
+					}
+					c.report(s, name, options, results[0], results[1], results[2])
 				}
-				c.report(s, options, results[0], results[1])
 			}
 		}
 		return nil
 	})
 }
 
-func (c *statsCommand) report(s *session, o replay.Options, base, guarded replay.Result) {
+func (c *statsCommand) report(s *session, name string, o replay.Options, guarded, base, plain replay.Result) {
 	perOperation := func(n int) string { return measure.Format(float64(n) / float64(base.Operations())) }
-	s.row(string(o.Style), fmt.Sprint(o.Clients), fmt.Sprint(c.Scale), measure.Count(base.Operations()),
-		measure.Format(base.Throughput()), measure.Format(guarded.Throughput()), guarded.Relative(base),
-		perOperation(guarded.Objects-base.Objects), perOperation(guarded.Trips-base.Trips))
-	fmt.Fprintf(s.log, "both ended in the same data; unguarded %+v, guarded %+v\n", base.Traffic, guarded.Traffic)
+	timed := measure.Count(base.Operations())
+	if c.Every > 1 {
+		timed += ", a sample"
+	}
+	s.row(name, string(o.Style), fmt.Sprint(o.Clients), fmt.Sprint(c.Scale), timed,
+		measure.Format(plain.Throughput()), measure.Format(base.Throughput()), measure.Format(guarded.Throughput()),
+		guarded.Relative(base), guarded.Relative(plain), perOperation(guarded.Objects-base.Objects), perOperation(guarded.Trips-base.Trips))
+	fmt.Fprintf(s.log, "all ended in the same data; plain %+v, unguarded %+v, guarded %+v\n", plain.Traffic, base.Traffic, guarded.Traffic)
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/acgregate/acgen/bench/internal/measure"
 	"github.com/acgregate/acgen/bench/internal/workload"
 	"github.com/acgregate/acgen/generated/stats"
-	"github.com/acgregate/acgen/runtime/typed"
 )
 
 // Style is how the application puts operations together.
@@ -31,8 +30,10 @@ const (
 type Options struct {
 	Style   Style
 	Clients int
-	// Every is n to time every nth action. The updates of the others are loaded in bulk, off the clock.
+	// Every is n to time about one action in n. The updates of the others are loaded in bulk, off the clock.
 	Every int
+	// NoView has transactions that only read use Transact too.
+	NoView bool
 	// Progress, if set, is told how many actions are done.
 	Progress func(done, all int)
 }
@@ -69,14 +70,18 @@ func Compare(ctx context.Context, w workload.Workload, o Options, sides ...*Side
 	}
 	results := make([]Result, len(sides))
 	var turns, done int
+	sample := sample{o.Every, map[errand]int{}}
 	all := len(slices.Concat(w...))
 	for _, phase := range w {
 		for actions := range slices.Chunk(phase, turnLength*o.Clients*o.Every) {
-			timed, rest := sample(actions, done, o.Every)
+			timed, rest := sample.split(actions)
+			if err := loadAll(ctx, sides, rest); err != nil {
+				return nil, err
+			}
 			for place := range sides {
 				// Whoever goes first changes after each set of folds, so no fold favours a side.
 				i := (place + turns/folds) % len(sides)
-				if err := sides[i].takeTurn(ctx, o, timed, rest, turns%folds, &results[i]); err != nil {
+				if err := sides[i].takeTurn(ctx, o, timed, turns%folds, &results[i]); err != nil {
 					return nil, err
 				}
 			}
@@ -87,27 +92,24 @@ func Compare(ctx context.Context, w workload.Workload, o Options, sides ...*Side
 		}
 	}
 	for _, side := range sides[1:] {
-		if err := sameData(ctx, sides[0].space, side.space); err != nil {
+		if err := sameData(ctx, sides[0], side); err != nil {
 			return nil, err
 		}
 	}
 	return results, nil
 }
 
-func sample(actions []workload.Action, before, every int) (timed, rest []workload.Action) {
-	for i, a := range actions {
-		if (before+i)%every == 0 {
-			timed = append(timed, a)
-		} else {
-			rest = append(rest, a)
-		}
+func loadAll(ctx context.Context, sides []*Side, actions []workload.Action) error {
+	loaders, ctx := errgroup.WithContext(ctx)
+	for _, side := range sides {
+		loaders.Go(func() error { return Load(ctx, side.Loader, actions) })
 	}
-	return timed, rest
+	return loaders.Wait()
 }
 
-func (s *Side) takeTurn(ctx context.Context, o Options, timed, rest []workload.Action, fold int, r *Result) error {
-	if err := Load(ctx, s.Loader, rest); err != nil || len(timed) == 0 {
-		return err
+func (s *Side) takeTurn(ctx context.Context, o Options, timed []workload.Action, fold int, r *Result) error {
+	if len(timed) == 0 {
+		return nil
 	}
 	s.space.takeTraffic()
 	start := time.Now()
@@ -129,7 +131,7 @@ func Load(ctx context.Context, client *stats.Client, actions []workload.Action) 
 		err := client.Transact(ctx, workload.Admin, func(tx *stats.Tx) error {
 			for _, a := range bulk {
 				for _, step := range a.Steps(tx) {
-					if step.Reads == nil {
+					if !step.Reads() {
 						_ = step.Do() // a failed write dooms the transaction, and Transact returns its error
 					}
 				}
@@ -153,7 +155,7 @@ func (s *Side) runAll(ctx context.Context, o Options, actions []workload.Action)
 	for range o.Clients {
 		clients.Go(func() error {
 			for a := range queue {
-				if err := s.run(ctx, o.Style, a); err != nil {
+				if err := s.run(ctx, o, a); err != nil {
 					return fmt.Errorf("%s, as %s: %w", a.Name, a.User, err)
 				}
 			}
@@ -161,47 +163,4 @@ func (s *Side) runAll(ctx context.Context, o Options, actions []workload.Action)
 		})
 	}
 	return clients.Wait()
-}
-
-func (s *Side) run(ctx context.Context, style Style, a workload.Action) error {
-	if style == Single {
-		for i := range a.Steps(&stats.Tx{}) {
-			if err := s.Client.Transact(ctx, a.User, func(tx *stats.Tx) error { return s.do(a.User, a.Steps(tx)[i]) }); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	return s.Client.Transact(ctx, a.User, func(tx *stats.Tx) error {
-		steps := a.Steps(tx)
-		if style == Batched {
-			if err := tx.Preload(reads(steps)...); err != nil {
-				return err
-			}
-		}
-		return s.do(a.User, steps...)
-	})
-}
-
-func reads(steps []workload.Step) (parts []typed.Located) {
-	for _, step := range steps {
-		if step.Reads != nil {
-			parts = append(parts, step.Reads)
-		}
-	}
-	return parts
-}
-
-func (s *Side) do(user string, steps ...workload.Step) error {
-	for _, step := range steps {
-		if step.Reads != nil && s.BeforeRead != nil {
-			if err := s.BeforeRead(user, step.Reads.Locate()); err != nil {
-				return err
-			}
-		}
-		if err := step.Do(); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -9,27 +9,63 @@ import (
 	"github.com/acgregate/acgen/generated/stats"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
+	"github.com/acgregate/acgen/runtime/crdt"
 )
 
 // With one client the counts are the same on every store and every machine.
-func TestWhatEnforcementReads(t *testing.T) {
-	w := workload.Generate(1, 0.1)
-	for style, want := range map[Style][2]Traffic{
-		Batched:   {{Objects: 8367, Trips: 14054}, {Objects: 11316, Trips: 14296}},
-		Unbatched: {{Objects: 8367, Trips: 18824}, {Objects: 11066, Trips: 19172}},
-		Single:    {{Objects: 10304, Trips: 40773}, {Objects: 27544, Trips: 48317}},
+func TestWhatEachSideSends(t *testing.T) {
+	paper := workload.Generate(1, 0.1)
+	for name, c := range map[string]struct {
+		workload                  workload.Workload
+		style                     Style
+		guarded, unguarded, plain Traffic
+	}{
+		"paper":     {paper, Batched, Traffic{11364, 12258, 0}, Traffic{8367, 11856, 0}, Traffic{10286, 20743, 0}},
+		"lean":      {paper.Lean(), Batched, Traffic{11695, 12242, 0}, Traffic{1830, 9103, 0}, Traffic{2629, 13086, 0}},
+		"single":    {paper, Single, Traffic{27928, 23886, 0}, Traffic{10304, 20201, 0}, Traffic{10286, 40755, 0}},
+		"unbatched": {paper, Unbatched, Traffic{11948, 17182, 0}, Traffic{9209, 16642, 0}, Traffic{10286, 20743, 0}},
 	} {
-		t.Run(string(style), func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			store := antidotetest.New()
-			results, err := Compare(t.Context(), w, Options{Style: style, Clients: 1, Every: 1}, Unguarded(store), Guarded(store))
+			results, err := Compare(t.Context(), c.workload, Options{Style: c.style, Clients: 1, Every: 1}, Guarded(store), Unguarded(store), Plain(store))
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := [2]Traffic{results[0].Traffic, results[1].Traffic}; got != want || results[1].Volume != w.Volume() {
-				t.Errorf("unguarded and guarded took %+v for %+v, want %+v", got, results[1].Volume, want)
+			for i, want := range []Traffic{c.guarded, c.unguarded, c.plain} {
+				if results[i].Traffic != want || results[i].Volume != c.workload.Volume() {
+					t.Errorf("side %d took %+v for %+v, want %+v", i, results[i].Traffic, results[i].Volume, want)
+				}
 			}
 		})
+	}
+}
+
+func TestSampleCostsWhatTheWholeDoes(t *testing.T) {
+	w := workload.Generate(1, 0.1).Lean()
+	results, err := Compare(t.Context(), w, Options{Style: Batched, Clients: 1, Every: 5}, Guarded(antidotetest.New()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	operations := float64(results[0].Operations())
+	if share := operations / float64(w.Volume().Operations()); share < 0.17 || share > 0.23 {
+		t.Errorf("%.2f of the operations are timed", share)
+	}
+	// The whole takes 2.07 trips for each operation.
+	if trips := float64(results[0].Trips) / operations; trips < 1.95 || trips > 2.2 {
+		t.Errorf("%.2f trips for each operation", trips)
+	}
+}
+
+func TestPlainSideThatWritesOtherDataIsAnError(t *testing.T) {
+	slip := workload.Workload{{{User: "sam", Steps: func(tx *stats.Tx) []workload.Step {
+		name := tx.Account("sam").Name()
+		return []workload.Step{{At: name, Op: crdt.Assign("Eve"), Do: func() error { return name.Assign("Sam") }}}
+	}}}}
+	store := antidotetest.New()
+	_, err := Compare(t.Context(), slip, Options{Clients: 1, Every: 1}, Guarded(store), Plain(store))
+	if err == nil || !strings.Contains(err.Error(), "different data") {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -47,7 +83,8 @@ func TestDifferentDataIsAnError(t *testing.T) {
 
 func TestOnlyTheGuardedSideRefuses(t *testing.T) {
 	forgery := workload.Workload{{{User: "eve", Steps: func(tx *stats.Tx) []workload.Step {
-		return []workload.Step{{Do: func() error { return tx.Account("sam").Name().Assign("Eve") }}}
+		name := tx.Account("sam").Name()
+		return []workload.Step{{At: name, Op: crdt.Assign("Eve"), Do: func() error { return name.Assign("Eve") }}}
 	}}}}
 	store, options := antidotetest.New(), Options{Style: Batched, Clients: 1, Every: 1}
 	if _, err := Compare(t.Context(), forgery, options, Unguarded(store)); err != nil {

@@ -11,6 +11,8 @@ import (
 // Side is one way to run the workload, on data of its own.
 type Side struct {
 	space *Space
+	// plain sides run the timed actions on the store itself.
+	plain bool
 	// Client runs the timed actions, and Loader the updates of those that a sample leaves out.
 	Client, Loader *stats.Client
 	// BeforeRead, if set, may refuse each read.
@@ -27,13 +29,13 @@ func NewSide(store runtime.Store, procedure runtime.DecisionProcedure[stats.Cont
 // Guarded returns the side that enforces stats.acp.
 func Guarded(store runtime.Store) *Side { return NewSide(store, stats.DecisionProcedure{}) }
 
-// Unguarded returns the baseline.
+// Unguarded returns the baseline that has the monitor and its batching, but no rules.
 func Unguarded(store runtime.Store) *Side { return NewSide(store, AllowAll{}) }
 
 // ClientWith returns a client of the side's data.
 func (s *Side) ClientWith(procedure runtime.DecisionProcedure[stats.Context]) *stats.Client {
 	// Dozens of clients that register for one exercise at once need more attempts than the default.
-	return &stats.Client{Client: runtime.NewClient(s.space, procedure, runtime.WithAttempts(1000))}
+	return &stats.Client{Client: runtime.NewClient(s.space.asStore(), procedure, runtime.WithAttempts(1000))}
 }
 
 // MakeAdmin gives a user the role that the workload starts from.

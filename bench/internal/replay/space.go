@@ -8,6 +8,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/acgregate/acgen/runtime"
@@ -18,7 +19,7 @@ import (
 type Traffic struct {
 	// Objects counts the objects read.
 	Objects int
-	// Trips counts begins, reads, updates, commits and aborts. Each is one round trip to Antidote.
+	// Trips counts begins, reads, static reads, updates, commits and aborts. Each is one round trip to Antidote.
 	Trips     int
 	Conflicts int
 }
@@ -60,6 +61,35 @@ func (s *Space) Begin(ctx context.Context, _ runtime.Clock) (runtime.StoreTx, er
 	return spaceTx{tx, s}, nil
 }
 
+// asStore returns the space as a store that has static reads if the one beneath it does.
+func (s *Space) asStore() runtime.Store {
+	if static, ok := s.store.(runtime.StaticReader); ok {
+		return staticSpace{s, static}
+	}
+	return s
+}
+
+type staticSpace struct {
+	*Space
+	static runtime.StaticReader
+}
+
+func (s staticSpace) ReadStatic(ctx context.Context, _ runtime.Clock, objects []crdt.Object) ([]crdt.Value, runtime.Clock, error) {
+	values, clock, err := s.static.ReadStatic(ctx, s.clock.Clock(), s.reading(objects))
+	s.clock.Observe(clock)
+	return values, clock, err
+}
+
+// reading counts a read, and returns where its objects are in the store.
+func (s *Space) reading(objects []crdt.Object) []crdt.Object {
+	s.count(Traffic{Objects: len(objects), Trips: 1})
+	objects = slices.Clone(objects)
+	for i := range objects {
+		objects[i].Bucket = s.prefix + objects[i].Bucket
+	}
+	return objects
+}
+
 func (s *Space) count(t Traffic) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -80,12 +110,7 @@ type spaceTx struct {
 }
 
 func (t spaceTx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	t.space.count(Traffic{Objects: len(objects), Trips: 1})
-	objects = slices.Clone(objects)
-	for i := range objects {
-		objects[i].Bucket = t.space.prefix + objects[i].Bucket
-	}
-	return t.tx.Read(ctx, objects)
+	return t.tx.Read(ctx, t.space.reading(objects))
 }
 
 func (t spaceTx) Update(ctx context.Context, updates []crdt.Update) error {
@@ -115,10 +140,14 @@ func (t spaceTx) Abort(ctx context.Context) error {
 	return t.tx.Abort(ctx)
 }
 
-// sameData reads back every object that was written to either space, permissions included.
-func sameData(ctx context.Context, a, b *Space) error {
+// sameData reads back every object that was written to either side, permissions included if both have them.
+func sameData(ctx context.Context, one, other *Side) error {
+	a, b := one.space, other.space
 	written := maps.Clone(a.written)
 	maps.Copy(written, b.written)
+	if one.plain || other.plain {
+		maps.DeleteFunc(written, func(o crdt.Object, _ bool) bool { return !strings.HasPrefix(o.Bucket, dataPrefix) })
+	}
 	for objects := range slices.Chunk(slices.Collect(maps.Keys(written)), 200) {
 		ours, err := a.read(ctx, objects)
 		if err != nil {

@@ -35,7 +35,7 @@ func (g *generator) exam(i int, c *course) {
 	}
 	g.add(publishing, Action{"publish an exam", "examiner", e.examiner, func(tx *stats.Tx) []Step {
 		it := e.in(tx)
-		return []Step{check(it.Published(), is(false)), show(it.Participants()), update(it.Published().Enable)}
+		return []Step{check(it.Published(), is(false)), show(it.Participants()), enable(it.Published())}
 	}})
 }
 
@@ -49,7 +49,7 @@ func (e exam) set(tx *stats.Tx) []Step {
 		steps = append(steps, assign(it.Grades().Entry(numbered("grade", grade)), int64(grade*tasks*taskPoints/grades)))
 	}
 	if e.open {
-		steps = append(steps, update(it.Open().Enable))
+		steps = append(steps, enable(it.Open()))
 	}
 	return steps
 }

@@ -72,7 +72,7 @@ func (g *generator) exercise(i int, people []string) *course {
 		e := c.in(tx)
 		return []Step{
 			check(e.Title(), is("")),
-			assign(e.Title(), numbered("Lecture ", i)), assign(e.Semester(), numbered("Term ", i)), update(e.Open().Enable),
+			assign(e.Title(), numbered("Lecture ", i)), assign(e.Semester(), numbered("Term ", i)), enable(e.Open()),
 		}
 	}})
 	for names := range slices.Chunk(some(g.Rand, people, g.scaled(courseSize)), groupSize) {
@@ -80,7 +80,7 @@ func (g *generator) exercise(i int, people []string) *course {
 	}
 	g.add(formingTeams, Action{"close registration", "assistant", c.assistant, func(tx *stats.Tx) []Step {
 		e := c.in(tx)
-		return []Step{check(e.Open(), is(true)), check(e.Students(), has(c.students[0].name)), update(e.Open().Disable)}
+		return []Step{check(e.Open(), is(true)), check(e.Students(), has(c.students[0].name)), disable(e.Open())}
 	}})
 	for week := range weeks {
 		g.add(firstWeek+2*week, Action{"set a sheet", "assistant", c.assistant, func(tx *stats.Tx) []Step {

@@ -4,16 +4,23 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/typed"
 )
 
 // Step is one operation: a single call of the generated client.
 type Step struct {
-	// Reads is what the step reads, or nil if it is an update.
-	Reads typed.Located
+	// At is what the step reads or changes.
+	At typed.Located
+	// Op is what an application without access control would send in place of an update. It is nil for a read.
+	Op crdt.Op
 	// Do makes the call and checks what it reads. Try only makes the call.
 	Do, Try func() error
 }
+
+// Reads reports whether the step is a read.
+func (s Step) Reads() bool { return s.Op == nil }
 
 type readable[T any] interface {
 	typed.Located
@@ -22,7 +29,7 @@ type readable[T any] interface {
 
 // check is a read that the application makes to keep its data consistent.
 func check[T any](part readable[T], ok func(T) bool) Step {
-	return Step{part, func() error {
+	return Step{part, nil, func() error {
 		value, err := part.Read()
 		if err == nil && !ok(value) {
 			err = fmt.Errorf("a consistency check failed on %v: %v", part.Locate(), value)
@@ -57,16 +64,38 @@ func entries[T any](n int) func(typed.Shown[map[string]T]) bool {
 	return func(m typed.Shown[map[string]T]) bool { return !m.Withheld && len(m.Value) == n }
 }
 
-func update(do func() error) Step { return Step{Do: do, Try: do} }
+func update(at typed.Located, op crdt.Op, do func() error) Step { return Step{at, op, do, do} }
 
-func assign[T any](register interface{ Assign(T) error }, value T) Step {
-	return update(func() error { return register.Assign(value) })
+type register[T any] interface {
+	typed.Located
+	Assign(T) error
+}
+
+func assign[T any](r register[T], value T) Step {
+	return update(r, crdt.Assign(fmt.Sprint(value)), func() error { return r.Assign(value) })
 }
 
 func add(set typed.Set, element string) Step {
-	return update(func() error { return set.Add(element) })
+	return update(set, crdt.Add{element}, func() error { return set.Add(element) })
 }
 
-func grant[R any](object interface{ Grant(R, string) error }, role R, user string) Step {
-	return update(func() error { return object.Grant(role, user) })
+func enable(flag typed.Flag) Step  { return update(flag, crdt.SetFlag(true), flag.Enable) }
+func disable(flag typed.Flag) Step { return update(flag, crdt.SetFlag(false), flag.Disable) }
+
+type withRoles[R any] interface {
+	typed.Located
+	Grant(R, string) error
+}
+
+func grant[R fmt.Stringer](object withRoles[R], role R, user string) Step {
+	return update(staffOf{object}, crdt.Add{user}, func() error { return object.Grant(role, user) })
+}
+
+// StaffBucket is where an application without access control would list the people in charge of each object.
+const StaffBucket = "staff"
+
+type staffOf struct{ object typed.Located }
+
+func (s staffOf) Locate() runtime.Location {
+	return runtime.Location{Object: crdt.Object{Bucket: StaffBucket, Key: s.object.Locate().Object.Key, Type: crdt.Set}}
 }

@@ -41,7 +41,7 @@ func (v *Volume) Add(actions ...Action) {
 	for _, a := range actions {
 		v.Actions++
 		for _, step := range a.Steps(&stats.Tx{}) {
-			if step.Reads != nil {
+			if step.Reads() {
 				v.Reads++
 			} else {
 				v.Updates++
@@ -54,6 +54,26 @@ func (v *Volume) Add(actions ...Action) {
 func (w Workload) Volume() (v Volume) {
 	v.Add(slices.Concat(w...)...)
 	return v
+}
+
+// Writes reports whether the action has an update.
+func (a Action) Writes() bool {
+	return slices.ContainsFunc(a.Steps(&stats.Tx{}), func(s Step) bool { return !s.Reads() })
+}
+
+// Lean returns the workload of an application that leaves its consistency checks to the policy:
+// the actions that write read nothing, so no guard shares a read with them.
+func (w Workload) Lean() Workload {
+	lean := make(Workload, len(w))
+	for i, phase := range w {
+		for _, a := range phase {
+			if steps := a.Steps; a.Writes() {
+				a.Steps = func(tx *stats.Tx) []Step { return slices.DeleteFunc(steps(tx), Step.Reads) }
+			}
+			lean[i] = append(lean[i], a)
+		}
+	}
+	return lean
 }
 
 // The phases, in order. A week has two: a sheet comes out, and then it is marked.

@@ -36,3 +36,13 @@ func TestTheAdminOnlyAppoints(t *testing.T) {
 		t.Errorf("the admin does %+v", byAdmin)
 	}
 }
+
+func TestLeanKeepsTheUpdatesAndTheActionsThatOnlyRead(t *testing.T) {
+	paper := Generate(1, 0.02)
+	want := Volume{Actions: paper.Volume().Actions, Updates: paper.Volume().Updates}
+	var reading Volume
+	reading.Add(slices.DeleteFunc(slices.Concat(paper...), Action.Writes)...)
+	if want.Reads = reading.Reads; paper.Lean().Volume() != want || want.Reads == 0 {
+		t.Errorf("got %+v, want %+v", paper.Lean().Volume(), want)
+	}
+}
