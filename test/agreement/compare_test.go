@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/eval"
@@ -63,7 +64,7 @@ func compare[C any](t *testing.T, src string, procedure runtime.DecisionProcedur
 // spoilIntegers stores what no policy lets in, but another writer may have left.
 func spoilIntegers(givens []lang.Step) {
 	for i, step := range givens {
-		if given, ok := step.(*lang.GivenData); ok && given.Node.OfInt && i%2 == 0 {
+		if given, ok := step.(*lang.GivenData); ok && given.Node.OfInt && len(given.Strings) > 0 && i%2 == 0 {
 			given.Strings[0] = []string{"", "x", "+1", "01", "-0"}[i%5]
 		}
 	}
@@ -128,6 +129,8 @@ func (w world[C]) apply(step lang.Step) {
 		w.Given(w.at(given.Place), crdt.Value{Strings: given.Strings, Enabled: given.Enabled, Count: given.Count})
 	case *lang.GivenRole:
 		w.GivenHolders(w.at(given.Place).Object, given.Role.Name, given.Holders...)
+	case *lang.GivenDestroyed:
+		w.GivenDestroyed(w.at(given.Place).Object)
 	case *lang.GivenContext:
 		switch field := reflect.ValueOf(&w.Context).Elem().Field(slices.Index(w.policy.Context, given.Field)); given.Field.Type {
 		case lang.Text:
@@ -142,7 +145,7 @@ func (w world[C]) apply(step lang.Step) {
 
 var outcomes = map[runtime.Reason]eval.Outcome{
 	runtime.NotAllowed: eval.NotAllowed, runtime.DeniedByRule: eval.Denied,
-	runtime.HeldElsewhere: eval.HeldElsewhere, runtime.Malformed: eval.Malformed,
+	runtime.HeldElsewhere: eval.HeldElsewhere, runtime.Malformed: eval.Malformed, runtime.NotFound: eval.NotLive,
 }
 
 func (w world[C]) enforced(r lang.Request) verdict {
@@ -151,6 +154,9 @@ func (w world[C]) enforced(r lang.Request) verdict {
 	slices.Sort(v.Shown)
 	if outcome.Denial != nil {
 		v.Outcome = outcomes[outcome.Denial.Reason]
+		if strings.HasSuffix(outcome.Denial.Detail, "its own ancestor") {
+			v.Outcome = eval.ClosesLoop
+		}
 	}
 	if outcome.Rule != nil {
 		v.Rule = lang.Pos{Line: outcome.Rule.Line, Col: outcome.Rule.Col}
@@ -179,6 +185,12 @@ func action(r lang.Request, at runtime.Location) policytest.Action {
 		return policytest.Grant(at.Object, r.Role.Name, r.Value)
 	case lang.Revoke:
 		return policytest.Revoke(at.Object, r.Role.Name, r.Value)
+	case lang.Create:
+		return policytest.Create(at.Object)
+	case lang.Destroy:
+		return policytest.Destroy(at.Object)
+	case lang.Custom:
+		return policytest.Perform(at.Object, r.Custom.Name)
 	default:
 		return policytest.Inspect(at.Object, r.Value)
 	}
