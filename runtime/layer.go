@@ -82,8 +82,9 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if l.lost() {
 		return unknownLayer
 	}
-	if found := l.snapshot.layers.scan(def, ids); found != nil {
-		return l.snapshot.visit(found)
+	// A search must count what it visits.
+	if found := *l.snapshot.layers.latestOf(def); found != nil && found.def == def && l.snapshot.search == nil && found.hasIDs(ids) {
+		return found
 	}
 	var buffer [4]string
 	plain, filled := buffer[:0], true

@@ -1,29 +1,32 @@
 package runtime
 
 import (
-	"slices"
-
 	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
 // layerCache holds a transaction's layers.
 type layerCache struct {
-	// first holds the earliest few, which is all that most transactions have. They are found without making a key.
-	first []*Layer
+	// latest holds the last layer that was made or found for each type, which is mostly the one asked for next.
+	// It is found without making a key. Types share a place when there are many.
+	latest [16]*Layer
 	// byKey is keyed by bucket, then by key.
 	byKey map[string]map[string]*Layer
 }
 
-const scannedLayers = 8
+func (c *layerCache) latestOf(def *LayerDefinition) **Layer {
+	return &c.latest[uint(def.index)%uint(len(c.latest))]
+}
 
-// scan returns the layer with the given ids if it is among the first, and otherwise nil.
-func (c *layerCache) scan(def *LayerDefinition, ids []Text) *Layer {
-	for _, l := range c.first {
-		if l.def == def && slices.EqualFunc(l.ids, ids, func(id string, t Text) bool { return t.is == single && t.one == id }) {
-			return l
+func (l *Layer) hasIDs(ids []Text) bool {
+	if len(l.ids) != len(ids) {
+		return false
+	}
+	for i := range ids {
+		if ids[i].is != single || ids[i].one != l.ids[i] {
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
 // layer returns the one Layer for an object, none of whose ids is empty.
@@ -37,6 +40,7 @@ func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
 			// Two views of one object could disagree after a write, or read it under the wrong type.
 			panic(misuse(def.name + " and " + l.def.name + " define the same key"))
 		}
+		*s.layers.latestOf(def) = l
 		return l
 	}
 	l := &Layer{is: single, def: def, ids: append([]string(nil), ids...), object: def.Object(ids...), snapshot: s}
@@ -51,11 +55,9 @@ func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
 
 func (c *layerCache) add(l *Layer) {
 	if c.byKey == nil {
-		c.first, c.byKey = make([]*Layer, 0, scannedLayers), map[string]map[string]*Layer{}
+		c.byKey = map[string]map[string]*Layer{}
 	}
-	if len(c.first) < scannedLayers {
-		c.first = append(c.first, l)
-	}
+	*c.latestOf(l.def) = l
 	if c.byKey[l.object.Bucket] == nil {
 		c.byKey[l.object.Bucket] = map[string]*Layer{}
 	}
