@@ -22,12 +22,12 @@ func (r *review) findTwoAtOnce(ctx context.Context, p *problem) error {
 			if r.byCause[known] == nil {
 				known = cause{first: first, second: second}
 			}
-			found, err := p.twoAtOnce(ctx, first, second)
+			found, err := r.twoAtOnce(ctx, p, first, second)
 			if err != nil {
 				return err
 			}
 			if found != nil {
-				r.report(known, p.claim, twoAtOnce(p.claim, found))
+				r.report(known, p.claim, atOnce(p.claim, found))
 			}
 		}
 	}
@@ -40,7 +40,7 @@ func writes(a *lang.Action) bool {
 }
 
 // twoAtOnce returns a story of one step with both requests, or nil if there is none.
-func (p *problem) twoAtOnce(ctx context.Context, first, second *lang.Action) (*story, error) {
+func (r *review) twoAtOnce(ctx context.Context, p *problem, first, second *lang.Action) (*story, error) {
 	pl := p.plot()
 	start, other := pl.now(), pl.anyone([]*lang.Action{second}).on(second.Object)
 	x, y := option{pl.Ask(pl.last, start), first, sat.True}, option{pl.Ask(other, start), second, sat.True}
@@ -52,7 +52,7 @@ func (p *problem) twoAtOnce(ctx context.Context, first, second *lang.Action) (*s
 	forbidden := binds(pl.Ask(pl.last, y.After(start, second, sat.True)), p.claim, first)
 	w, err := pl.find(ctx, pl.And(
 		x.Allowed(first), allowed, blocked, forbidden, binds(x.Encoder, p.claim, first).Not(),
-		givesUp(x, pl.last).Not(), givesUp(y, other).Not(), collide(x, y).Not(),
+		r.givesUp(x, pl.last).Not(), r.givesUp(y, other).Not(), collide(x, y).Not(),
 		x.Overflows(start, first).Not(), y.Overflows(start, second).Not(),
 	))
 	if w == nil {
@@ -73,17 +73,29 @@ func (p *problem) twoAtOnce(ctx context.Context, first, second *lang.Action) (*s
 	return found, nil
 }
 
-// givesUp says when a request takes a role from the user, or takes them off a list. Whoever steps down cannot
-// do much afterwards, which is no fault of the rules.
-func givesUp(o option, r symbolic.Request) sat.Formula {
-	switch o.action.Verb {
-	case lang.Revoke:
-		return o.Equal(r.Subject, r.User)
-	case lang.Remove:
-		return o.Equal(r.Value, r.User)
-	default:
-		return sat.False
+// givesUp says when a request takes a role from the user or takes them off a list, or gives them a role that opens nothing,
+// such as a ban. Whoever steps down cannot do much afterwards, which is no fault of the rules.
+func (r *review) givesUp(o option, asked symbolic.Request) sat.Formula {
+	switch a := o.action; {
+	case a.Verb == lang.Revoke || a.Verb == lang.Grant && !r.opening().metBy(a):
+		return o.Equal(asked.Subject, asked.User)
+	case a.Verb == lang.Remove:
+		return o.Equal(asked.Value, asked.User)
 	}
+	return sat.False
+}
+
+// opening returns all that can help to get any request allowed.
+func (r *review) opening() *needs {
+	if r.opens == nil {
+		r.opens = newNeeds()
+		for _, o := range r.policy.Objects {
+			for _, a := range o.Actions {
+				r.opens.allowed(a)
+			}
+		}
+	}
+	return r.opens
 }
 
 // collide says when two requests write the same thing, so that the result is that of one of them, or is contested.
@@ -101,7 +113,7 @@ func collide(x, y option) sat.Formula {
 	return x.AllEqual(first[:n], second[:n])
 }
 
-func twoAtOnce(claim *lang.Rule, s *story) Warning {
+func atOnce(claim *lang.Rule, s *story) Warning {
 	a, b := s.steps[0][0], s.steps[0][1]
 	t := newTelling(s.policy, s.start)
 	t.comment("Both requests are judged on the same state, in one update or on two replicas.")

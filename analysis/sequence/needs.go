@@ -12,6 +12,7 @@ import (
 type needs struct {
 	// objects lists, in a stable order, those of which something is needed.
 	objects []*lang.Object
+	listed  map[*lang.Object]bool
 	wants   map[want]bool
 }
 
@@ -25,7 +26,7 @@ type want struct {
 	more   bool
 }
 
-func newNeeds() *needs { return &needs{wants: map[want]bool{}} }
+func newNeeds() *needs { return &needs{listed: map[*lang.Object]bool{}, wants: map[want]bool{}} }
 
 // movesFor lists the actions that can help to get one of the ends allowed, or to get a helping one allowed.
 func movesFor(ends []*lang.Action) []*lang.Action {
@@ -88,8 +89,8 @@ func leavesOf(n *lang.Node) []*lang.Node {
 }
 
 func (n *needs) add(o *lang.Object, w want) {
-	if !n.wants[w] && !slices.Contains(n.objects, o) {
-		n.objects = append(n.objects, o)
+	if !n.listed[o] {
+		n.listed[o], n.objects = true, append(n.objects, o)
 	}
 	n.wants[w] = true
 }

@@ -106,7 +106,7 @@ func (pl *plot) anyone(actions []*lang.Action) form {
 	for _, other := range pl.users[1:] {
 		user = pl.Choose(pl.Var(), other, user)
 	}
-	if pl.problem.line != nil {
+	if pl.problem.line != nil && len(pl.problem.policy.Context) > 0 {
 		c = symbolic.NewContext()
 	}
 	return pl.blank(user, c, actions)

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -53,13 +54,27 @@ func (p *problem) shortest(ctx context.Context, limit int) (*story, error) {
 		}
 		found, err := p.try(ctx, p.shape(steps, allDoubled), p.ends, false)
 		if err != nil {
-			return nil, err
+			return nil, cutShort{err, steps}
 		}
 		if found != nil {
 			return p.polish(ctx, p.shorten(ctx, found, limit)), nil
 		}
 	}
 	return nil, nil
+}
+
+// cutShort is why sequences of so many steps were not searched to the end. The shorter ones were.
+type cutShort struct {
+	error
+	steps int
+}
+
+func reason(err error) string {
+	var short cutShort
+	if !errors.As(err, &short) {
+		return symbolic.Reason(err)
+	}
+	return symbolic.Reason(short.error) + " on sequences of " + spellSteps(short.steps)
 }
 
 // shorten starts from a story with the fewest steps, and looks for one with fewer requests, or with as many
@@ -114,7 +129,7 @@ func (s shape) has(test func(*lang.Action) bool) bool {
 var errUnconfirmed = errors.New("the search found a story that the evaluator does not confirm")
 
 // shallow is for how many rounds a warning follows recursion and quantifiers in a state that can be any.
-const shallow = 3
+const shallow = 2
 
 // try returns a confirmed story of one shape, or nil if there is none.
 func (p *problem) try(ctx context.Context, s shape, ends []*lang.Action, tidy bool) (*story, error) {

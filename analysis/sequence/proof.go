@@ -21,8 +21,8 @@ type bounds struct {
 const (
 	// maxKinds is how many kinds of request are listed before all requests for the action are taken to be allowed.
 	maxKinds = 48
-	// proofRounds is for how many rounds a proof follows recursion and quantifiers.
-	proofRounds = 6
+	// These are for how many rounds recursion and quantifiers are followed beyond the given objects.
+	boundsRounds, proofRounds = 1, 3
 )
 
 // prove reports whether it finds that no sequence of any length gets the request allowed.
@@ -80,7 +80,7 @@ func (b *bounds) widen(ctx context.Context, pl *plot, a *lang.Action) (wider boo
 		allowed = pl.And(allowed, pl.Apart(target[id:id+1], pl.Texts(b.names[id])))
 	}
 	for ; ; wider = true {
-		w, err := e.Suspect(ctx, pl.And(allowed, b.contain(pl, target).Not()), proofRounds)
+		w, err := e.Suspect(ctx, pl.And(allowed, b.contain(pl, target).Not()), boundsRounds)
 		if w == nil {
 			return wider, err
 		}

@@ -119,7 +119,7 @@ func (r *Result) decide(ctx context.Context, p *problem) {
 	case err != nil:
 		r.Problem = &lang.Diagnostic{
 			File: p.policy.File, Pos: r.Line.Pos, Code: "test-unknown",
-			Message:    fmt.Sprintf("whether this line of test %q holds is unknown: %s", r.Test.Name, symbolic.Reason(err)),
+			Message:    fmt.Sprintf("whether this line of test %q holds is unknown: %s", r.Test.Name, reason(err)),
 			Suggestion: "allow more time with --timeout, or give the test fewer users and less data",
 		}
 	case found == nil:

@@ -29,7 +29,7 @@ func Warnings(ctx context.Context, p *lang.Policy, steps int) []Warning {
 	symbolic.InTurn(ctx, len(problems), func(ctx context.Context, i int) {
 		if err := r.examine(ctx, problems[i], steps); err != nil {
 			r.report(cause{rule: problems[i].claim}, problems[i].claim, Warning{Diagnostic: lang.Diagnostic{
-				Code: "sidestep-unknown", Message: "whether a user can get round this claim is unknown: " + symbolic.Reason(err),
+				Code: "sidestep-unknown", Message: "whether a user can get round this claim is unknown: " + reason(err),
 				Suggestion: "allow more time with --timeout, or split the claim",
 			}})
 		}
@@ -68,6 +68,7 @@ type review struct {
 	policy   *lang.Policy
 	findings []*finding
 	byCause  map[cause]*finding
+	opens    *needs
 }
 
 // cause is a rule that lets a user change a field or a role, or else two actions that must not meet.

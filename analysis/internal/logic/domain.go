@@ -69,19 +69,20 @@ func (d domain) binary(index uint64) []sat.Formula {
 	return digits
 }
 
-// interpret ties each comparison to the binary digits of its terms.
+// interpret ties each comparison to the binary digits of its terms, except those that chainEqualities sees to.
 func (q *Query) interpret() {
 	if q.GaveUp() {
 		return
 	}
 	t, compared := q.theory, map[Term]bool{}
 	q.chooseDomains()
+	chained := q.chainEqualities()
 	for _, atom := range q.atoms {
 		compare := t.alike
 		if atom.Symbol == less {
 			compare = t.below
 		}
-		if (atom.Symbol == equal || atom.Symbol == less) && !q.GaveUp() {
+		if (atom.Symbol == equal || atom.Symbol == less) && (!chained || !q.equatesTexts(atom)) && !q.GaveUp() {
 			x, y := atom.Args[0], atom.Args[1]
 			compared[x], compared[y] = true, true
 			q.required = append(q.required, t.Iff(atom.Formula, compare(q.digits(x), q.digits(y))))

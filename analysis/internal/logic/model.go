@@ -23,7 +23,7 @@ func (q *Query) Tidy(ctx context.Context) {
 		}
 	}
 	for _, x := range q.terms {
-		if term := t.terms[x]; term.isInt && !term.isConst() && !term.symbol.Unseen {
+		if term := t.terms[x]; term.isInt && !term.isConst() {
 			wishes = append(wishes, t.below(q.digits(t.Int(0)), q.digits(x)))
 			for digits := 32; digits > 0 && q.ints.numbers == nil; digits /= 4 {
 				wishes = append(wishes, t.alike(q.digits(x)[digits:63], slices.Repeat([]sat.Formula{q.digits(x)[63].Not()}, 63-digits)))

@@ -38,7 +38,9 @@ func (t *Theory) NewQuery(ctx context.Context) *Query {
 	q.walk = t.Walker(func(variable sat.Formula) {
 		if atom := t.atoms[variable]; atom.Symbol != nil {
 			q.atoms = append(q.atoms, atom)
-			q.use(atom.Args...)
+			if atom.Symbol != before {
+				q.use(atom.Args...)
+			}
 		}
 	})
 	return q
@@ -103,6 +105,7 @@ func (q *Query) Solve() (bool, error) {
 	q.use(t.Text(""), t.Int(0))
 	q.spellNumbers()
 	q.equateResults()
+	q.forbidCircles()
 	q.interpret()
 	if q.GaveUp() {
 		return false, q.err
@@ -169,7 +172,7 @@ func groups[T any](items []T, symbolOf func(T) *Symbol) [][]T {
 	index := map[*Symbol]int{}
 	for _, item := range items {
 		symbol := symbolOf(item)
-		if symbol == nil || symbol == equal || symbol == less || symbol == sum {
+		if symbol == nil || symbol == equal || symbol == less || symbol == before || symbol == sum {
 			continue
 		}
 		if _, ok := index[symbol]; !ok {

@@ -19,8 +19,6 @@ type Symbol struct {
 	NonZero bool
 	// Hint is what a model names the function's texts after. It starts with a letter.
 	Hint string
-	// Unseen marks a function whose results no reader is shown, so that they need not be tidy.
-	Unseen bool
 }
 
 // Term is a text or an integer of one Theory. Terms that are built alike are equal.
@@ -137,6 +135,17 @@ func (t *Theory) Choose(cond sat.Formula, x, y Term) Term {
 	}
 	return intern(t, t.choices, choice{cond, x, y}, term{choice: cond, args: []Term{x, y}, isInt: t.terms[x].isInt})
 }
+
+// Choice returns what Choose made a term of, if it did.
+func (t *Theory) Choice(x Term) (cond sat.Formula, then, otherwise Term, ok bool) {
+	if term := &t.terms[x]; term.isChoice() {
+		return term.choice, term.args[0], term.args[1], true
+	}
+	return sat.False, 0, 0, false
+}
+
+// IsSimple reports whether a term is a constant or a variable.
+func (t *Theory) IsSimple(x Term) bool { return len(t.terms[x].args) == 0 }
 
 // Sum adds two integers, wrapping round as int64 does.
 func (t *Theory) Sum(x, y Term) Term { return t.Apply(sum, x, y) }

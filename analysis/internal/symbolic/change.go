@@ -33,7 +33,7 @@ func (e *Encoder) After(s *State, a *lang.Action, when sat.Formula) *State {
 }
 
 func (e *Encoder) hits(target []logic.Term, when sat.Formula) reach {
-	return reach{target, func(r *relation, tuple []logic.Term) (sat.Formula, logic.Term) {
+	return reach{append([]logic.Term{}, target...), func(r *relation, tuple []logic.Term) (sat.Formula, logic.Term) {
 		if r.leaf != nil && r.contested {
 			tuple = tuple[:len(tuple)-1]
 		}

@@ -58,6 +58,8 @@ type Vocabulary struct {
 	definitions map[sat.Formula]definition
 	quantifiers map[quantifierKey]sat.Formula
 	recursions  map[recursionKey]*recursion
+	// witnesses holds the texts that quantifiers have made up.
+	witnesses map[logic.Term]bool
 	// probes holds, for each level of nesting, texts that stand for any. nesting counts the levels in use.
 	probes  [][]logic.Term
 	nesting int
@@ -73,7 +75,7 @@ func NewVocabulary() *Vocabulary {
 		leaves: map[*lang.Node]*leaf{}, roles: map[*lang.Role]*role{}, ends: map[*lang.Object]*relation{},
 		relations: map[*logic.Symbol]*relation{}, definitions: map[sat.Formula]definition{},
 		quantifiers: map[quantifierKey]sat.Formula{}, recursions: map[recursionKey]*recursion{},
-		letUses: map[*lang.Let]int{}, answers: map[question]answer{},
+		witnesses: map[logic.Term]bool{}, letUses: map[*lang.Let]int{}, answers: map[question]answer{},
 	}
 }
 
@@ -113,7 +115,9 @@ type clauseIn struct {
 }
 
 // own is the scope of the request's object.
-func (e *Encoder) own() scope { return scope{ids: e.asked.IDs, holder: e.asked.User} }
+func (e *Encoder) own() scope {
+	return scope{ids: e.asked.IDs, user: e.asked.User, holder: e.asked.User}
+}
 
 // Clause returns the value of a clause's condition when a is asked for. A read names all its keys.
 func (e *Encoder) Clause(a *lang.Action, c *lang.Clause) Truth {

@@ -28,9 +28,14 @@ type expansion struct {
 	now       []func()
 	postponed []task
 	// sorted counts the query's atoms that are among the facts.
-	sorted   int
-	facts    map[*relation]*facts
-	unfolded map[unfolding][][]logic.Term
+	sorted int
+	facts  map[*relation]*facts
+	// mentions lists those of each recursion, and mentioned all in the order of their turning up.
+	mentions  map[*recursion][]mention
+	mentioned []mention
+	unfolded  map[mention]bool
+	// reached holds the ids of the objects on which something is unfolded.
+	reached map[string]bool
 }
 
 // task is work for a later round. Its makeshift, if it has one, rules out the solutions that need it.
@@ -46,7 +51,7 @@ type facts struct {
 func (e *Encoder) expand(ctx context.Context, asked question, rounds int) *expansion {
 	x := &expansion{
 		query: e.NewQuery(ctx), e: e, among: asked.among,
-		facts: map[*relation]*facts{}, unfolded: map[unfolding][][]logic.Term{},
+		facts: map[*relation]*facts{}, mentions: map[*recursion][]mention{}, unfolded: map[mention]bool{}, reached: map[string]bool{},
 	}
 	x.walk = e.LiteralWalker(func(literal sat.Formula) {
 		for _, variable := range [...]sat.Formula{literal, literal.Not()} {
@@ -90,6 +95,23 @@ func (x *expansion) complete() bool { return len(x.postponed) == 0 }
 func (x *expansion) close() {
 	for !x.complete() {
 		x.nextRound(func(t task) func() { return t.makeshift })
+	}
+}
+
+func (x *expansion) mention(m mention) {
+	if _, known := x.unfolded[m]; !known {
+		x.unfolded[m], x.mentions[m.recursion], x.mentioned = false, append(x.mentions[m.recursion], m), append(x.mentioned, m)
+	}
+}
+
+// relate says that uses on the same object agree. Those that are unfolded to the end do so by themselves.
+func (x *expansion) relate() {
+	for _, m := range x.mentioned {
+		for _, other := range x.mentions[m.recursion] {
+			if m != other && !x.complete() && !x.query.GaveUp() {
+				m.agreeWith(x, other)
+			}
+		}
 	}
 }
 

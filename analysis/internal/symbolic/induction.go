@@ -30,25 +30,24 @@ func (v *Vocabulary) meet(let *lang.Let) {
 	}
 }
 
-// applyLemmas says what follows from one side of a use.
-func (u *use) applyLemmas(x *expansion, s side) {
-	e := u.e
+// applyLemmas says what follows from an affirmed mention.
+func (m mention) applyLemmas(x *expansion) {
+	e := m.e
 	for _, l := range e.lemmas {
-		if l.side != s || l.premise != u.let && e.twins.Lets[l.premise] != u.let || u.let == nil {
+		if l.side != m.side || m.let == nil || l.premise != m.let && e.twins.Lets[l.premise] != m.let {
 			continue
 		}
-		of := scope{ids: u.ids, holder: u.further[0]}
-		if of.holder != e.asked.User && !l.conclusion.Inherited {
-			continue // Only a role can be asked of another user.
-		}
-		premise := s.of(u.truth())
+		premise := m.literal()
 		if e.before.set {
-			premise = e.And(premise, e.Less(u.stage(), e.before.term))
+			premise = e.And(premise, e.Before(m.stage, e.before.rank))
 		}
 		if l.conclusion.Group == nil {
-			x.postpone(func() { x.require(premise, s.of(e.let(of, l.conclusion))) }, nil)
+			of := scope{ids: m.ids(), holder: m.args[len(m.args)-1]}
+			x.postpone(func() { x.require(premise, m.side.of(e.let(of, l.conclusion))) }, nil)
 		} else {
-			x.query.Require(e.Implies(premise, s.of(e.let(of, l.conclusion)))) // Unfolding it would add nothing.
+			conclusion := mention{e.recursionOf(l.conclusion).use(m.args), m.side, true}
+			x.mention(conclusion)
+			x.query.Require(e.Implies(premise, conclusion.literal()))
 		}
 	}
 }
@@ -105,7 +104,7 @@ func (e *Encoder) follows(ctx context.Context, l lemma, all []lemma) bool {
 	step := New(l.premise.Object, e.twins)
 	in := step.own()
 	step.lemmas = all
-	step.before = stage{step.Apply(step.recursionOf(l.premise).stages, extend(in.ids, in.holder)...), true}
+	step.before = stage{step.recursionOf(l.premise).use(extend(in.ids, in.holder)).stage, true}
 	broken := step.And(l.side.of(step.let(in, l.premise)), l.side.of(step.let(in, l.conclusion)).Not())
 	solution, err := step.loosely(ctx, question{broken, anyState}, lemmaRounds)
 	return solution == nil && err == nil

@@ -17,10 +17,10 @@ type presence struct{ unknown, unset sat.Formula }
 type scope struct {
 	presence
 	ids []logic.Term
-	// holder is the user whose roles are meant.
-	holder logic.Term
-	bound  *binding
-	stage  stage
+	// user is who acts, and holder the user whose roles are meant.
+	user, holder logic.Term
+	bound        *binding
+	stage        stage
 	visible
 }
 
@@ -72,7 +72,7 @@ func (e *Encoder) resolve(in scope, ref *lang.Ref) scope {
 		args.unset = e.Or(args.unset, e.Equal(id, e.Text("")))
 	}
 	args.unknown = e.Or(args.unknown, e.And(args.unset.Not(), e.destroyed(ref.Object, ids)))
-	return scope{ids: ids, holder: in.holder, stage: in.stage, presence: presence{
+	return scope{ids: ids, user: in.user, holder: in.holder, stage: in.stage, presence: presence{
 		unknown: e.Or(from.unknown, e.And(from.unset.Not(), args.unknown)),
 		unset:   e.Or(from.unset, args.unset),
 	}}
@@ -101,7 +101,7 @@ func (e *Encoder) operand(in scope, x lang.Operand) operand {
 	case *lang.IntLit:
 		return operand{term: e.Int(x.Value)}
 	case *lang.User:
-		return operand{term: e.asked.User}
+		return operand{term: in.user}
 	case *lang.Subject:
 		return operand{term: e.asked.Subject}
 	case *lang.Value:

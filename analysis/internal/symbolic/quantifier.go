@@ -89,11 +89,25 @@ func (q *quantifier) member(tuple []logic.Term) sat.Formula {
 }
 
 // define gives a quantifier that is needed true a fact of its own, so that sets of any size are covered.
-// One that is needed false is tried on each fact that the query comes to name.
+// One that is needed false is tried on each fact that the query comes to name. Neither is needed
+// where all the facts are known.
 func (q *quantifier) define(x *expansion, literal sat.Formula) {
 	switch {
 	case q.contested() && x.among == calm:
 		x.query.Require(q.variable.Not())
+	case q.isListed(q.among.relation, q.state):
+		var some []sat.Formula
+		for _, tuple := range q.Vocabulary.written(q.among.relation, q.state) {
+			if member := q.member(tuple); member != sat.False && !x.query.GaveUp() {
+				clear(q.letUses)
+				some = append(some, q.And(member, q.test(q.shown(tuple))))
+			}
+		}
+		if literal == q.variable {
+			x.require(literal, q.Or(some...))
+		} else {
+			x.require(literal, q.Or(some...).Not())
+		}
 	case literal == q.variable:
 		if q.witness == nil {
 			q.witness = slices.Concat(q.prefix, q.freshTexts(), q.suffix)
@@ -110,7 +124,7 @@ func (q *quantifier) define(x *expansion, literal sat.Formula) {
 				tried = append(tried, tuple)
 				x.require(literal, q.And(member, q.test(q.shown(tuple))).Not())
 			}
-			if !q.written {
+			if !q.among.written {
 				try()
 				return
 			}
@@ -143,6 +157,7 @@ func (q *quantifier) freshTexts() []logic.Term {
 			hint = "element"
 		}
 		texts[i] = q.Variable(hint, false)
+		q.witnesses[texts[i]] = true
 	}
 	return texts
 }

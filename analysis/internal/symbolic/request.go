@@ -153,22 +153,22 @@ func (e *Encoder) closesLoop(a *lang.Action) sat.Formula {
 
 // leadsTo says when an object is the one with the goal's ids, or has that one among its ancestors.
 func (e *Encoder) leadsTo(o *lang.Object, from scope, goal []logic.Term) sat.Formula {
-	throughParents := func(in scope, further func(parent scope) sat.Formula) sat.Formula {
+	someParent := func(in scope, test func(parent scope) sat.Formula) sat.Formula {
 		some := make([]sat.Formula, len(o.Parents))
 		for i, ref := range o.Parents {
-			some[i] = further(e.resolve(in, ref))
+			some[i] = test(e.resolve(in, ref))
 		}
 		return e.Or(some...)
 	}
 	// Two versions whose parents are built alike share the recursion.
 	probe := e.probesFor(2 * len(goal))
 	e.nesting++
-	key := recursionKey{state: e.state, of: e.end(o), parents: throughParents(scope{ids: probe[:len(goal)]}, func(parent scope) sat.Formula {
+	key := recursionKey{state: e.state, of: e.end(o), parents: someParent(scope{ids: probe[:len(goal)]}, func(parent scope) sat.Formula {
 		return e.And(parent.isThere(e), e.AllEqual(parent.ids, probe[len(goal):]))
 	})}
 	e.nesting--
-	hasAncestor := e.recur(e.recursion(key, o), from, goal, func(in scope) Truth {
-		return certain(throughParents(in, func(parent scope) sat.Formula { return e.leadsTo(o, parent, goal) }))
+	hasAncestor := e.recursion(key, o, func(in scope, goal []logic.Term) Truth {
+		return certain(someParent(in, func(parent scope) sat.Formula { return e.leadsTo(o, parent, goal) }))
 	})
-	return e.And(from.isThere(e), e.Or(e.AllEqual(from.ids, goal), hasAncestor.True))
+	return e.And(from.isThere(e), e.Or(e.AllEqual(from.ids, goal), hasAncestor.at(extend(from.ids, goal...), from.stage).True))
 }

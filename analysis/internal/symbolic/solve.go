@@ -141,6 +141,7 @@ func (e *Encoder) loosely(ctx context.Context, asked question, rounds int) (q *l
 }
 
 func (x *expansion) solve() (*logic.Query, error) {
+	x.relate()
 	x.keepUnborn()
 	if x.among <= writable {
 		x.keepNumeric()

@@ -146,3 +146,8 @@ func (v *Vocabulary) written(r *relation, s *State) [][]logic.Term {
 	}
 	return all
 }
+
+// isListed reports whether a relation has no other tuples than those that are written.
+func (v *Vocabulary) isListed(r *relation, s *State) bool {
+	return s.given != nil && !slices.ContainsFunc(s.changes, func(c change) bool { return c.target == nil && v.effect(c, r) == adds })
+}
