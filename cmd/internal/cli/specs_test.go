@@ -7,8 +7,8 @@ import (
 
 func TestEverySpecPassesReview(t *testing.T) {
 	for _, args := range [][]string{
-		{"check", "--strict", "../../../specs"},
-		{"test", "../../../specs"},
+		{"check", "--strict", "../../../specs", "../../../examples", "starter.acp"},
+		{"test", "../../../specs", "../../../examples", "starter.acp"},
 		{"test", "--min-cover", "100", "../../../specs/stats.acp"},
 	} {
 		var out strings.Builder
