@@ -44,7 +44,11 @@ func (r reading) starts(c lang.Cond, want bool) []start {
 			return nil
 		}
 	case *lang.Not:
-		return r.starts(c.X, !want)
+		found := r.starts(c.X, !want)
+		if len(found) == 1 {
+			found[0].source = c.Src()
+		}
+		return found
 	case *lang.And:
 		return r.join(c.Parts, want, want)
 	case *lang.Or:
