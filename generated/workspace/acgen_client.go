@@ -5,6 +5,7 @@ package workspace
 import (
 	"context"
 	"fmt"
+	"iter"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -73,6 +74,9 @@ type TeamID string
 
 // DocID fills {doc} in a key. It is any string but "".
 type DocID string
+
+// FolderID fills {folder} in a key. It is any string but "".
+type FolderID string
 
 // Site refers to the object at "site". It reads nothing yet.
 //
@@ -205,6 +209,11 @@ func (r TeamRef) Kudos() typed.Counter {
 	return typed.Counter(r.ref.Entry("kudos", crdt.Counter))
 }
 
+// Subteams refers to the rwset subteams.
+func (r TeamRef) Subteams() typed.Set {
+	return typed.Set(r.ref.Entry("subteams", crdt.RWSet))
+}
+
 // Read returns what the user may see. It is refused if the rules could show nothing.
 func (r TeamRef) Read() (TeamData, error) {
 	return typed.Read(r.ref, decodeTeam)
@@ -218,16 +227,18 @@ func (r TeamRef) Locate() runtime.Location {
 // TeamData is what a user may see of one Team.
 type TeamData struct {
 	// While this is on, anyone may join as a guest.
-	Open   typed.Shown[bool]
-	Guests typed.Shown[[]string]
-	Kudos  typed.Shown[int64]
+	Open     typed.Shown[bool]
+	Guests   typed.Shown[[]string]
+	Kudos    typed.Shown[int64]
+	Subteams typed.Shown[[]string]
 }
 
 func decodeTeam(d *typed.Decoder, v *crdt.Value) TeamData {
 	return TeamData{
-		Open:   typed.Field(d, v, "open", crdt.Flag, typed.Enabled),
-		Guests: typed.Field(d, v, "guests", crdt.RWSet, typed.Elements),
-		Kudos:  typed.Field(d, v, "kudos", crdt.Counter, typed.Count),
+		Open:     typed.Field(d, v, "open", crdt.Flag, typed.Enabled),
+		Guests:   typed.Field(d, v, "guests", crdt.RWSet, typed.Elements),
+		Kudos:    typed.Field(d, v, "kudos", crdt.Counter, typed.Count),
+		Subteams: typed.Field(d, v, "subteams", crdt.RWSet, typed.Elements),
 	}
 }
 
@@ -474,4 +485,154 @@ func (r DocRef) Inspect(user string) (typed.Roles[DocRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r DocRef) Holders() ([]typed.Holder[DocRole], error) {
 	return typed.Holders(r.ref, DocRoleEditor)
+}
+
+// Folder refers to the object at "folder/{folder}". It reads nothing yet.
+//
+// A folder, which may lie in another.
+func (tx *Tx) Folder(folderID FolderID) FolderRef {
+	return FolderRef{typed.Object(tx.untyped, folderDefinition.Object(string(folderID)))}
+}
+
+// FolderRef is one Folder in a transaction.
+type FolderRef struct {
+	ref typed.Ref
+}
+
+// Parent refers to the mvregister parent.
+func (r FolderRef) Parent() typed.MVRegister[string] {
+	return typed.MVRegister[string](r.ref.Entry("parent", crdt.MVRegister))
+}
+
+// Teams refers to the rwset teams.
+//
+// The teams that may look in here, and in all the folders beneath.
+func (r FolderRef) Teams() typed.Set {
+	return typed.Set(r.ref.Entry("teams", crdt.RWSet))
+}
+
+// Read returns what the user may see. It is refused if the rules could show nothing.
+func (r FolderRef) Read() (FolderData, error) {
+	return typed.Read(r.ref, decodeFolder)
+}
+
+// Delete removes all the data in it.
+func (r FolderRef) Delete() error {
+	return r.ref.Delete()
+}
+
+// Locate implements typed.Located.
+func (r FolderRef) Locate() runtime.Location {
+	return r.ref.Locate()
+}
+
+// FolderData is what a user may see of one Folder.
+type FolderData struct {
+	Parent typed.Shown[[]string]
+	// The teams that may look in here, and in all the folders beneath.
+	Teams typed.Shown[[]string]
+}
+
+func decodeFolder(d *typed.Decoder, v *crdt.Value) FolderData {
+	return FolderData{
+		Parent: typed.Field(d, v, "parent", crdt.MVRegister, typed.Values[string]),
+		Teams:  typed.Field(d, v, "teams", crdt.RWSet, typed.Elements),
+	}
+}
+
+// CreateFolder makes a new Folder, with a random last id.
+func (tx *Tx) CreateFolder() (FolderRef, error) {
+	id, err := tx.untyped.Create(folderDefinition)
+	return tx.Folder(FolderID(id)), err
+}
+
+// ListFolder gives each live Folder of which the user may read something, in the order of their ids.
+// The options resume after an id, or ask for an action in place of reading. An error ends the list.
+func (tx *Tx) ListFolder(options ...runtime.ListOption) iter.Seq2[FolderRef, error] {
+	ids := tx.untyped.List(folderDefinition, nil, options...)
+	return typed.List(ids, func(id FolderID) FolderRef {
+		return tx.Folder(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r FolderRef) ID() FolderID {
+	return FolderID(typed.LastID(r.ref, folderDefinition))
+}
+
+// Destroy ends the object's life for good. It takes the roles away, and wipes the data that can be wiped.
+func (r FolderRef) Destroy() error {
+	return typed.Destroy(r.ref)
+}
+
+// FolderRole is a role on one Folder. Its number is not stored, and can change.
+type FolderRole int
+
+// The roles of Folder.
+const (
+	FolderRoleOwner FolderRole = iota + 1
+	FolderRoleBanned
+)
+
+// String returns the role's name in the spec, or "" if it has none.
+func (role FolderRole) String() string {
+	switch role {
+	case FolderRoleOwner:
+		return "owner"
+	case FolderRoleBanned:
+		return "banned"
+	}
+	return ""
+}
+
+// MarshalText has JSON and logs show the role's name, not its number.
+func (role FolderRole) MarshalText() ([]byte, error) {
+	return []byte(role.String()), nil
+}
+
+// ParseFolderRole returns the role that has this name in the spec.
+func ParseFolderRole(name string) (FolderRole, error) {
+	switch name {
+	case "owner":
+		return FolderRoleOwner, nil
+	case "banned":
+		return FolderRoleBanned, nil
+	}
+	return 0, fmt.Errorf("Folder has no role %q", name)
+}
+
+// UnmarshalText has JSON and flags take the role's name, and refuse its number.
+func (role *FolderRole) UnmarshalText(text []byte) (err error) {
+	*role, err = ParseFolderRole(string(text))
+	return err
+}
+
+// On names the role on one object, for Client.TrustedGrant.
+func (role FolderRole) On(folderID FolderID) runtime.RoleOn {
+	return runtime.RoleOn{Role: role.String(), Object: folderDefinition.Object(string(folderID))}
+}
+
+// Grant gives user a role.
+func (r FolderRef) Grant(role FolderRole, user string) error {
+	return typed.Grant(r.ref, role, user)
+}
+
+// Revoke takes a role from user.
+func (r FolderRef) Revoke(role FolderRole, user string) error {
+	return typed.Revoke(r.ref, role, user)
+}
+
+// SetRoles leaves user with exactly these roles. It is judged as the grants and revokes that this takes.
+func (r FolderRef) SetRoles(user string, roles ...FolderRole) error {
+	return typed.SetRoles(r.ref, user, roles)
+}
+
+// Inspect returns the roles that user has on this very object.
+func (r FolderRef) Inspect(user string) (typed.Roles[FolderRole], error) {
+	return typed.Inspect(r.ref, user, FolderRoleOwner, FolderRoleBanned)
+}
+
+// Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
+func (r FolderRef) Holders() ([]typed.Holder[FolderRole], error) {
+	return typed.Holders(r.ref, FolderRoleOwner, FolderRoleBanned)
 }

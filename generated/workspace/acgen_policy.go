@@ -2,13 +2,14 @@
 
 // Package workspace enforces the policy workspace.
 //
-// Teams and their documents. The simulation runs this policy, so it uses every feature whose
+// Teams, documents and folders. The simulation runs this policy, so it uses every feature whose
 // meaning depends on replication. test/internal/checker restates it: change both together.
 package workspace
 
 import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/route"
 )
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
@@ -67,7 +68,22 @@ var schema = runtime.NewSchema(
 	siteDefinition,
 	teamDefinition,
 	docDefinition,
-)
+	folderDefinition,
+).WithRoutes(routes)
+
+// routes lead from a user to the objects that a listing puts to the rules. They allow nothing.
+var routes = []route.Route{
+	{To: "Site has admin", Type: "Site", Role: "admin"},
+	{To: "read Folder", Type: "Folder", From: "Site has admin"},
+	{To: "read Folder", Type: "Folder", From: "Folder inherits owner", Via: []route.Link{{Kind: route.ID, Index: 0}}},
+	{To: "read Folder", Type: "Folder", From: "Folder.shared", Via: []route.Link{{Kind: route.ID, Index: 0}}},
+	{To: "Folder inherits owner", Type: "Folder", Role: "owner"},
+	{To: "Folder inherits owner", Type: "Folder", From: "Folder inherits owner", Via: []route.Link{{Kind: route.Field, Text: "parent"}}},
+	{To: "Folder.shared", Type: "Folder", From: "Team.includes", Via: []route.Link{{Kind: route.Field, Text: "teams"}}},
+	{To: "Folder.shared", Type: "Folder", From: "Folder.shared", Via: []route.Link{{Kind: route.Field, Text: "parent"}}},
+	{To: "Team.includes", Type: "Team", Role: "member"},
+	{To: "Team.includes", Type: "Team", From: "Team.includes", Via: []route.Link{{Kind: route.Field, Text: "subteams"}}},
+}
 
 // request is who asks, and the object in which a condition is being evaluated.
 type request struct {
@@ -85,6 +101,8 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 		return teamRules{r}.decide(e)
 	case 2:
 		return docRules{r}.decide(e)
+	case 3:
+		return folderRules{r}.decide(e)
 	}
 	return runtime.Refuse(nil)
 }
@@ -189,6 +207,7 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 		{Name: "open", Type: crdt.Flag},
 		{Name: "guests", Type: crdt.RWSet},
 		{Name: "kudos", Type: crdt.Counter},
+		{Name: "subteams", Type: crdt.RWSet},
 	}},
 	Roles:       []string{"lead", "member", "banned", "auditor"},
 	Exclusive:   []string{"auditor"},
@@ -197,7 +216,7 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 })
 
 var (
-	ruleTeamAllowRead           = citeRule("Team", 0, "allow read if lead or member or auditor")
+	ruleTeamAllowRead           = citeRule("Team", 0, "allow read if lead or includes or auditor")
 	ruleTeamAllowReadOpen       = citeRule("Team", 1, "allow read open")
 	ruleTeamAllowUpdateInspect  = citeRule("Team", 2, "allow update, inspect if lead")
 	ruleTeamAllowGrantRevoke    = citeRule("Team", 3, "allow grant, revoke member, banned, auditor if lead")
@@ -223,18 +242,22 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		switch e.Target {
 		case "open":
 			return r.readOpen()
-		case "guests", "kudos":
+		case "guests", "kudos", "subteams":
 			return r.byAllowRead()
 		}
 	case runtime.Add:
 		switch e.Target {
 		case "guests":
 			return r.addGuests(e.Value)
+		case "subteams":
+			return r.byAllowUpdateInspect()
 		}
 	case runtime.Remove:
 		switch e.Target {
 		case "guests":
 			return r.removeGuests(e.Value)
+		case "subteams":
+			return r.byAllowUpdateInspect()
 		}
 	case runtime.Increment:
 		switch e.Target {
@@ -248,7 +271,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "open", "guests":
+		case "open", "guests", "subteams":
 			return r.byAllowUpdateInspect()
 		}
 	case runtime.Grant:
@@ -311,19 +334,21 @@ func (r teamRules) byAllowUpdateInspect() runtime.Decision {
 //
 //	deny read, update if banned and not Site.admin
 //	allow all if Site.admin
-//	allow read if lead or member or auditor
+//	allow read if lead or includes or auditor
 func (r teamRules) byAllowRead() runtime.Decision {
 	if r.banned() != runtime.False &&
 		r.atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True ||
-		r.member() == runtime.True ||
 		r.auditor() == runtime.True {
 		return runtime.Allow(ruleTeamAllowRead)
 	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
+	}
+	if r.includes() == runtime.True {
+		return runtime.Allow(ruleTeamAllowRead)
 	}
 	return runtime.Refuse(ruleTeamAllowRead)
 }
@@ -479,6 +504,21 @@ func (r teamRules) auditor() runtime.Truth { return r.self.Role("auditor") }
 func (r teamRules) open() runtime.Data     { return r.self.Data(crdt.Map).Field("open", crdt.Flag) }
 func (r teamRules) guests() runtime.Data   { return r.self.Data(crdt.Map).Field("guests", crdt.RWSet) }
 func (r teamRules) kudos() runtime.Data    { return r.self.Data(crdt.Map).Field("kudos", crdt.Counter) }
+func (r teamRules) subteams() runtime.Data {
+	return r.self.Data(crdt.Map).Field("subteams", crdt.RWSet)
+}
+
+// includes works out this recursive let:
+//
+//	let includes = member or some t in subteams: Team(t).includes
+func (r teamRules) includes() runtime.Truth {
+	return r.layers.Solve(r.self, "Team.includes", r.user, func() runtime.Truth {
+		return r.member().
+			Or(func() runtime.Truth {
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+			})
+	})
+}
 
 // docDefinition declares Doc.
 //
@@ -911,6 +951,287 @@ func (r docRules) maybeInsider() bool {
 		r.team().member() != runtime.False
 }
 
+// folderDefinition declares Folder.
+//
+// A folder, which may lie in another.
+var folderDefinition = runtime.Define(runtime.Declaration{
+	Name:   "Folder",
+	Bucket: bucket,
+	Key:    "folder/{folder}",
+	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
+		{Name: "parent", Type: crdt.MVRegister},
+		{Name: "teams", Type: crdt.RWSet},
+	}},
+	Roles:       []string{"owner", "banned"},
+	Restrictive: []string{"banned"},
+	Bans:        []string{"banned"},
+	Created:     true,
+	Creator:     []string{"owner"},
+	Parents: []runtime.Parent{{
+		Registers: []string{"parent"},
+		IDs: func(self *runtime.Layer) []runtime.Text {
+			r := folderRules{request{self: self}}
+			return []runtime.Text{r.parent().Text()}
+		},
+	}},
+})
+
+var (
+	ruleFolderAllowCreate      = citeRule("Folder", 0, "allow create if context.mfa")
+	ruleFolderAllowRead        = citeRule("Folder", 1, "allow read if owner or shared")
+	ruleFolderAllowUpdateGrant = citeRule("Folder", 2, "allow update, grant, revoke, inspect if owner")
+	ruleFolderAllowDestroy     = citeRule("Folder", 3, "allow destroy if self.owner")
+	ruleFolderDenyGrantOwner   = citeRule("Folder", 4, "deny grant owner if subject has banned")
+	ruleFolderDenyRevokeBanned = citeRule("Folder", 5, "deny revoke banned if subject == user")
+)
+
+// folderRules is a request whose self is one Folder.
+type folderRules struct {
+	request
+}
+
+func (r request) atFolder(folderID runtime.Text) folderRules {
+	r.self = r.self.Lookup(folderDefinition, folderID)
+	return folderRules{r}
+}
+
+func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
+	switch e.Verb {
+	case runtime.Read:
+		switch e.Target {
+		case "parent", "teams":
+			return r.byAllowRead()
+		}
+	case runtime.Assign:
+		switch e.Target {
+		case "parent":
+			return r.byAllowUpdateGrant()
+		}
+	case runtime.Add, runtime.Remove:
+		switch e.Target {
+		case "teams":
+			return r.byAllowUpdateGrant()
+		}
+	case runtime.Delete:
+		switch e.Target {
+		case "", "parent", "teams":
+			return r.byAllowUpdateGrant()
+		}
+	case runtime.Grant:
+		switch e.Target {
+		case "owner":
+			return r.grantOwner(e.Value)
+		case "banned":
+			return r.byAllowUpdateGrant_2()
+		}
+	case runtime.Revoke:
+		switch e.Target {
+		case "owner":
+			return r.byAllowUpdateGrant_2()
+		case "banned":
+			return r.revokeBanned(e.Value)
+		}
+	case runtime.Inspect:
+		switch e.Target {
+		case "":
+			return r.inspectRoles(e.Value)
+		}
+	case runtime.Create:
+		switch e.Target {
+		case "":
+			return r.create()
+		}
+	case runtime.Destroy:
+		switch e.Target {
+		case "":
+			return r.destroy()
+		}
+	}
+	return runtime.Refuse(nil)
+}
+
+// byAllowUpdateGrant decides the actions that come down to this:
+//
+//	deny read, update if banned and not Site.admin
+//	allow all if Site.admin
+//	allow update, grant, revoke, inspect if owner
+func (r folderRules) byAllowUpdateGrant() runtime.Decision {
+	if r.atSite().admin() != runtime.True &&
+		r.inheritsBanned(r.user) != runtime.False {
+		return runtime.Deny(ruleDenyReadUpdate)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True {
+		return runtime.Allow(ruleFolderAllowUpdateGrant)
+	}
+	return runtime.Refuse(ruleFolderAllowUpdateGrant)
+}
+
+// byAllowRead decides the actions that come down to this:
+//
+//	deny read, update if banned and not Site.admin
+//	allow all if Site.admin
+//	allow read if owner or shared
+func (r folderRules) byAllowRead() runtime.Decision {
+	if r.atSite().admin() != runtime.True &&
+		r.inheritsBanned(r.user) != runtime.False {
+		return runtime.Deny(ruleDenyReadUpdate)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True ||
+		r.shared() == runtime.True {
+		return runtime.Allow(ruleFolderAllowRead)
+	}
+	return runtime.Refuse(ruleFolderAllowRead)
+}
+
+// grantOwner decides who may grant Folder.owner:
+//
+//	deny grant, revoke if not context.mfa
+//	deny grant owner if subject has banned
+//	allow all if Site.admin
+//	allow update, grant, revoke, inspect if owner
+func (r folderRules) grantOwner(subject string) runtime.Decision {
+	if !r.context.Mfa {
+		return runtime.Deny(ruleDenyGrantRevoke)
+	}
+	if runtime.TextOf(subject).Holds(func(holder string) runtime.Truth { return r.inheritsBanned(holder) }) != runtime.False {
+		return runtime.Deny(ruleFolderDenyGrantOwner)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True {
+		return runtime.Allow(ruleFolderAllowUpdateGrant)
+	}
+	return runtime.Refuse(ruleFolderAllowUpdateGrant)
+}
+
+// byAllowUpdateGrant_2 decides the actions that come down to this:
+//
+//	deny grant, revoke if not context.mfa
+//	allow all if Site.admin
+//	allow update, grant, revoke, inspect if owner
+func (r folderRules) byAllowUpdateGrant_2() runtime.Decision {
+	if !r.context.Mfa {
+		return runtime.Deny(ruleDenyGrantRevoke)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True {
+		return runtime.Allow(ruleFolderAllowUpdateGrant)
+	}
+	return runtime.Refuse(ruleFolderAllowUpdateGrant)
+}
+
+// revokeBanned decides who may revoke Folder.banned:
+//
+//	deny grant, revoke if not context.mfa
+//	deny revoke banned if subject == user
+//	allow all if Site.admin
+//	allow update, grant, revoke, inspect if owner
+func (r folderRules) revokeBanned(subject string) runtime.Decision {
+	if !r.context.Mfa {
+		return runtime.Deny(ruleDenyGrantRevoke)
+	}
+	if subject == r.user {
+		return runtime.Deny(ruleFolderDenyRevokeBanned)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True {
+		return runtime.Allow(ruleFolderAllowUpdateGrant)
+	}
+	return runtime.Refuse(ruleFolderAllowUpdateGrant)
+}
+
+// inspectRoles decides who may inspect roles on Folder:
+//
+//	allow all if Site.admin
+//	allow inspect if subject == user
+//	allow update, grant, revoke, inspect if owner
+func (r folderRules) inspectRoles(subject string) runtime.Decision {
+	if subject == r.user {
+		return runtime.Allow(ruleAllowInspect)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.inheritsOwner(r.user) == runtime.True {
+		return runtime.Allow(ruleFolderAllowUpdateGrant)
+	}
+	return runtime.Refuse(ruleFolderAllowUpdateGrant)
+}
+
+// create decides who may create Folder:
+//
+//	allow all if Site.admin
+//	allow create if context.mfa
+func (r folderRules) create() runtime.Decision {
+	if r.context.Mfa {
+		return runtime.Allow(ruleFolderAllowCreate)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleFolderAllowCreate)
+}
+
+// destroy decides who may destroy Folder:
+//
+//	allow all if Site.admin
+//	allow destroy if self.owner
+func (r folderRules) destroy() runtime.Decision {
+	if r.owner() == runtime.True {
+		return runtime.Allow(ruleFolderAllowDestroy)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleFolderAllowDestroy)
+}
+
+func (r folderRules) folder() folderRules    { return r.atFolder(r.parent().Text()) }
+func (r folderRules) folderID() runtime.Text { return r.self.ID(0) }
+func (r folderRules) owner() runtime.Truth   { return r.self.Role("owner") }
+func (r folderRules) banned() runtime.Truth  { return r.self.Role("banned") }
+func (r folderRules) parent() runtime.Data {
+	return r.self.Data(crdt.Map).Field("parent", crdt.MVRegister)
+}
+func (r folderRules) teams() runtime.Data { return r.self.Data(crdt.Map).Field("teams", crdt.RWSet) }
+
+// inheritsOwner reports whether holder has the role owner here, on an ancestor or on a layer of either.
+func (r folderRules) inheritsOwner(holder string) runtime.Truth {
+	return r.layers.Solve(r.self, "Folder.inheritsOwner", holder, func() runtime.Truth {
+		return r.self.RoleOf(holder, "owner").
+			Or(func() runtime.Truth { return r.folder().inheritsOwner(holder) })
+	})
+}
+
+// inheritsBanned reports whether holder has the role banned here, on an ancestor or on a layer of either.
+func (r folderRules) inheritsBanned(holder string) runtime.Truth {
+	return r.layers.Solve(r.self, "Folder.inheritsBanned", holder, func() runtime.Truth {
+		return r.self.RoleOf(holder, "banned").
+			Or(func() runtime.Truth { return r.folder().inheritsBanned(holder) })
+	})
+}
+
+// shared works out this recursive let:
+//
+//	let shared = (some t in teams: Team(t).includes) or Folder(parent).shared
+func (r folderRules) shared() runtime.Truth {
+	return r.layers.Solve(r.self, "Folder.shared", r.user, func() runtime.Truth {
+		return r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }).
+			Or(func() runtime.Truth { return r.folder().shared() })
+	})
+}
+
 func citeRule(object string, n int, text string) *runtime.Rule {
 	at := rulePositions[object][n]
 	return &runtime.Rule{File: "workspace.acp", Line: at.line, Col: at.col, Text: text}
@@ -918,7 +1239,8 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 
 // rulePositions says where each object's rules stand in the spec. Those at top level are under "".
 var rulePositions = map[string][]struct{ line, col int }{
-	"":     {{9, 1}, {10, 1}, {11, 1}, {13, 1}},
-	"Team": {{31, 2}, {32, 2}, {33, 2}, {35, 2}, {36, 2}, {38, 2}, {39, 2}, {40, 2}},
-	"Doc":  {{59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}, {66, 2}, {67, 2}},
+	"":       {{9, 1}, {10, 1}, {11, 1}, {13, 1}},
+	"Team":   {{34, 2}, {35, 2}, {37, 2}, {39, 2}, {40, 2}, {42, 2}, {43, 2}, {44, 2}},
+	"Doc":    {{63, 2}, {64, 2}, {65, 2}, {66, 2}, {67, 2}, {68, 2}, {69, 2}, {70, 2}, {71, 2}},
+	"Folder": {{89, 2}, {90, 2}, {91, 2}, {92, 2}, {93, 2}, {94, 2}},
 }

@@ -11,6 +11,43 @@ import (
 
 // TestSpec runs the tests of workspace.acp through the generated code and the runtime.
 func TestSpec(t *testing.T) {
+	t.Run("a folder is shared with nested teams, and a loop shuts it", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(teamDefinition.Object("red"), "subteams"), crdt.Value{Strings: []string{"blue"}})
+		w.GivenHolders(teamDefinition.Object("blue"), "member", []string{"bob"})
+		w.Given(w.At(folderDefinition.Object("top"), "teams"), crdt.Value{Strings: []string{"red"}})
+		w.GivenHolders(folderDefinition.Object("top"), "owner", []string{"ann"})
+		w.Given(w.At(folderDefinition.Object("sub"), "parent"), crdt.Value{Strings: []string{"top"}})
+		w.Can("bob", policytest.Read(w.At(teamDefinition.Object("red"))),
+			`workspace.acp: "bob" can read Team("red")`)
+		w.Can("bob", policytest.Read(w.At(folderDefinition.Object("sub"))),
+			`workspace.acp: "bob" can read Folder("sub")`)
+		w.Cannot("bob", policytest.Update(w.At(folderDefinition.Object("sub"), "teams"), crdt.Add{"blue"}),
+			`workspace.acp: "bob" cannot add Folder("sub").teams "blue"`)
+		w.Can("ann", policytest.Update(w.At(folderDefinition.Object("sub"), "teams"), crdt.Add{"blue"}),
+			`workspace.acp: "ann" can add Folder("sub").teams "blue"`)
+		w.Cannot("ann", policytest.Destroy(folderDefinition.Object("sub")),
+			`workspace.acp: "ann" cannot destroy Folder("sub")`)
+		w.Can("ann", policytest.Destroy(folderDefinition.Object("top")),
+			`workspace.acp: "ann" can destroy Folder("top")`)
+		w.Given(w.At(folderDefinition.Object("top"), "parent"), crdt.Value{Strings: []string{"sub"}})
+		w.Cannot("bob", policytest.Read(w.At(folderDefinition.Object("sub"))),
+			`workspace.acp: "bob" cannot read Folder("sub")`)
+	})
+	t.Run("anyone may create a folder, and give it to those who are not banned from it", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Context.Mfa = true
+		w.GivenHolders(folderDefinition.Object("top"), "owner", []string{"ann"})
+		w.GivenHolders(folderDefinition.Object("top"), "banned", []string{"eve"})
+		w.Can("bob", policytest.Create(folderDefinition.Object("new")),
+			`workspace.acp: "bob" can create Folder("new")`)
+		w.Can("ann", policytest.Grant(folderDefinition.Object("top"), "owner", "bob"),
+			`workspace.acp: "ann" can grant Folder("top").owner "bob"`)
+		w.Cannot("ann", policytest.Grant(folderDefinition.Object("top"), "owner", "eve"),
+			`workspace.acp: "ann" cannot grant Folder("top").owner "eve"`)
+		w.Cannot("ann", policytest.Revoke(folderDefinition.Object("top"), "banned", "ann"),
+			`workspace.acp: "ann" cannot revoke Folder("top").banned "ann"`)
+	})
 	t.Run("a document follows its team", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(teamDefinition.Object("red"), "lead", []string{"ann"})

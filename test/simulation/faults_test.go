@@ -26,8 +26,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 		{"commit in place of abort", commitOnAbort, checker.WronglyEnded},
 	} {
 		t.Run(fault.name, func(t *testing.T) {
-			t.Parallel()
-			const runs = 30
+			const runs = 100
 			for seed := *firstSeed; seed < *firstSeed+runs; seed++ {
 				if first, caught := simulate(t, seed, 2000, fault.wrap).checker.Breaches[fault.want]; caught {
 					t.Logf("seed %d: %s: %s", seed, fault.want, first)

@@ -25,11 +25,13 @@ func perform(tx *workspace.Tx, r checker.Request) (checker.Answer, error) {
 	return checker.Answer{Allowed: true, Shown: shown}, nil
 }
 
+// unlessRefusal counts a move that would close a loop as refused, since the checker knows of those.
 func unlessRefusal(err error) error {
-	if denial, ok := errors.AsType[*runtime.Denial](err); ok && denial.Reason != runtime.Malformed && denial.Reason != runtime.Undecided {
-		return nil
+	denial, ok := errors.AsType[*runtime.Denial](err)
+	if !ok || denial.Reason == runtime.Undecided || denial.Reason == runtime.Malformed && denial.Effect.Target != "parent" {
+		return err
 	}
-	return err
+	return nil
 }
 
 // facts collects what a call shows.
@@ -38,6 +40,8 @@ type facts []checker.Fact
 func (f *facts) call(tx *workspace.Tx, r checker.Request) error {
 	team, doc := tx.Team(workspace.TeamID(r.Object.ID)), tx.Doc(workspace.DocID(r.Object.ID))
 	switch {
+	case r.Object.Kind == checker.Folder:
+		return f.onFolder(tx, r)
 	case r.Object.Kind == checker.Site:
 		return onRoles[workspace.SiteRole](f, tx.Site(), r)
 	case r.Object.Kind == checker.Team && r.Subject != "":
@@ -56,6 +60,8 @@ func (f *facts) onTeam(team workspace.TeamRef, r checker.Request) error {
 		return f.onFlag(team.Open(), r)
 	case r.Field == "guests":
 		return f.onSet(team.Guests(), r)
+	case r.Field == "subteams":
+		return f.onSet(team.Subteams(), r)
 	case r.Verb == checker.Increment:
 		return team.Kudos().Increment(r.Amount)
 	case r.Field == "kudos":
@@ -65,6 +71,7 @@ func (f *facts) onTeam(team workspace.TeamRef, r checker.Request) error {
 	field(f, "open", data.Open, f.flag)
 	field(f, "guests", data.Guests, f.elements)
 	field(f, "kudos", data.Kudos, f.count)
+	field(f, "subteams", data.Subteams, f.elements)
 	return err
 }
 

@@ -41,7 +41,6 @@ func TestPolicyHolds(t *testing.T) {
 }
 
 func TestASeedFixesTheRun(t *testing.T) {
-	t.Parallel()
 	first, second := simulate(t, *firstSeed, 2000, faultless), simulate(t, *firstSeed, 2000, faultless)
 	if first.counts != second.counts || !maps.Equal(first.checker.Met, second.checker.Met) {
 		t.Errorf("one run did %+v and met %v, the other %+v and %v", first.counts, first.checker.Met, second.counts, second.checker.Met)

@@ -9,7 +9,10 @@ import (
 )
 
 // dice makes a run's random choices. There are few names to choose from, so that requests often collide.
-type dice struct{ *rand.Rand }
+type dice struct {
+	*rand.Rand
+	folders *folders
+}
 
 func (d dice) percent(p int) bool { return d.IntN(100) < p }
 
@@ -30,7 +33,9 @@ func (d dice) object() checker.Object {
 	switch {
 	case d.percent(2):
 		return checker.TheSite
-	case d.percent(50):
+	case d.percent(35):
+		return d.folder()
+	case d.percent(55):
 		return pick(d, checker.Teams...)
 	}
 	return pick(d, checker.Docs...)
@@ -45,6 +50,11 @@ func (d dice) oneOf(user string) string {
 }
 
 func (d dice) request(user string, object checker.Object) checker.Request {
+	if object.Kind == checker.Folder {
+		if r, now := d.aboutLife(object); now {
+			return r
+		}
+	}
 	switch {
 	case object.Kind == checker.Site, object.Kind == checker.Team && d.percent(45), d.percent(10):
 		return d.aboutRoles(user, object)
@@ -63,7 +73,7 @@ func (d dice) request(user string, object checker.Object) checker.Request {
 	switch {
 	case d.percent(30), r.Field == "notes" && r.Key == "" && d.percent(90):
 		r.Verb = checker.Read
-	case r.Field == "notes" && r.Key == "", r.Field != "kudos" && d.percent(10):
+	case r.Field == "notes" && r.Key == "", r.Field != "kudos" && d.percent(10), r.Field == "parent" && d.percent(25):
 		r.Verb = checker.Delete
 	default:
 		d.update(user, &r)
@@ -83,6 +93,10 @@ func (d dice) update(user string, r *checker.Request) {
 		r.Verb, r.Amount = checker.Increment, pick[int64](d, -2, 1, 3)
 	case "team":
 		r.Verb, r.Values = checker.Assign, []string{pick(d, checker.Teams...).ID}
+	case "subteams", "teams":
+		r.Verb, r.Values = pick(d, checker.Add, checker.Remove), []string{pick(d, checker.Teams...).ID}
+	case "parent":
+		r.Verb, r.Values = checker.Assign, []string{d.folder().ID}
 	case "notes":
 		r.Verb, r.Values = checker.Assign, []string{strconv.Itoa(d.IntN(1_000_000))}
 	}

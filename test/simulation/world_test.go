@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"testing"
+	"testing/cryptotest"
 
 	"github.com/acgregate/acgen/generated/workspace"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
@@ -51,7 +52,10 @@ func (c *client) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreT
 
 // simulate runs at least so many operations. Each client reaches its replica through wrap.
 func simulate(t *testing.T, seed uint64, operations int, wrap func(runtime.Store) runtime.Store) *world {
-	w := &world{dice: dice{rand.New(rand.NewPCG(seed, 0))}, t: t, cluster: antidotetest.NewCluster(checker.Replicas), checker: checker.New()}
+	// The ids of new folders come from crypto/rand.
+	cryptotest.SetGlobalRandom(t, seed)
+	never := checker.Object{Kind: checker.Folder, ID: "never-created"}
+	w := &world{dice: dice{rand.New(rand.NewPCG(seed, 0)), &folders{gone: never}}, t: t, cluster: antidotetest.NewCluster(checker.Replicas), checker: checker.New()}
 	storetest.Must(t, workspace.NewClient(w.cluster.Replica(0)).TrustedGrant(t.Context(), workspace.SiteRoleAdmin.On(), "root"))
 	w.cluster.Hold()
 	for i := range clients {
@@ -147,6 +151,7 @@ func (w *world) transact(c *client, session checker.Session, script func(*worksp
 	defer func() { w.open-- }()
 	var attempt *checker.Tx
 	var published int
+	var done []checker.Request
 	end := func(committed bool) { attempt.End(committed, w.unsent(session.Replica) > published) }
 	err := c.TransactWith(w.t.Context(), session.User, workspace.Context{Mfa: session.MFA}, func(tx *workspace.Tx) error {
 		if attempt != nil {
@@ -154,11 +159,17 @@ func (w *world) transact(c *client, session checker.Session, script func(*worksp
 			end(false)
 		}
 		session.Replica = c.at
-		attempt = w.checker.Begin(session)
+		attempt, done = w.checker.Begin(session), nil
 		defer func() { published = w.unsent(session.Replica) }()
 		return script(tx, func(r checker.Request) checker.Answer {
 			answer, err := perform(tx, r)
 			storetest.Must(w.t, err)
+			if answer.Allowed && !r.Asked {
+				if r.Verb == checker.Create {
+					r.Object.ID, answer.Shown = answer.Shown[0].Key, nil
+				}
+				done = append(done, r)
+			}
 			attempt.Answered(r, answer)
 			return answer
 		})
@@ -169,6 +180,9 @@ func (w *world) transact(c *client, session checker.Session, script func(*worksp
 	switch {
 	case err == nil:
 		w.Commits++
+		for _, r := range done {
+			w.folders.note(r)
+		}
 	case errors.Is(err, errChangedMind), errors.Is(err, runtime.ErrDenied):
 		w.Aborts++
 	case !errors.Is(err, storetest.ErrWouldWait):
@@ -195,7 +209,7 @@ func (w *world) settle() {
 	for i := range shown {
 		auditor := &client{Client: workspace.NewClient(w.cluster.Replica(i)), at: i}
 		storetest.Must(w.t, w.transact(auditor, checker.Session{Client: clients + i, User: "root"}, func(_ *workspace.Tx, do call) error {
-			shown[i] = readEverything(do)
+			shown[i] = w.readEverything(do)
 			return nil
 		}))
 		if open := w.cluster.Replica(i).OpenTransactions(); open > 0 {
@@ -205,8 +219,9 @@ func (w *world) settle() {
 	w.checker.Settled(shown)
 }
 
-func readEverything(do call) (answers []checker.Answer) {
-	for _, objects := range [][]checker.Object{{checker.TheSite}, checker.Teams, checker.Docs} {
+func (w *world) readEverything(do call) []checker.Answer {
+	answers := []checker.Answer{do(checker.Request{Verb: checker.List, Object: checker.Object{Kind: checker.Folder}})}
+	for _, objects := range [][]checker.Object{{checker.TheSite}, checker.Teams, checker.Docs, w.folders.standing} {
 		for _, object := range objects {
 			if object != checker.TheSite {
 				answers = append(answers, do(checker.Request{Verb: checker.Read, Object: object}))

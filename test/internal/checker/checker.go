@@ -27,6 +27,8 @@ type Checker struct {
 	Met map[Situation]int
 
 	history history
+	// folders has all that were created, but for those that were no longer live when the replicas last agreed.
+	folders []Object
 	// has counts what each replica has applied, and past what each client's commits have covered.
 	has  [Replicas]vector
 	past map[int]vector
@@ -56,6 +58,8 @@ func (c *Checker) Deliver(from, to int) { c.has[to][from]++ }
 // Settled takes all that each replica shows once nothing is left to deliver.
 func (c *Checker) Settled(shown [Replicas][]Answer) {
 	c.Met[Settling]++
+	agreed := state{history: c.history, snapshot: c.has[0]}
+	c.folders = slices.DeleteFunc(c.folders, func(folder Object) bool { return !agreed.live(folder) })
 	same := func(a, b Answer) bool { return a.Allowed == b.Allowed && sameFacts(a.Shown, b.Shown) }
 	for i := 1; i < Replicas; i++ {
 		if c.has[i] != c.has[0] || !slices.EqualFunc(shown[i], shown[0], same) {
@@ -91,6 +95,9 @@ func (c *Checker) Begin(s Session) *Tx {
 func (t *Tx) Answered(r Request, got Answer) {
 	a := t.actor(t.session, r.Object)
 	want := a.expect(r)
+	if r.Verb == List {
+		want = t.list()
+	}
 	if t.doomed {
 		want.Allowed = false
 	}
@@ -107,6 +114,9 @@ func (t *Tx) Answered(r Request, got Answer) {
 		t.doomed = t.doomed || r.Verb.Writes()
 	case r.Verb == Read:
 		t.checkProtection(r.Object, got.Shown)
+	case r.Verb == Create:
+		t.checker.folders = append(t.checker.folders, r.Object)
+		a.carryOut(r)
 	default:
 		a.carryOut(r)
 	}

@@ -11,13 +11,13 @@ type actor struct {
 	// teams holds the object itself if it is a team, or else what the document's register names.
 	teams []Object
 
-	admin, lead, member, banned, auditor, editor truth
+	admin, lead, member, banned, auditor, editor, owner truth
 }
 
 func (s *state) actor(session Session, o Object) *actor {
-	a := &actor{state: s, user: session.User, mfa: session.MFA, object: o, editor: no}
+	a := &actor{state: s, user: session.User, mfa: session.MFA, object: o, editor: no, owner: no}
 	switch o.Kind {
-	case Site:
+	case Site, Folder:
 	case Team:
 		a.teams = []Object{o}
 	case Doc:
@@ -31,6 +31,9 @@ func (s *state) actor(session Session, o Object) *actor {
 	}
 	a.admin = s.role(TheSite, "admin", a.user)
 	a.lead, a.member, a.banned, a.auditor = onTeam("lead"), onTeam("member"), onTeam("banned"), onTeam("auditor")
+	if o.Kind == Folder {
+		a.owner, a.banned = s.inherits(o, "owner", a.user), s.inherits(o, "banned", a.user)
+	}
 	return a
 }
 
@@ -61,7 +64,10 @@ func (a *actor) mayRead(c cell) bool {
 		return a.mayReadNote(is(c.key == a.user), a.guest(c.key))
 	}
 	if a.object.Kind == Team {
-		return a.permitted(max(a.lead, a.member, a.auditor, is(c.field == "open")), no)
+		return a.permitted(max(a.lead, a.includes(a.object, a.user), a.auditor, is(c.field == "open")), no)
+	}
+	if a.object.Kind == Folder {
+		return a.permitted(max(a.owner, a.shared()), no)
 	}
 	return a.permitted(max(a.lead, a.auditor, a.editor, a.insider()), no)
 }
@@ -72,6 +78,9 @@ func (a *actor) mayReadNote(own, byGuest truth) bool {
 
 // mayUpdate decides one effect. The element is that of an add or a remove.
 func (a *actor) mayUpdate(r Request, element string) bool {
+	if a.object.Kind == Folder {
+		return a.permitted(a.owner, no) && !a.closesLoop(r)
+	}
 	if a.object.Kind == Team {
 		self := is(r.Field == "guests" && element == a.user)
 		joins := min(self, is(r.Verb == Add && a.on(cell{a.object, "open", ""})))
@@ -89,12 +98,14 @@ func (a *actor) mayUpdate(r Request, element string) bool {
 }
 
 func (a *actor) mayInspect(subject string) bool {
-	return max(a.admin, a.lead, is(subject == a.user)) == yes
+	return max(a.admin, a.lead, a.owner, is(subject == a.user)) == yes
 }
 
 func (a *actor) mayChange(verb Verb, role, subject string) bool {
 	manages := min(a.lead, is(slices.Contains([]string{"member", "banned", "auditor", "editor"}, role)))
 	resigns := is(verb == Revoke && role == "member" && subject == a.user)
 	taken := verb == Grant && role == "auditor" && a.auditsAnother(a.object, subject)
-	return a.mfa && max(a.admin, manages, resigns) == yes && !taken
+	barred := verb == Grant && role == "owner" && a.inherits(a.object, "banned", subject) != no
+	pardonsSelf := verb == Revoke && role == "banned" && a.object.Kind == Folder && subject == a.user
+	return a.mfa && max(a.admin, a.owner, manages, resigns) == yes && !taken && !barred && !pardonsSelf
 }

@@ -7,7 +7,14 @@ import (
 
 // expect returns the answer that the policy calls for.
 func (a *actor) expect(r Request) Answer {
+	if r.Verb != Create && !a.live(r.Object) {
+		return Answer{}
+	}
 	switch r.Verb {
+	case Create:
+		return Answer{Allowed: a.mfa || a.admin == yes}
+	case Destroy:
+		return Answer{Allowed: max(a.admin, a.role(r.Object, "owner", a.user)) == yes}
 	case Read:
 		return a.read(r)
 	case Inspect:
@@ -51,7 +58,7 @@ func (a *actor) read(r Request) (answer Answer) {
 
 func (s *state) facts(c cell) (facts []Fact) {
 	switch c.field {
-	case "team", "notes":
+	case "team", "notes", "parent":
 		for _, value := range s.values(c) {
 			facts = append(facts, Fact{c.field, c.key, value})
 		}
@@ -103,7 +110,13 @@ func (a *actor) changes(r Request) map[string]Verb {
 func (a *actor) carryOut(r Request) {
 	c := cell{r.Object, r.Field, r.Key}
 	switch r.Verb {
-	case Read, Inspect:
+	case Read, Inspect, List:
+	case Create:
+		a.own[cell{r.Object, "created", ""}] = content{vote: yes}
+		a.changeRoles(Request{Verb: Grant, Object: r.Object, Subject: a.user, Values: []string{"owner"}})
+	case Destroy:
+		// What else it wipes can never be seen again.
+		a.own[cell{r.Object, "destroyed", ""}] = content{vote: yes}
 	case Assign:
 		a.own[c] = content{vote: yes, text: r.Values[0]}
 	case Add, Remove:

@@ -39,8 +39,8 @@ func (s *state) contents(c cell) (all []content) {
 	return all
 }
 
-// noWins holds the flag and the rwset. In the ewflag and the set, yes wins.
-var noWins = map[string]bool{"open": true, "guests": true}
+// noWins holds the flag and the rwsets. In the ewflag and the set, yes wins.
+var noWins = map[string]bool{"open": true, "guests": true, "subteams": true, "teams": true}
 
 // on reports whether a flag is on, or an element is in its set.
 func (s *state) on(c cell) bool {
@@ -85,7 +85,7 @@ func (s *state) assigned(o Object, role, user string) truth {
 	return agreed
 }
 
-// role is assigned, except that whoever audits two teams is contested on both.
+// role is assigned, except that whoever audits several teams is contested on all.
 func (s *state) role(o Object, role, user string) truth {
 	held := s.assigned(o, role, user)
 	if held == yes && role == "auditor" && s.auditsAnother(o, user) {
@@ -115,4 +115,6 @@ func cellsAt(o Object, field, key string) (cells []cell) {
 	return cells
 }
 
-var keysOf = map[string][]string{"guests": Users, "labels": Labels, "notes": Users}
+var keysOf = map[string][]string{"guests": Users, "labels": Labels, "notes": Users, "subteams": teamIDs, "teams": teamIDs}
+
+var teamIDs = []string{Teams[0].ID, Teams[1].ID, Teams[2].ID}

@@ -12,7 +12,7 @@ const Replicas = 3
 var (
 	Users  = []string{"root", "ann", "bob", "cat", "dan"}
 	Labels = []string{"draft", "legal"}
-	Teams  = []Object{{Team, "red"}, {Team, "blue"}}
+	Teams  = []Object{{Team, "red"}, {Team, "blue"}, {Team, "green"}}
 	Docs   = []Object{{Doc, "plan"}, {Doc, "memo"}, {Doc, "log"}}
 	// TheSite is the one object of its kind.
 	TheSite = Object{Kind: Site}
@@ -23,15 +23,16 @@ type Kind string
 
 // The kinds.
 const (
-	Site Kind = "Site"
-	Team Kind = "Team"
-	Doc  Kind = "Doc"
+	Site   Kind = "Site"
+	Team   Kind = "Team"
+	Doc    Kind = "Doc"
+	Folder Kind = "Folder"
 )
 
 // Roles lists the roles of each kind, and Fields its fields, in the spec's order.
 var (
-	Roles  = map[Kind][]string{Site: {"admin"}, Team: {"lead", "member", "banned", "auditor"}, Doc: {"editor"}}
-	Fields = map[Kind][]string{Team: {"open", "guests", "kudos"}, Doc: {"team", "frozen", "labels", "notes"}}
+	Roles  = map[Kind][]string{Site: {"admin"}, Team: {"lead", "member", "banned", "auditor"}, Doc: {"editor"}, Folder: {"owner", "banned"}}
+	Fields = map[Kind][]string{Team: {"open", "guests", "kudos", "subteams"}, Doc: {"team", "frozen", "labels", "notes"}, Folder: {"parent", "teams"}}
 )
 
 // Object is one object of the spec.
@@ -43,7 +44,7 @@ type Object struct {
 // Verb is what a request does.
 type Verb string
 
-// The verbs of the policy language, and SetRoles.
+// The verbs of the policy language, SetRoles and List.
 const (
 	Read      Verb = "read"
 	Assign    Verb = "assign"
@@ -56,15 +57,19 @@ const (
 	Grant     Verb = "grant"
 	Revoke    Verb = "revoke"
 	Inspect   Verb = "inspect"
+	Create    Verb = "create"
+	Destroy   Verb = "destroy"
+	List      Verb = "list"
 	SetRoles  Verb = "set roles"
 )
 
 // Writes reports whether a refusal of the verb dooms its transaction.
-func (v Verb) Writes() bool { return v != Read && v != Inspect }
+func (v Verb) Writes() bool { return v != Read && v != Inspect && v != List }
 
 // Request is one call that a user makes.
 type Request struct {
-	Verb   Verb
+	Verb Verb
+	// Object has no ID for a List. For a Create it has the one that the new folder got.
 	Object Object
 	// Field is empty for the whole object, and Key for the whole field.
 	Field, Key string
@@ -96,6 +101,7 @@ type Fact struct {
 const (
 	On        = "(on)"
 	Withheld  = "(withheld)"
+	Listed    = "(listed)"
 	Held      = "(held)"
 	Contested = "(contested)"
 )
