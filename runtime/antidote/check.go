@@ -18,9 +18,6 @@ var (
 	ErrLoading = errors.New("the node does not show all of its data")
 	// ErrUnmarked reports a node without any sentinel: it is new, or it has not begun to load. It matches ErrLoading.
 	ErrUnmarked = fmt.Errorf("%w, or is new: it has no sentinels, which only a Dial without WithNeverEmpty writes, after 3 seconds", ErrLoading)
-	// ErrUnknownDataCentre reports a clock that names a data centre which the node does not know.
-	// Antidote would wait for it for ever.
-	ErrUnknownDataCentre = errors.New("the clock names a data centre that the node does not know")
 )
 
 const (
@@ -68,7 +65,7 @@ type node struct {
 // If it fails, it has disposed of c, and reports whether c was found dead.
 func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) (broke bool, err error) {
 	n := c.pool.node.Load()
-	if c.checked && n != nil && n.knowsAll(after) == nil && !n.claimRenewal() {
+	if c.checked && n != nil && s.centres.canReach(n, after) == nil && !n.claimRenewal() {
 		return false, nil
 	}
 	c.checked = false
@@ -81,7 +78,7 @@ func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) (broke 
 	if err == nil {
 		c.checked = true
 		c.setLimit(s.maxFrame)
-		err = n.knowsAll(after)
+		err = s.centres.canReach(n, after)
 	}
 	if err != nil && check.conn != nil {
 		broke = c.state == broken
@@ -92,29 +89,6 @@ func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) (broke 
 
 func (n *node) claimRenewal() bool {
 	return time.Since(n.checked) >= recheckAfter && n.renewing.CompareAndSwap(false, true)
-}
-
-func (n *node) knowsAll(clock runtime.Clock) error {
-	for id, at := range clock {
-		if _, known := n.snapshot[id]; !known && at > 0 {
-			return unknownDataCentre(id)
-		}
-	}
-	return nil
-}
-
-func unknownDataCentre(id string) error {
-	return fmt.Errorf("%w, %s: if that was wiped and made again, dial again, make a new client and drop saved clocks", ErrUnknownDataCentre, id)
-}
-
-// explainSilence names a peer that a begin which got no answer may have been waiting for.
-func (n *node) explainSilence(after runtime.Clock, err error) error {
-	for id, at := range after {
-		if id != n.dataCentre && at > n.snapshot[id] {
-			return fmt.Errorf("%w (the node may be waiting for data centre %s, which the client's clock names)", err, id)
-		}
-	}
-	return err
 }
 
 // firstUse decides, during Dial, when a store without sentinels is taken for a new one.

@@ -12,6 +12,7 @@ import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidote"
 	"github.com/acgregate/acgen/runtime/antidotetest"
+	"github.com/acgregate/acgen/runtime/crdt"
 )
 
 func TestClockOfAWipedDataCentreFailsAtOnce(t *testing.T) {
@@ -39,6 +40,24 @@ func TestClockOfAWipedDataCentreFailsAtOnce(t *testing.T) {
 			})
 		})
 	}
+}
+
+// The peer still knows the old data centre, and would wait for what that took with it.
+func TestClockOfAWipedDataCentreFailsAtOnceAtItsPeerToo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		cluster := antidotetest.NewCluster(2)
+		to := map[string]dialer{"a": servePipes(t, cluster.Replica(0)), "b": servePipes(t, cluster.Replica(1))}
+		store := storetest.Dial(t, "a,b", routes(to), antidote.WithMaxIdle(0))
+		delivered := storetest.Write(t, store, counter, crdt.Increment(1))
+		cluster.Cut(0, 1)
+		lost := storetest.Write(t, store, counter, crdt.Increment(1))
+		to["a"] = servePipes(t, antidotetest.NewClusterAt(1, time.Now()).Replica(0))
+		start := time.Now()
+		_, err := store.Begin(within(t, time.Hour), lost)
+		wantIs(t, err, antidote.ErrUnknownDataCentre)
+		storetest.Commit(t, storetest.Begin(t, store, delivered))
+		wantTook(t, start, 0, 0)
+	})
 }
 
 // The server would poll for such a data centre for ever, so the clock must not reach it.

@@ -91,6 +91,7 @@ func (in *inspection) look(ctx context.Context) error {
 		values, err = t.Read(ctx, in.sentinels)
 		return err
 	})
+	in.store.centres.note(in.snapshot)
 	if err != nil || len(values) == 0 {
 		return err
 	}

@@ -26,7 +26,8 @@ type Store struct {
 	config
 	pools     []*pool
 	preferred atomic.Pointer[pool] // where a transaction last began
-	firstUse  *firstUse            // set only while a Dial that may meet a new store runs
+	centres   centres
+	firstUse  *firstUse // set only while a Dial that may meet a new store runs
 
 	mu       sync.Mutex // orders Close and the start of cleanups
 	closed   atomic.Bool

@@ -90,6 +90,12 @@ func parseDataCentre(id string) (node string, made [3]uint64, ok bool) {
 	return node, made, validNode(node)
 }
 
+// OriginOf returns the name of a data centre's first node, and when it was created, in microseconds.
+func OriginOf(id string) (node string, created uint64) {
+	node, made, _ := parseDataCentre(id)
+	return node, (made[0]*1e6+made[1])*1e6 + made[2]
+}
+
 func validNode(node string) bool {
 	return node != "" && len(node) <= maxAtom &&
 		!strings.ContainsFunc(node, func(r rune) bool { return r <= ' ' || r > '~' || r == '/' })
