@@ -89,9 +89,10 @@ func readManual(t *testing.T, root fs.FS) manual {
 	return m
 }
 
-// isLeftOut tells the folders that hold neither the manual nor compiled code. The tests of test/e2e compile theirs.
+// isLeftOut tells the folders that hold neither the manual nor compiled code. Two tests compile their testdata.
 func isLeftOut(dir string) bool {
-	return slices.Contains([]string{".git", "node_modules", "testdata"}, path.Base(dir)) && dir != "test/e2e/testdata"
+	return slices.Contains([]string{".git", "node_modules", "testdata"}, path.Base(dir)) &&
+		!slices.Contains([]string{"test/e2e/testdata", "test/recipes/testdata"}, dir)
 }
 
 // unindented returns the lines without the blanks around them, and with a line break on both sides.
