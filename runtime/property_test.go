@@ -78,6 +78,7 @@ func randomStep(random *rand.Rand) func(*office.Tx) string {
 		})
 		told += look(tx)
 		if ask(func() error { return change(tx) }) {
+			told += look(tx)
 			told += fmt.Sprint(change(tx))
 		}
 		return told
@@ -123,6 +124,17 @@ func TestNothingIsRememberedFromAFailedDecision(t *testing.T) {
 		f.spy.failRead = nil
 		_, err := doc(tx).Tags().Read()
 		return err
+	})
+}
+
+func TestNothingIsRememberedPastAWrite(t *testing.T) {
+	f := newFixture(t)
+	f.trust(owner.On("f"), "ann")
+	f.decideWith(remembering{})
+	f.refused(runtime.NotAllowed, "ann", func(tx *office.Tx) error {
+		storetest.Must(t, readTags(tx))
+		storetest.Must(t, tx.Folder("f").Revoke(owner, "ann"))
+		return readTags(tx)
 	})
 }
 
