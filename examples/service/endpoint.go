@@ -51,7 +51,11 @@ func endpoint(client *stats.Client, work func(*stats.Tx, call) (reply []byte, er
 		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
 		var reply []byte
-		err = client.Transact(ctx, user, func(tx *stats.Tx) (err error) {
+		transact := client.Transact
+		if r.Method == http.MethodGet {
+			transact = client.View
+		}
+		err = transact(ctx, user, func(tx *stats.Tx) (err error) {
 			reply, err = work(tx, call{r, user, body})
 			return err
 		})

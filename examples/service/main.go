@@ -46,7 +46,7 @@ func main() {
 	}
 }
 
-// run serves until ctx ends. Each decision goes to audit as a line of JSON.
+// run serves until ctx ends. Each decision, and the end of each transaction, goes to audit as a line of JSON.
 func run(ctx context.Context, c config, audit, notices io.Writer) error {
 	var store runtime.Store = antidotetest.New()
 	if c.antidote != "" {
@@ -57,7 +57,8 @@ func run(ctx context.Context, c config, audit, notices io.Writer) error {
 		defer remote.Close()
 		store = remote
 	}
-	client := stats.NewClient(store, runtime.WithHook(runtime.LogHook(slog.New(slog.NewJSONHandler(audit, nil)))))
+	logger := slog.New(slog.NewJSONHandler(audit, nil))
+	client := stats.NewClient(store, runtime.WithHook(runtime.LogHook(logger)), runtime.WithOutcomes(runtime.LogOutcomes(logger)))
 	if c.seed || c.antidote == "" {
 		if err := seed(ctx, client); err != nil {
 			return fmt.Errorf("writing the demo course: %w", err)

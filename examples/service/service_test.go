@@ -68,7 +68,10 @@ func TestATermInMemory(t *testing.T) {
 	url, stop := start(t, config{})
 	play(t, url, term...)
 	audit := stop()
-	for _, want := range []string{`"msg":"refused","user":"eve"`, `"msg":"allowed","user":"tina"`, `"rule":"stats.acp:`, `"asked":true`, `"trusted":true`} {
+	for _, want := range []string{
+		`"msg":"refused","user":"eve"`, `"msg":"allowed","user":"tina"`, `"rule":"stats.acp:`, `"asked":true`, `"trusted":true`,
+		`"msg":"committed","user":"sam","tx":"`, `"msg":"aborted","user":"eve"`,
+	} {
 		if !strings.Contains(audit, want) {
 			t.Errorf("the audit log lacks %s", want)
 		}
