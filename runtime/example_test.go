@@ -34,6 +34,24 @@ func Example() {
 	// [Monday] true
 }
 
+func ExampleClient_View() {
+	ctx, client := context.Background(), stats.NewClient(antidotetest.New())
+	err := client.View(ctx, "sam", func(tx *stats.Tx) error {
+		exercise, group := tx.Exercise("algo"), tx.Group("algo", "g1")
+		if err := tx.Preload(exercise.Title(), group.Day()); err != nil {
+			return err
+		}
+		title, errTitle := exercise.Title().Read()
+		days, errDay := group.Day().Read()
+		fmt.Printf("%q %q\n", title, days)
+		return errors.Join(errTitle, errDay)
+	})
+	fmt.Println(err)
+	// Output:
+	// "" []
+	// <nil>
+}
+
 func ExampleTx_May() {
 	client := stats.NewClient(antidotetest.New())
 	_ = client.Transact(context.Background(), "sam", func(tx *stats.Tx) error {
@@ -63,7 +81,9 @@ func ExampleLogHook() {
 		return a
 	}}))
 	store := antidotetest.New()
-	client := stats.NewClient(store, runtime.WithHook(runtime.LogHook(logger)))
+	client := stats.NewClient(store, runtime.WithHook(runtime.LogHook(logger)), runtime.WithOutcomes(runtime.LogOutcomes(logger)))
 	_ = client.Transact(context.Background(), "sam", func(tx *stats.Tx) error { return tx.Account("sam").Name().Assign("Sam") })
-	// Output: level=INFO msg=allowed user=sam bucket=stats key=account/sam effect="assign name"
+	// Output:
+	// level=INFO msg=allowed user=sam bucket=stats key=account/sam effect="assign name"
+	// level=INFO msg=committed user=sam
 }

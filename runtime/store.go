@@ -8,7 +8,7 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// Store is an Antidote database, with no access control of its own. It is safe for concurrent use.
+// Store is a database of CRDTs, with no access control of its own. It is safe for concurrent use.
 type Store interface {
 	// Begin starts a transaction whose snapshot includes all that the clock names, waiting for it if need be.
 	Begin(ctx context.Context, after Clock) (StoreTx, error)
