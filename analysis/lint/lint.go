@@ -37,6 +37,7 @@ const (
 	zeroContext       = "zero-context"
 	unsetReference    = "unset-reference"
 	looseQuantifier   = "loose-quantifier"
+	leftOutVerb       = "left-out-verb"
 	sameIDName        = "same-id-name"
 	placeholderKey    = "placeholder-key"
 	emptyMapTest      = "empty-map-test"
@@ -57,7 +58,7 @@ const searchUnfinished = "sidestep-unknown"
 var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
 	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
-	looseQuantifier, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
+	looseQuantifier, leftOutVerb, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
 }, searchCodes...)
 
@@ -99,6 +100,7 @@ func review(ctx context.Context, policy *lang.Policy, searched []lang.Diagnostic
 	l.checkFields()
 	l.checkTests()
 	l.checkBlanks(ctx)
+	l.checkLeftOutVerbs(ctx)
 	l.warnings = slices.Concat(l.warnings, prover.Lints(ctx, policy), searched)
 	accepted = l.applyAccepts(func(code string) bool {
 		if slices.Contains(searchCodes, code) {
