@@ -980,7 +980,7 @@ var (
 	ruleFolderAllowCreate      = citeRule("Folder", 0, "allow create if context.mfa")
 	ruleFolderAllowRead        = citeRule("Folder", 1, "allow read if owner or shared")
 	ruleFolderAllowUpdateGrant = citeRule("Folder", 2, "allow update, grant, revoke, inspect if owner")
-	ruleFolderAllowDestroy     = citeRule("Folder", 3, "allow destroy if self.owner")
+	ruleFolderAllowDestroy     = citeRule("Folder", 3, "allow destroy if self.owner and not banned")
 	ruleFolderDenyGrantOwner   = citeRule("Folder", 4, "deny grant owner if subject has banned")
 	ruleFolderDenyRevokeBanned = citeRule("Folder", 5, "deny revoke banned if subject == user")
 )
@@ -1186,13 +1186,14 @@ func (r folderRules) create() runtime.Decision {
 // destroy decides who may destroy Folder:
 //
 //	allow all if Site.admin
-//	allow destroy if self.owner
+//	allow destroy if self.owner and not banned
 func (r folderRules) destroy() runtime.Decision {
-	if r.owner() == runtime.True {
-		return runtime.Allow(ruleFolderAllowDestroy)
-	}
 	if r.atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
+	}
+	if r.owner() == runtime.True &&
+		r.inheritsBanned(r.user) == runtime.False {
+		return runtime.Allow(ruleFolderAllowDestroy)
 	}
 	return runtime.Refuse(ruleFolderAllowDestroy)
 }

@@ -14,7 +14,7 @@ func (a *actor) expect(r Request) Answer {
 	case Create:
 		return Answer{Allowed: a.mfa || a.admin == yes}
 	case Destroy:
-		return Answer{Allowed: max(a.admin, a.role(r.Object, "owner", a.user)) == yes}
+		return Answer{Allowed: max(a.admin, min(a.role(r.Object, "owner", a.user), not(a.banned))) == yes}
 	case Read:
 		return a.read(r)
 	case Inspect:
