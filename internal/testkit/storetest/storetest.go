@@ -19,7 +19,7 @@ import (
 // Real reports whether tests run on real servers.
 func Real() bool { return os.Getenv("ANTIDOTE_ADDR") != "" }
 
-// Substitute, if set, opens stores for Open. A TestMain sets it to run its tests again on another kind of store.
+// Substitute opens the stores for Open, if it is set. A TestMain sets it to run its tests again on another kind of store.
 var Substitute func(testing.TB) runtime.Store
 
 // Open returns an empty store, which is closed when the test ends.
