@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/diff"
+	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -72,7 +73,7 @@ func summary(r *diff.Report) string {
 				} else if a.Role != nil {
 					target = a.Role.Name
 				}
-				actions = append(actions, "+-"[i:i+1]+a.Verb.String()+" "+a.Object.Name+"."+target)
+				actions = append(actions, "+-"[i:i+1]+spell.Verb(a.Verb, a.Custom)+" "+a.Object.Name+"."+target)
 			}
 		}
 		all = append(all, strings.Join(actions, " "))

@@ -18,6 +18,16 @@ var (
 	limit = flag.Int("limit", 250, "how many decisions to enumerate for one action")
 )
 
+// small lets three specs in four have groups and trees, created objects, or both.
+func small(seed uint64) specgen.Size {
+	size := specgen.Small
+	size.Groups, size.Life = seed%2 == 1, seed%4 >= 2
+	if size.Groups {
+		size.Lets = 2
+	}
+	return size
+}
+
 func rulesOf(a *lang.Action) (texts []string) {
 	for _, c := range slices.Concat(a.Allows, a.Denies) {
 		texts = append(texts, c.Rule.Text)
@@ -108,7 +118,7 @@ func allows(t *testing.T, p *lang.Policy, example []string) bool {
 func TestDiffAgreesWithEnumeration(t *testing.T) {
 	tally := map[string]int{}
 	for seed := range *specs {
-		before, after := specgen.Pair(seed, specgen.Small)
+		before, after := specgen.Pair(seed, small(seed))
 		checkAgainstEnumeration(t, before, after, tally)
 	}
 	t.Log(tally)
@@ -120,7 +130,7 @@ func TestDiffAgreesWithEnumeration(t *testing.T) {
 // Unrelated specs have the same names for different things, which tries every way of pairing them.
 func TestUnrelatedSpecsLeaveNoDoubt(t *testing.T) {
 	for seed := range *specs {
-		before, after := specgen.Spec(seed, specgen.Small), specgen.Spec(^seed, specgen.Small)
+		before, after := specgen.Spec(seed, small(seed)), specgen.Spec(^seed, small(seed))
 		report := diff.Compare(t.Context(), load(t, before), load(t, after))
 		if report.Doubts != nil || slices.ContainsFunc(report.Findings, func(f diff.Finding) bool { return f.Edit == nil }) {
 			t.Fatalf("%s\n%s\n%s", summary(report), before, after)

@@ -18,6 +18,16 @@ var (
 	limit = flag.Int("limit", 500, "how many decisions to enumerate for one action")
 )
 
+// small lets three specs in four have groups and trees, created objects, or both.
+func small(seed uint64) specgen.Size {
+	size := specgen.Small
+	size.Groups, size.Life = seed%2 == 1, seed%4 >= 2
+	if size.Groups {
+		size.Lets = 2
+	}
+	return size
+}
+
 // rewritten loads a spec with each of its rules, which have a line each, as edit returns it.
 func rewritten(t *testing.T, text string, p *lang.Policy, edit func(*lang.Rule) string) *lang.Policy {
 	lines := strings.Split(text, "\n")
@@ -90,7 +100,7 @@ func withEchoes(text string) string {
 func TestClaimsAgreeWithEnumeration(t *testing.T) {
 	tally := map[string]int{}
 	for seed := range *specs {
-		text := withEchoes(specgen.Spec(seed, specgen.Small))
+		text := withEchoes(specgen.Spec(seed, small(seed)))
 		p := load(t, text)
 		for _, claim := range prover.Claims(t.Context(), p) {
 			broken, complete := isBroken(t, text, p, claim.Rule)
@@ -118,7 +128,7 @@ func TestClaimsAgreeWithEnumeration(t *testing.T) {
 func TestRulesWarnedOfChangeNoDecision(t *testing.T) {
 	warned := 0
 	for seed := range *specs {
-		text := specgen.Spec(seed, specgen.Small)
+		text := specgen.Spec(seed, small(seed))
 		p := load(t, text)
 		warnings := prover.Lints(t.Context(), p)
 		idle := func(r *lang.Rule) bool {

@@ -1,7 +1,6 @@
 package sequence
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -122,9 +121,7 @@ func disagreement(t *testing.T, seed uint64, tamper func(*problem), tally map[st
 		line := &lang.ExpectNever{Request: r, Users: users}
 		result, search := Result{Test: &lang.Test{}, Steps: 3}, problemOf(p, start, line)
 		tamper(search)
-		ctx, cancel := context.WithTimeout(t.Context(), patience)
-		result.decide(ctx, search)
-		cancel()
+		result.decide(patient(t), search)
 		tally[fmt.Sprint("explored ", fewest, ", ", result.Summary())]++
 		made := strings.Count(result.Story, `" can `) - 1
 		if reached && (result.Verdict != Broken || made > fewest) || result.Verdict == Unknown {
@@ -180,9 +177,7 @@ func TestWarningsCoverWhatExplorationFinds(t *testing.T) {
 	for seed := range *specs / 6 {
 		text, p, start := randomWorld(t, 3*seed)
 		start = slices.DeleteFunc(start, isContested)
-		ctx, cancel := context.WithTimeout(t.Context(), patience)
-		warnings := Warnings(ctx, p, 0)
-		cancel()
+		warnings := Warnings(patient(t), p, 0)
 		for _, w := range warnings {
 			if w.Code == "sidestep-unknown" {
 				t.Fatalf("seed %d: %v\n%s", seed, w.Diagnostic, text)

@@ -9,20 +9,40 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-// cell is a role on one object, or one place of a leaf. It goes by position and name, so as to fit both policies.
+// cell is a role on one object, one place of a leaf, or whether an object is live.
+// It goes by position and name, so as to fit both policies.
 type cell struct {
 	name      string
 	object    int
 	role      int
 	path      string
 	ids, keys []string
+	// user is someone whose role was asked for.
+	user string
+}
+
+// The role of a cell that is about something else.
+const (
+	data = -1 - iota
+	life
+)
+
+// lifeOf returns the cells of the created objects that may have some ids.
+func lifeOf(p *lang.Policy, ids []string) []cell {
+	var all []cell
+	for i, o := range p.Objects {
+		if o.Created && len(o.IDs) == len(ids) {
+			all = append(all, cell{name: o.Name + " lives " + strings.Join(ids, " "), object: i, role: life, ids: ids})
+		}
+	}
+	return all
 }
 
 // cellsOf lists the cells on which a role, or what a place holds, depends.
-func cellsOf(p *lang.Policy, place lang.Place, role *lang.Role) []cell {
+func cellsOf(p *lang.Policy, place lang.Place, role *lang.Role, user string) []cell {
 	var all []cell
 	add := func(c cell) {
-		c.object = slices.Index(p.Objects, place.Object)
+		c.object, c.user = slices.Index(p.Objects, place.Object), user
 		c.name = strings.Join(slices.Concat([]string{place.Object.Name, strconv.Itoa(c.role), c.path}, c.ids, c.keys), " ")
 		all = append(all, c)
 	}
@@ -38,7 +58,7 @@ func cellsOf(p *lang.Policy, place lang.Place, role *lang.Role) []cell {
 	}
 	for _, leaf := range leaves(place.Node) {
 		for _, keys := range tuples(texts, leaf.KeyCount()-len(place.Keys)) {
-			add(cell{role: -1, path: leaf.Path(), ids: place.IDs, keys: slices.Concat(place.Keys, keys)})
+			add(cell{role: data, path: leaf.Path(), ids: place.IDs, keys: slices.Concat(place.Keys, keys)})
 		}
 	}
 	return all
@@ -60,6 +80,9 @@ func (c cell) contents(p *lang.Policy, users []string) []lang.Step {
 	o := p.Objects[c.object]
 	place := lang.Place{Object: o, IDs: c.ids, Keys: c.keys}
 	var all []lang.Step
+	if c.role == life {
+		return []lang.Step{nil, &lang.GivenDestroyed{Place: place}}
+	}
 	if c.role >= 0 {
 		for _, have := range subsets(users, len(users)) {
 			for _, hold := range subsets(have, len(have)) {

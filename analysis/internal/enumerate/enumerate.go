@@ -3,6 +3,7 @@
 package enumerate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
@@ -24,7 +25,7 @@ type Outcomes map[[2]eval.Outcome]bool
 //
 // It varies only the data and roles that the evaluator looks at, since no other can change an outcome.
 func Compare(policies [2]*lang.Policy, actions [2]*lang.Action, limit int) (seen Outcomes, complete bool) {
-	s := &search{policies: policies, actions: actions, left: limit, seen: Outcomes{}, fixed: map[string]bool{}}
+	s := &search{policies: policies, actions: actions, left: limit, seen: Outcomes{}, fixed: map[string][2]lang.Step{}}
 	for _, s.request = range requests(actions[0]) {
 		s.varyContext(0)
 	}
@@ -36,8 +37,8 @@ type search struct {
 	actions  [2]*lang.Action
 	states   [2]eval.State
 	request  lang.Request
-	// fixed names the cells whose content is being varied further up.
-	fixed map[string]bool
+	// fixed holds the content of the cells and context fields that are being varied further up.
+	fixed map[string][2]lang.Step
 	left  int
 	seen  Outcomes
 }
@@ -45,7 +46,7 @@ type search struct {
 func requests(a *lang.Action) []lang.Request {
 	values := []string{""}
 	switch {
-	case a.Verb >= lang.Grant:
+	case a.Role != nil || a.Verb == lang.Inspect:
 		values = names
 	case a.Verb == lang.Increment || a.Verb == lang.Assign && a.Node.OfInt:
 		values = numbers
@@ -82,9 +83,11 @@ func (s *search) varyContext(field int) {
 		return
 	}
 	for _, given := range contextValues(s.policies[0].Context[field].Type) {
+		var both [2]lang.Step
 		for i, p := range s.policies {
-			s.states[i].Apply(&lang.GivenContext{Field: p.Context[field], String: given.String, Int: given.Int, Bool: given.Bool})
+			both[i] = &lang.GivenContext{Field: p.Context[field], String: given.String, Int: given.Int, Bool: given.Bool}
 		}
+		s.fix(s.policies[0].Context[field].Name, both)
 		s.varyContext(field + 1)
 	}
 }
@@ -106,37 +109,55 @@ func (s *search) explore() {
 		return
 	}
 	var outcomes [2]eval.Outcome
-	var cells []cell
+	var cells, lives []cell
 	for i, a := range s.actions {
-		r := s.request
-		r.Object, r.Node, r.Role = a.Object, a.Node, a.Role
+		p, r := s.policies[i], s.request
+		r.Object, r.Node, r.Role, r.Custom = a.Object, a.Node, a.Role, a.Custom
 		explained := s.states[i].Explain(r)
-		outcomes[i] = explained.Outcome
+		outcomes[i], lives = explained.Outcome, append(lives, lifeOf(p, r.IDs)...)
 		for _, fact := range explained.Facts {
-			cells = append(cells, cellsOf(s.policies[i], fact.Place, fact.Role)...)
+			cells, lives = append(cells, cellsOf(p, fact.Place, fact.Role, fact.User)...), append(lives, lifeOf(p, fact.IDs)...)
 		}
-		if a.Verb == lang.Grant && a.Role.Exclusive {
-			cells = append(cells, cellsOf(s.policies[i], r.Place, a.Role)...)
+		for _, role := range a.Object.Roles {
+			if role.Exclusive && (a.Verb == lang.Grant && a.Role == role || a.Verb == lang.Create && role.Creator) {
+				cells = append(cells, cellsOf(p, r.Place, role, cmp.Or(r.Value, r.User))...)
+			}
 		}
 	}
 	s.seen[outcomes] = true
-	if i := slices.IndexFunc(cells, func(c cell) bool { return !s.fixed[c.name] }); i >= 0 {
-		s.vary(cells[i])
+	for _, c := range append(cells, lives...) {
+		if _, fixed := s.fixed[c.name]; !fixed {
+			s.vary(c)
+			return
+		}
 	}
 }
 
 func (s *search) vary(c cell) {
-	users := []string{s.request.User}
+	users := []string{s.request.User, cmp.Or(c.user, s.request.User)}
 	if s.request.Verb == lang.Grant {
-		users = slices.Compact(append(users, s.request.Value))
+		users = append(users, s.request.Value)
 	}
+	users = slices.Compact(slices.Sorted(slices.Values(users)))
 	contents := [2][]lang.Step{c.contents(s.policies[0], users), c.contents(s.policies[1], users)}
-	s.fixed[c.name] = true
 	// Going backwards ends on the empty content, which is how the cell was found.
-	for i := range slices.Backward(contents[0]) {
-		s.states[0].Apply(contents[0][i])
-		s.states[1].Apply(contents[1][i])
+	for i := len(contents[0]) - 1; i >= 0 && s.left >= 0; i-- {
+		s.fix(c.name, [2]lang.Step{contents[0][i], contents[1][i]})
 		s.explore()
 	}
 	delete(s.fixed, c.name)
+}
+
+// fix gives a cell its content. No given brings an object back to life, so for that the states are built anew.
+func (s *search) fix(name string, content [2]lang.Step) {
+	s.fixed[name] = content
+	for i := range s.states {
+		if content[i] == nil {
+			s.states[i] = eval.State{}
+			for _, other := range s.fixed {
+				s.states[i].Apply(other[i])
+			}
+		}
+		s.states[i].Apply(content[i])
+	}
 }

@@ -89,8 +89,22 @@ func (e *Encoder) candidates() []lemma {
 				all = append(all, lemma{true, premise, conclusion}, lemma{false, premise, conclusion})
 			}
 		}
+		for _, c := range premise.Object.Clauses {
+			// A claim is often just what the let is for, as in `never read if not viewer and not owner`.
+			if c.Rule.Kind == lang.Never && !slices.ContainsFunc(lang.Operands(c.Cond), isOfRequest) {
+				all = append(all, lemma{true, premise, &lang.Let{Object: premise.Object, Cond: &lang.Not{X: c.Cond}}})
+			}
+		}
 	}
 	return all
+}
+
+func isOfRequest(x lang.Operand) bool {
+	switch x.(type) {
+	case *lang.Subject, *lang.Value, *lang.Key:
+		return true
+	}
+	return false
 }
 
 // lemmaRounds is how far the proof of a lemma unfolds.

@@ -137,7 +137,8 @@ func (e *Encoder) judging(a *lang.Action) *Encoder {
 
 // closesLoop says when a is an assignment after which the object is among its own ancestors.
 func (e *Encoder) closesLoop(a *lang.Action) sat.Formula {
-	if a.Verb != lang.Assign {
+	// After any number of assignments a link on the way up may be contested, and so hide the loop.
+	if a.Verb != lang.Assign || slices.ContainsFunc(e.state.changes, func(c change) bool { return c.target == nil && c.action.Object == a.Object }) {
 		return sat.False
 	}
 	var loops []sat.Formula

@@ -1,6 +1,7 @@
 package symbolic
 
 import (
+	"errors"
 	"flag"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/analysis/internal/logic"
 	"github.com/acgregate/acgen/analysis/internal/sat"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
@@ -23,7 +25,9 @@ var crowded = specgen.Size{Objects: 2, IDs: 1, Fields: 2, Roles: 1, Layers: 1, C
 // forRandomRequests gives test requests to leaves of random specs, with the atoms of their actions' conditions.
 func forRandomRequests(t *testing.T, test func(rng *rand.Rand, p *lang.Policy, r lang.Request, a *lang.Action, atoms []*lang.Clause)) {
 	for seed := range *specs {
-		text := specgen.Spec(seed, []specgen.Size{crowded, crowded, specgen.Large}[seed%3])
+		size := []specgen.Size{crowded, crowded, specgen.Large}[seed%3]
+		size.Groups, size.Life = seed%6 == 1 || seed%6 == 3, seed%4 >= 2
+		text := specgen.Spec(seed, size)
 		p, err := lang.Load("random.acp", []byte(text))
 		if err != nil {
 			t.Fatalf("%v\n%s", err, text)
@@ -97,7 +101,7 @@ func TestEveryRealStateIsASolution(t *testing.T) {
 		for _, atom := range atoms {
 			goal = e.And(goal, e.is(e.Clause(a, atom), state.Truth(r, atom.Cond)))
 		}
-		if found, err := e.Satisfiable(t.Context(), goal); !found {
+		if found, err := e.Satisfiable(t.Context(), goal); !found && !isOpenEnded(err) {
 			t.Errorf("the encoding rules out (%v) %q %s in\n%s", err, r.User, spell.Effect(r), spell.Test(&lang.Test{Steps: steps}))
 		}
 	})
@@ -110,8 +114,11 @@ func TestEverySolutionIsARealState(t *testing.T) {
 		goal, wanted := e.WellFormed(a), map[*lang.Clause]eval.Truth{}
 		for _, atom := range atoms[max(0, len(atoms)-12):] {
 			want := eval.Truth(rng.IntN(3))
-			if more := e.And(goal, e.is(e.Clause(a, atom), want)); must(e.Satisfiable(t.Context(), more)) {
+			more := e.And(goal, e.is(e.Clause(a, atom), want))
+			if found, err := e.Satisfiable(t.Context(), more); found {
 				goal, wanted[atom] = more, want
+			} else if err != nil && !isOpenEnded(err) {
+				t.Fatal(err)
 			}
 		}
 		var last *Example
@@ -138,9 +145,7 @@ func TestEverySolutionIsARealState(t *testing.T) {
 	})
 }
 
-func must(found bool, err error) bool {
-	if err != nil {
-		panic(err)
-	}
-	return found
+// isOpenEnded reports whether a question has led on through recursion and quantifiers, which no encoding can rule out.
+func isOpenEnded(err error) bool {
+	return errors.Is(err, ErrTooDeep) || errors.Is(err, logic.ErrTooLarge)
 }
