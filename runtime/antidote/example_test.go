@@ -20,7 +20,7 @@ func ExampleDial() {
 
 	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
 	defer cancel()
-	store, err := antidote.Dial(ctx, addr, antidote.WithMaxIdle(32))
+	store, err := antidote.Dial(ctx, addr, antidote.WithNeverEmpty()) // leave the option out the first time
 	if err != nil {
 		panic(err)
 	}

@@ -27,6 +27,26 @@ func ExampleCluster() {
 	// [ann bob] [ann bob]
 }
 
+// A restart first hides the owner, and then brings the former one back.
+func ExampleReplica_Restart() {
+	cluster := antidotetest.NewCluster(1)
+	cluster.KeepLog() // before the first commit
+	replica := cluster.Replica(0)
+	setOwner(replica, "ann")
+	setOwner(replica, "bob")
+
+	replica.Restart()
+	fmt.Println(owners(replica)) // nobody, since nothing is loaded
+	replica.Load(antidotetest.Replay{})
+	fmt.Println(owners(replica)) // ann and bob, as on Antidote
+	replica.Load(antidotetest.Replay{InOrder: true})
+	fmt.Println(owners(replica)) // bob, as on a mended server
+	// Output:
+	// []
+	// [ann bob]
+	// [bob]
+}
+
 var owner = crdt.Object{Bucket: "docs", Key: "owner", Type: crdt.MVRegister}
 
 func setOwner(store runtime.Store, name string) {
