@@ -206,7 +206,8 @@ func TestOneConnectionIsEnoughAndIsAlwaysGivenBack(t *testing.T) {
 		storetest.Must(t, storetest.Begin(t, store, nil).Abort(ctx))
 		_, err = store.Begin(t.Context(), runtime.Clock{"elsewhere": 1})
 		wantError(t, err, "another store")
-		for range store.All(t.Context()) {
+		for _, err := range store.All(t.Context()) {
+			storetest.Must(t, err)
 			break
 		}
 		wantCount(t, store, counter("n"), 1)

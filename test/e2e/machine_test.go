@@ -47,7 +47,8 @@ func newMachine(t *testing.T, home string) *machine {
 	m.env = append(m.env,
 		// Modules come from the cache, where they were verified, or else from the configured proxy.
 		"GOPROXY="+strings.Join(m.proxies(), ","), "GOSUMDB=off", "GIT_ALLOW_PROTOCOL=file",
-		"GOFLAGS=-modcacherw", "GOWORK=off", "GOBIN="+private, "PATH="+private+":"+os.Getenv("PATH"),
+		// With -trimpath, what an earlier run compiled in another folder is used again.
+		"GOFLAGS=-modcacherw -trimpath", "GOWORK=off", "GOBIN="+private, "PATH="+private+":"+os.Getenv("PATH"),
 		"GIT_CONFIG_GLOBAL="+filepath.Join(private, "gitconfig"), "GIT_CONFIG_NOSYSTEM=1",
 	)
 	return m

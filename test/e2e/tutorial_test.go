@@ -17,16 +17,16 @@ const tutorialSpec = "notes/notes.acp"
 func (m *machine) followTutorial() {
 	edited := tutorialSpec
 	for _, block := range m.page("tutorial.md").Blocks {
-		switch {
-		case block.Language == "sh":
+		switch block.Language {
+		case "sh":
 			m.sh(block.Text)
-		case block.Language == "console":
+		case "console":
 			m.compare(block, m.transcript(block.Text))
-		case block.Language == "acp":
+		case "acp":
 			m.compare(block, m.read(filepath.Join(m.dir, tutorialSpec)))
-		case block.Language == "diff":
+		case "diff":
 			m.edit(edited, block)
-		case block.Language == "go":
+		case "go":
 			edited = "main.go"
 			m.write(edited, block.Text)
 		default:

@@ -16,12 +16,13 @@ func (o *Operator) Grant(ctx context.Context, on lang.Place, role, user string) 
 // Revoke takes a role away, and reports whether the user had it, if only contested.
 func (o *Operator) Revoke(ctx context.Context, on lang.Place, role, user string) (had bool, err error) {
 	object := o.types.object(on)
-	// An object that is not live cannot be inspected, but its roles can still be revoked.
-	_ = o.transact(ctx, func(tx *runtime.Tx[none]) error {
-		found, err := tx.Inspect(object, user)
-		had = err != nil || found.Role(role) != runtime.False
-		return nil
+	var found runtime.Permissions
+	err = o.transact(ctx, func(tx *runtime.Tx[none]) (err error) {
+		found, err = tx.Inspect(object, user)
+		return err
 	})
+	// An object that is not live cannot be inspected, but may still have roles to revoke.
+	had = err != nil || found.Role(role) != runtime.False
 	return had, plainly(o.client.TrustedRevoke(ctx, runtime.RoleOn{Role: role, Object: object}, user))
 }
 
