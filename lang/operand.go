@@ -5,7 +5,7 @@ package lang
 // It is unknown if From is. It is unset if From is unset. Otherwise it is unknown if an argument is
 // unknown or has differing values, and else unset if an argument is unset or "". Behind an unset Ref no role
 // is held, ids and registers are unset, and other data is empty. Behind an unknown one all is unknown.
-// A Ref that names a Created object which is not live is unknown too.
+// A Ref is unknown too if its object, or one of that object's LiveLayers, is Created and not live.
 type Ref struct {
 	Source
 	Object *Object

@@ -81,11 +81,11 @@ func holdings[Item any](items []Item, whose func(Item) (*Layer, string)) (found 
 		if err != nil {
 			return nil, err
 		}
-		live, err := l.live()
-		if err != nil {
+		if _, err := l.live(); err != nil {
 			return nil, err
 		}
-		if live && len(standing.stored) > 0 {
+		// An object that is older than its type's `created` may yet be made live, and its roles with it.
+		if !l.destroyed() && len(standing.stored) > 0 {
 			for _, role := range l.def.roles {
 				delete(standing.stored, l.def.storedName(role))
 			}

@@ -45,10 +45,14 @@ type Layer struct {
 	data     slot
 	// life is nil unless the object is a created one.
 	life *slot
+	// lineage is what withContainers has found.
+	lineage []*Layer
 	// acting is the acting user's roles, once worked out.
 	acting *Permissions
 	// requested is whether RequestedPolicies has admitted the object, as opposed to a procedure looking it up.
 	requested bool
+	// mortal repeats what the type says, for conditions to test at little cost.
+	mortal bool
 	// visitor is the last search that has counted the layer.
 	visitor *search
 }
@@ -127,7 +131,7 @@ func (l *Layer) load() bool {
 	if s.failure == nil && len(l.def.roles) > 0 {
 		l.wantStanding(s.user)
 	}
-	l.wantLife()
+	l.wantLives()
 	return !s.void(s.need(&l.data))
 }
 

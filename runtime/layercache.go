@@ -44,7 +44,7 @@ func (s *snapshot) layer(def *LayerDefinition, ids []string) *Layer {
 		return l
 	}
 	l := &Layer{is: single, def: def, ids: append([]string(nil), ids...), object: def.Object(ids...), snapshot: s}
-	l.security.self = l
+	l.security.self, l.mortal = l, def.mortal()
 	l.data = slot{object: layout.Data(l.object), shape: def.root}
 	if def.declaration.Created {
 		l.life = &slot{object: layout.Life(l.object)}

@@ -22,16 +22,28 @@ func (l *Layer) live() (bool, error) {
 	return err == nil && slices.Equal(l.life.value.Strings, []string{layout.Created}), err
 }
 
-// lost is for conditions, to which all behind an object that is not live is unknown.
-func (l *Layer) lost() bool { return l.life != nil && l.lostCreated() }
+// destroyed reports whether an object's life is over. That must have been read.
+func (l *Layer) destroyed() bool {
+	return l.life != nil && contains(l.life.value.Strings, layout.Destroyed)
+}
 
-func (l *Layer) lostCreated() bool {
-	if !l.life.loaded && l.snapshot.failure == nil && len(l.def.roles) > 0 {
-		l.wantStanding(l.snapshot.user)
+// lost is for conditions, to which all behind an object that is not live is unknown. So is all behind an object
+// within one: no request can take its roles away any more.
+func (l *Layer) lost() bool { return l.mortal && l.lostMortal() }
+
+func (l *Layer) lostMortal() bool {
+	if l.livesUnread() && l.snapshot.failure == nil {
+		if l.wantLives(); len(l.def.roles) > 0 {
+			l.wantStanding(l.snapshot.user)
+		}
 	}
-	live, err := l.live()
+	missing, err := l.missing()
 	l.snapshot.void(err)
-	return !live
+	return missing != nil
+}
+
+func (l *Layer) livesUnread() bool {
+	return slices.ContainsFunc(l.withContainers(), func(each *Layer) bool { return each.life != nil && !each.life.loaded })
 }
 
 // mortal reports whether a request on such an object depends on anything being live.
@@ -41,6 +53,9 @@ func (d *LayerDefinition) mortal() bool {
 
 // withContainers returns l and the created objects that it lies within.
 func (l *Layer) withContainers() []*Layer {
+	if l.lineage != nil {
+		return l.lineage
+	}
 	all := []*Layer{l}
 	for _, c := range l.def.declaration.Within {
 		ids := make([]string, len(c.IDs))
@@ -51,11 +66,15 @@ func (l *Layer) withContainers() []*Layer {
 		}
 		all = append(all, l.snapshot.layer(c.Definition, ids))
 	}
+	l.lineage = all
 	return all
 }
 
 // wantLives wants all that missing reads.
 func (l *Layer) wantLives() {
+	if !l.mortal {
+		return
+	}
 	for _, each := range l.withContainers() {
 		each.wantLife()
 	}
@@ -85,7 +104,7 @@ func (t *Tx[C]) checkLive(r request, l *Layer) error {
 	if !l.def.mortal() {
 		return nil
 	}
-	if slices.ContainsFunc(l.withContainers(), func(each *Layer) bool { return each.life != nil && !each.life.loaded }) {
+	if l.livesUnread() {
 		// A message is due, so it brings all that the request is likely to need.
 		l.wantOpening()
 		t.want(&l.data)

@@ -45,7 +45,7 @@ func (l *Layer) wantStanding(user string) {
 	for _, role := range l.def.exclusive {
 		l.snapshot.want(l.holdingsSlot(role, user))
 	}
-	l.wantLife()
+	l.wantLives()
 }
 
 func (l *Layer) storedRoles(user string) (layout.Roles, error) {

@@ -53,7 +53,7 @@ func (t *Tx[C]) reindex(objects []crdt.Object, users []string) error {
 }
 
 func (l *Layer) reindex(users []string) error {
-	if l.life != nil && contains(l.life.value.Strings, layout.Destroyed) {
+	if l.destroyed() {
 		return nil
 	}
 	// A bare register that was never assigned reads as "".

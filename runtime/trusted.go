@@ -126,8 +126,8 @@ func (t *Tx[C]) offboard(user string, batch []Holding) error {
 			return err
 		}
 		left, revokes := l.def.offboarded(old.stored, user)
-		if len(revokes) > 0 {
-			_ = t.report(request{l.object, revokes}, nil, nil)
+		if taken := l.def.takenAway(old.stored, left, user); len(taken) > 0 {
+			_ = t.report(request{l.object, taken}, nil, nil)
 		}
 		if !maps.Equal(left, old.stored) {
 			l.storeRoles(user, old.stored, left, revokes)
@@ -154,4 +154,15 @@ func (d *LayerDefinition) offboarded(stored layout.Roles, user string) (left lay
 		}
 	}
 	return left, revokes
+}
+
+// takenAway returns a revoke for each role that is gone, or that was held and is left contested.
+func (d *LayerDefinition) takenAway(stored, left layout.Roles, user string) (revokes Effects) {
+	for _, role := range d.roles {
+		held, had := stored[d.storedName(role)]
+		if holds, has := left[d.storedName(role)]; had != has || held != holds {
+			revokes = append(revokes, Effect{Verb: Revoke, Target: role, Value: user})
+		}
+	}
+	return revokes
 }

@@ -1,6 +1,7 @@
 package runtime_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"testing"
@@ -191,4 +192,37 @@ func TestIndexingMakesOlderObjectsLive(t *testing.T) {
 	storetest.Must(t, f.TrustedIndex(t.Context(), objects, []string{"ann"}))
 	equal(t, "ann", f.spaces("ann"), "owned", "visited")
 	equal(t, "root", f.spaces("root"), "owned", "visited")
+}
+
+func TestOffboardingReachesObjectsThatAreNotLiveYet(t *testing.T) {
+	f := newDrive(t)
+	// Under this earlier version of the spec, a space is an ordinary object.
+	space := runtime.Define(runtime.Declaration{
+		Name: "Space", Bucket: "drive", Key: "space/{space}", Data: runtime.Shape{Type: crdt.Map}, Roles: []string{"owner"},
+	})
+	earlier := runtime.NewClient(f.spy.Store, earlierDrive{page: space})
+	owner := drive.SpaceRoleOwner.On("old")
+	storetest.Must(t, errors.Join(earlier.TrustedGrant(t.Context(), owner, "wes"), earlier.TrustedGrant(t.Context(), owner, "ann")))
+	f.Observe(earlier.Clock())
+
+	storetest.Must(t, f.TrustedRevokeAll(t.Context(), "wes"))
+	storetest.Must(t, f.TrustedIndex(t.Context(), []crdt.Object{owner.Object}, []string{"ann"}))
+	f.must("ann", readName("old"))
+	f.denied("wes", readName("old"))
+}
+
+func TestOffboardingLogsEveryRoleThatStopsGivingAccess(t *testing.T) {
+	f := newDrive(t)
+	f.space("ann", granting(drive.SpaceRoleWriter, "wes"), granting(drive.SpaceRoleAuditor, "wes"), granting(drive.SpaceRoleBanned, "wes"))
+	var logged []string
+	client := drive.NewClient(f.spy.Store, runtime.WithHook(func(_ context.Context, e runtime.Event) {
+		for _, effect := range e.Effects {
+			logged = append(logged, effect.String())
+		}
+	}))
+	client.Observe(f.Clock())
+	for range 2 {
+		storetest.Must(t, client.TrustedRevokeAll(t.Context(), "wes"))
+		equal(t, "log", logged, `revoke auditor from "wes"`, `revoke writer from "wes"`)
+	}
 }

@@ -61,7 +61,7 @@ func (e *evaluation) decide() Decision {
 	switch {
 	case action == nil && r.Verb != lang.Read:
 		return Decision{Outcome: Malformed}
-	case !e.inUse():
+	case !e.inUse(e.self):
 		return Decision{Outcome: NotLive}
 	case r.Verb == lang.Read:
 		return e.read()

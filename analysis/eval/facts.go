@@ -25,11 +25,20 @@ type Store interface {
 // fresh reports whether an object is the one that the request would create, which is live and empty.
 func (e *evaluation) fresh(of scope) bool { return e.request.Verb == lang.Create && of.at == e.self.at }
 
-// inUse reports whether the request's object, and each layer that it has by its own ids, is live.
-func (e *evaluation) inUse() bool {
-	return e.live(e.self) && !slices.ContainsFunc(e.request.Object.LiveLayers, func(layer *lang.Ref) bool {
-		return e.resolve(e.self, layer).presence != present
+// inUse reports whether an object, and each layer that it has by its own ids, is live.
+func (e *evaluation) inUse(of scope) bool {
+	return e.live(of) && !slices.ContainsFunc(of.at.object.LiveLayers, func(layer *lang.Ref) bool {
+		return !e.live(e.container(of, layer))
 	})
+}
+
+// container follows one of an object's LiveLayers, which read nothing that is stored.
+func (e *evaluation) container(of scope, layer *lang.Ref) scope {
+	if layer.From != nil {
+		of = e.container(of, layer.From)
+	}
+	ids, _ := e.texts(of, layer.Args)
+	return scope{at: instanceOf(layer.Object, ids), ids: ids}
 }
 
 func (e *evaluation) live(of scope) bool {

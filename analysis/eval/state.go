@@ -145,7 +145,7 @@ func (s *State) hasElsewhere(user string, role *lang.Role, here instance) bool {
 		return false
 	}
 	for other, holders := range s.holders[role] {
-		if other != here && assigned(holders, user) != False && s.evaluate(lang.Request{Place: lang.Place{Object: other.object, IDs: s.ids[other]}}).inUse() {
+		if other != here && assigned(holders, user) != False && (&evaluation{state: s}).inUse(scope{at: other, ids: s.ids[other]}) {
 			return true
 		}
 	}

@@ -969,3 +969,15 @@ func (r DeskRef) Inspect(user string) (typed.Roles[DeskRole], error) {
 func (r DeskRef) Holders() ([]typed.Holder[DeskRole], error) {
 	return typed.Holders(r.ref, DeskRoleSitter)
 }
+
+// Pin refers to the object at "pin/{space}/{page}". It reads nothing yet.
+//
+// A pin lies outside the space of the page that it names.
+func (tx *Tx) Pin(spaceID SpaceID, pageID PageID) PinRef {
+	return PinRef{typed.MVRegister[string](typed.Object(tx.untyped, pinDefinition.Object(string(spaceID), string(pageID))))}
+}
+
+// PinRef is one Pin in a transaction.
+type PinRef struct {
+	typed.MVRegister[string]
+}

@@ -69,6 +69,7 @@ var schema = runtime.NewSchema(
 	noteDefinition,
 	clubDefinition,
 	deskDefinition,
+	pinDefinition,
 ).WithRoutes(routes)
 
 // routes lead from a user to the objects that a listing puts to the rules. They allow nothing.
@@ -128,6 +129,8 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 		return clubRules{r}.decide(e)
 	case 6:
 		return deskRules{r}.decide(e)
+	case 7:
+		return pinRules{r}.decide(e)
 	}
 	return runtime.Refuse(nil)
 }
@@ -993,6 +996,74 @@ func (r deskRules) deskID() runtime.Text  { return r.self.ID(0) }
 func (r deskRules) sitter() runtime.Truth { return r.self.Role("sitter") }
 func (r deskRules) club() runtime.Data    { return r.self.Data(crdt.Map).Field("club", crdt.MVRegister) }
 
+// pinDefinition declares Pin.
+//
+// A pin lies outside the space of the page that it names.
+var pinDefinition = runtime.Define(runtime.Declaration{
+	Name:   "Pin",
+	Bucket: bucket,
+	Key:    "pin/{space}/{page}",
+	Data:   runtime.Shape{Type: crdt.MVRegister},
+})
+
+var (
+	rulePinAllowReadAssign = citeRule("Pin", 0, "allow read, assign if Page(space, page).reviewer == user or Note(space, page) == user")
+)
+
+// pinRules is a request whose self is one Pin.
+type pinRules struct {
+	request
+}
+
+func (r request) atPin(spaceID, pageID runtime.Text) pinRules {
+	r.self = r.self.Lookup(pinDefinition, spaceID, pageID)
+	return pinRules{r}
+}
+
+func (r pinRules) decide(e *runtime.Effect) runtime.Decision {
+	switch e.Verb {
+	case runtime.Read, runtime.Assign:
+		switch e.Target {
+		case "":
+			return r.byAllowReadAssign()
+		}
+	case runtime.Delete, runtime.Inspect:
+		switch e.Target {
+		case "":
+			return r.byAllowAll()
+		}
+	}
+	return runtime.Refuse(nil)
+}
+
+// byAllowReadAssign decides the actions that come down to this:
+//
+//	allow all if Site.admin
+//	allow read, assign if Page(space, page).reviewer == user or Note(space, page) == user
+func (r pinRules) byAllowReadAssign() runtime.Decision {
+	if r.atPage(r.spaceID(), r.pageID()).reviewer().Text().Is(r.user) == runtime.True ||
+		r.atNote(r.spaceID(), r.pageID()).self.Data(crdt.MVRegister).Text().Is(r.user) == runtime.True {
+		return runtime.Allow(rulePinAllowReadAssign)
+	}
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(rulePinAllowReadAssign)
+}
+
+// byAllowAll decides the actions that come down to this:
+//
+//	allow all if Site.admin
+func (r pinRules) byAllowAll() runtime.Decision {
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleAllowAll)
+}
+
+func (r pinRules) spaceID() runtime.Text { return r.self.ID(0) }
+func (r pinRules) pageID() runtime.Text  { return r.self.ID(1) }
+
 func citeRule(object string, n int, text string) *runtime.Rule {
 	at := rulePositions[object][n]
 	return &runtime.Rule{File: "drive.acp", Line: at.line, Col: at.col, Text: text}
@@ -1006,4 +1077,5 @@ var rulePositions = map[string][]struct{ line, col int }{
 	"Page":  {{55, 2}, {56, 2}, {57, 2}, {58, 2}},
 	"Note":  {{64, 2}},
 	"Desk":  {{76, 2}, {77, 2}, {78, 2}},
+	"Pin":   {{83, 2}},
 }

@@ -39,6 +39,20 @@ func TestSpec(t *testing.T) {
 		w.Cannot("tom", policytest.Read(w.At(spaceDefinition.Object("s"), "name")),
 			`drive.acp: "tom" cannot read Space("s").name`)
 	})
+	t.Run("what lay within a destroyed space lends nothing, since nobody can change it any more", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Given(w.At(pageDefinition.Object("s", "p"), "reviewer"), crdt.Value{Strings: []string{"vic"}})
+		w.Given(w.At(noteDefinition.Object("s", "p")), crdt.Value{Strings: []string{"nora"}})
+		w.Can("vic", policytest.Read(w.At(pinDefinition.Object("s", "p"))),
+			`drive.acp: "vic" can read Pin("s", "p")`)
+		w.Can("nora", policytest.Read(w.At(pinDefinition.Object("s", "p"))),
+			`drive.acp: "nora" can read Pin("s", "p")`)
+		w.GivenDestroyed(spaceDefinition.Object("s"))
+		w.Cannot("vic", policytest.Read(w.At(pinDefinition.Object("s", "p"))),
+			`drive.acp: "vic" cannot read Pin("s", "p")`)
+		w.Cannot("nora", policytest.Read(w.At(pinDefinition.Object("s", "p"))),
+			`drive.acp: "nora" cannot read Pin("s", "p")`)
+	})
 	t.Run("one desk each", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.GivenHolders(deskDefinition.Object("d"), "sitter", []string{"sam"})

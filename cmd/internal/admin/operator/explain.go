@@ -36,8 +36,8 @@ func (o *Operator) Explain(ctx context.Context, request lang.Request, givens []l
 type source struct {
 	ctx      context.Context
 	operator *Operator
-	// whole refuses an object inside one that is not live, as a request would be refused. A condition can
-	// still look at such an object, and so can alone.
+	// whole refuses an object inside one that is not live, as a request would be refused. alone does not,
+	// and so tells which of the two is missing.
 	whole, alone *runtime.Tx[none]
 	data         map[crdt.Object]*crdt.Value
 	failure      error
@@ -57,7 +57,7 @@ func (s *source) Data(place lang.Place) *crdt.Value {
 	object := s.object(place)
 	if _, read := s.data[object]; !read {
 		s.data[object] = nil
-		if value, err := s.alone.Read(object); s.found(err) {
+		if value, err := s.whole.Read(object); s.found(err) {
 			s.data[object] = &value
 		}
 	}
@@ -70,12 +70,8 @@ func (s *source) Live(place lang.Place) bool {
 }
 
 func (s *source) Holds(user string, role *lang.Role, place lang.Place) eval.Truth {
-	object := s.object(place)
-	has, err := s.whole.Inspect(object, user)
-	if !s.found(err) {
-		has, err = s.alone.Inspect(object, user)
-		s.found(err)
-	}
+	has, err := s.whole.Inspect(s.object(place), user)
+	s.found(err)
 	return map[runtime.Truth]eval.Truth{runtime.False: eval.False, runtime.Unknown: eval.Unknown, runtime.True: eval.True}[has.Role(role.Name)]
 }
 
