@@ -130,6 +130,58 @@ func TestASearchSeesItsTransactionsWrites(t *testing.T) {
 	})
 }
 
+// A search that ends early has left questions open, and objects unread.
+func TestASearchLeavesNothingHalfDone(t *testing.T) {
+	f := newTrees(t, storetest.Open(t))
+	f.must("root", func(tx *trees.Tx) error {
+		return errors.Join(tx.Team("top").Subteams().Add("a", "b"), tx.Team("a").Subteams().Add("deep"), tx.Team("other").Subteams().Add("a", "b"),
+			tx.Team("b").Grant(trees.TeamRoleMember, "ann"), tx.Team("deep").Grant(trees.TeamRoleMember, "ann"))
+	})
+	f.must("ann", func(tx *trees.Tx) error {
+		storetest.Must(t, readTeam("top")(tx))
+		f.costs(3, 2)
+		return readTeam("a")(tx)
+	})
+}
+
+// hasty finds its answer in the second tag without reading, after the first has missed an object. Then it reads another.
+type hasty struct{ trees.DecisionProcedure }
+
+func (hasty) DecideRead(_ string, _ crdt.Object, _ *runtime.Effect, _ trees.Context, layers *runtime.SecurityLayers) runtime.Decision {
+	tagsOf := func(file string) runtime.Data {
+		return layers.Self().Lookup(layers.Self().Definition(), runtime.TextOf(file)).Data(crdt.Map).Field("tags", crdt.Set)
+	}
+	layers.Some(tagsOf("f"), func(tag string) runtime.Truth {
+		return runtime.TruthOf(tag == "second").Or(func() runtime.Truth { return tagsOf(tag).Empty() })
+	})
+	tagsOf("another")
+	return runtime.Allow(nil)
+}
+
+func TestASearchReadsNothingAfterItsAnswer(t *testing.T) {
+	f := inMemoryTrees(t)
+	f.must("root", func(tx *trees.Tx) error { return tx.File("f").Tags().Add("first", "second") })
+	f.Client = &trees.Client{Client: runtime.NewClient(f.spy, hasty{})}
+	f.must("ann", func(tx *trees.Tx) error { _, err := tx.File("f").Tags().Read(); return err })
+	f.costs(2, 2)
+}
+
+func TestPreloadFetchesOneLevelOfASearch(t *testing.T) {
+	f := newTrees(t, storetest.Open(t))
+	f.must("root", func(tx *trees.Tx) error {
+		return errors.Join(tx.Part("a").Left().Assign("b"), tx.Part("x").Left().Assign("y"), tx.Part("y").Recalled().Enable())
+	})
+	f.must("ann", func(tx *trees.Tx) error {
+		storetest.Must(t, tx.Preload(tx.Part("a"), tx.Part("x")))
+		f.costs(2, 1)
+		if _, err := tx.Part("x").Left().Read(); !errors.Is(err, runtime.ErrDenied) {
+			t.Errorf("a part that holds a recalled one: %v", err)
+		}
+		_, err := tx.Part("a").Left().Read()
+		return err
+	})
+}
+
 func inMemoryTrees(t *testing.T) *treesFixture {
 	return newTrees(t, antidotetest.NewCluster(1).Replica(0))
 }

@@ -5,6 +5,7 @@ package trees
 import (
 	"context"
 	"fmt"
+	"iter"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -75,6 +76,9 @@ type TagID string
 
 // PartID fills {part} in a key. It is any string but "".
 type PartID string
+
+// StepID fills {step} in a key. It is any string but "".
+type StepID string
 
 // Site refers to the object at "site". It reads nothing yet.
 func (tx *Tx) Site() SiteRef {
@@ -717,6 +721,11 @@ func (r PartRef) Tested() typed.Flag {
 	return typed.Flag(r.ref.Entry("tested", crdt.Flag))
 }
 
+// Makers refers to the set makers.
+func (r PartRef) Makers() typed.Set {
+	return typed.Set(r.ref.Entry("makers", crdt.Set))
+}
+
 // Read returns what the user may see. It is refused if the rules could show nothing.
 func (r PartRef) Read() (PartData, error) {
 	return typed.Read(r.ref, decodePart)
@@ -738,6 +747,7 @@ type PartData struct {
 	Right    typed.Shown[[]string]
 	Recalled typed.Shown[bool]
 	Tested   typed.Shown[bool]
+	Makers   typed.Shown[[]string]
 }
 
 func decodePart(d *typed.Decoder, v *crdt.Value) PartData {
@@ -746,5 +756,72 @@ func decodePart(d *typed.Decoder, v *crdt.Value) PartData {
 		Right:    typed.Field(d, v, "right", crdt.MVRegister, typed.Values[string]),
 		Recalled: typed.Field(d, v, "recalled", crdt.Flag, typed.Enabled),
 		Tested:   typed.Field(d, v, "tested", crdt.Flag, typed.Enabled),
+		Makers:   typed.Field(d, v, "makers", crdt.Set, typed.Elements),
 	}
+}
+
+// Step refers to the object at "step/{step}". It reads nothing yet.
+func (tx *Tx) Step(stepID StepID) StepRef {
+	return StepRef{typed.Object(tx.untyped, stepDefinition.Object(string(stepID)))}
+}
+
+// StepRef is one Step in a transaction.
+type StepRef struct {
+	ref typed.Ref
+}
+
+// Next refers to the mvregister next.
+func (r StepRef) Next() typed.MVRegister[string] {
+	return typed.MVRegister[string](r.ref.Entry("next", crdt.MVRegister))
+}
+
+// Read returns what the user may see. It is refused if the rules could show nothing.
+func (r StepRef) Read() (StepData, error) {
+	return typed.Read(r.ref, decodeStep)
+}
+
+// Delete removes all the data in it.
+func (r StepRef) Delete() error {
+	return r.ref.Delete()
+}
+
+// Locate implements typed.Located.
+func (r StepRef) Locate() runtime.Location {
+	return r.ref.Locate()
+}
+
+// StepData is what a user may see of one Step.
+type StepData struct {
+	Next typed.Shown[[]string]
+}
+
+func decodeStep(d *typed.Decoder, v *crdt.Value) StepData {
+	return StepData{
+		Next: typed.Field(d, v, "next", crdt.MVRegister, typed.Values[string]),
+	}
+}
+
+// CreateStep makes a new Step, with a random last id.
+func (tx *Tx) CreateStep() (StepRef, error) {
+	id, err := tx.untyped.Create(stepDefinition)
+	return tx.Step(StepID(id)), err
+}
+
+// ListStep gives each live Step of which the user may read something, in the order of their ids.
+// The options resume after an id, or ask for an action in place of reading. An error ends the list.
+func (tx *Tx) ListStep(options ...runtime.ListOption) iter.Seq2[StepRef, error] {
+	ids := tx.untyped.List(stepDefinition, nil, options...)
+	return typed.List(ids, func(id StepID) StepRef {
+		return tx.Step(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r StepRef) ID() StepID {
+	return StepID(typed.LastID(r.ref, stepDefinition))
+}
+
+// Destroy ends the object's life for good. It takes the roles away, and wipes the data that can be wiped.
+func (r StepRef) Destroy() error {
+	return typed.Destroy(r.ref)
 }

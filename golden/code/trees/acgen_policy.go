@@ -8,6 +8,7 @@ package trees
 import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/route"
 )
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
@@ -87,7 +88,17 @@ var schema = runtime.NewSchema(
 	fileDefinition,
 	tagDefinition,
 	partDefinition,
-)
+	stepDefinition,
+).WithRoutes(routes)
+
+// routes lead from a user to the objects that a listing puts to the rules. They allow nothing.
+var routes = []route.Route{
+	{To: "Site has admin", Type: "Site", Role: "admin"},
+	{To: "read Step", Type: "Step", From: "Site has admin"},
+	{To: "read Step", Type: "Step", From: "Step.open", Via: []route.Link{{Kind: route.Field, Text: "next"}}},
+	{To: "Step.open", Type: "Step"},
+	{To: "Step.open", Type: "Step", From: "Step.open", Via: []route.Link{{Kind: route.Field, Text: "next"}}},
+}
 
 // request is who asks, and the object in which a condition is being evaluated.
 type request struct {
@@ -113,6 +124,8 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 		return tagRules{r}.decide(e)
 	case 6:
 		return partRules{r}.decide(e)
+	case 7:
+		return stepRules{r}.decide(e)
 	}
 	return runtime.Refuse(nil)
 }
@@ -930,6 +943,7 @@ var partDefinition = runtime.Define(runtime.Declaration{
 		{Name: "right", Type: crdt.MVRegister},
 		{Name: "recalled", Type: crdt.Flag},
 		{Name: "tested", Type: crdt.Flag},
+		{Name: "makers", Type: crdt.Set},
 	}},
 })
 
@@ -955,14 +969,19 @@ func (r partRules) decide(e *runtime.Effect) runtime.Decision {
 		switch e.Target {
 		case "left", "right":
 			return r.byAllowReadLeft()
-		case "recalled":
-			return r.readRecalled()
+		case "recalled", "makers":
+			return r.byAllowAll_2()
 		case "tested":
 			return r.readTested()
 		}
 	case runtime.Assign:
 		switch e.Target {
 		case "left", "right":
+			return r.byAllowAll()
+		}
+	case runtime.Add, runtime.Remove:
+		switch e.Target {
+		case "makers":
 			return r.byAllowAll()
 		}
 	case runtime.Enable, runtime.Disable:
@@ -972,7 +991,7 @@ func (r partRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "", "left", "right", "recalled", "tested":
+		case "", "left", "right", "recalled", "tested", "makers":
 			return r.byAllowAll()
 		}
 	case runtime.Inspect:
@@ -1005,11 +1024,11 @@ func (r partRules) byAllowReadLeft() runtime.Decision {
 	return runtime.Allow(rulePartAllowReadLeft)
 }
 
-// readRecalled decides who may read Part.recalled:
+// byAllowAll_2 decides the actions that come down to this:
 //
 //	deny read if tainted
 //	allow all if Site.admin
-func (r partRules) readRecalled() runtime.Decision {
+func (r partRules) byAllowAll_2() runtime.Decision {
 	if r.tainted() != runtime.False {
 		return runtime.Deny(rulePartDenyRead)
 	}
@@ -1042,17 +1061,24 @@ func (r partRules) left() runtime.Data     { return r.self.Data(crdt.Map).Field(
 func (r partRules) right() runtime.Data    { return r.self.Data(crdt.Map).Field("right", crdt.MVRegister) }
 func (r partRules) recalled() runtime.Data { return r.self.Data(crdt.Map).Field("recalled", crdt.Flag) }
 func (r partRules) tested() runtime.Data   { return r.self.Data(crdt.Map).Field("tested", crdt.Flag) }
+func (r partRules) makers() runtime.Data   { return r.self.Data(crdt.Map).Field("makers", crdt.Set) }
 
 // faulty reports whether this is true:
 //
-//	let faulty = recalled
+//	let faulty = recalled or some m in makers: Part(m).recalled
 func (r partRules) faulty() bool {
-	return r.recalled().Enabled() == runtime.True
+	return r.layers.Remember(r.self, "Part.faulty", func() bool {
+		return r.recalled().Enabled() == runtime.True ||
+			r.layers.Some(r.makers(), func(eachM string) runtime.Truth { return r.atPart(runtime.TextOf(eachM)).recalled().Enabled() }) == runtime.True
+	})
 }
 
 // maybeFaulty reports whether faulty is true or unknown.
 func (r partRules) maybeFaulty() bool {
-	return r.recalled().Enabled() != runtime.False
+	return r.layers.Remember(r.self, "Part.maybeFaulty", func() bool {
+		return r.recalled().Enabled() != runtime.False ||
+			r.layers.Some(r.makers(), func(eachM string) runtime.Truth { return r.atPart(runtime.TextOf(eachM)).recalled().Enabled() }) != runtime.False
+	})
 }
 
 // tainted works out this recursive let:
@@ -1079,6 +1105,94 @@ func (r partRules) sound() runtime.Truth {
 	})
 }
 
+// stepDefinition declares Step.
+var stepDefinition = runtime.Define(runtime.Declaration{
+	Name:   "Step",
+	Bucket: bucket,
+	Key:    "step/{step}",
+	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
+		{Name: "next", Type: crdt.MVRegister},
+	}},
+	Created: true,
+})
+
+var (
+	ruleStepAllowRead = citeRule("Step", 0, "allow read if Step(next).open")
+)
+
+// stepRules is a request whose self is one Step.
+type stepRules struct {
+	request
+}
+
+func (r request) atStep(stepID runtime.Text) stepRules {
+	r.self = r.self.Lookup(stepDefinition, stepID)
+	return stepRules{r}
+}
+
+func (r stepRules) decide(e *runtime.Effect) runtime.Decision {
+	switch e.Verb {
+	case runtime.Read:
+		switch e.Target {
+		case "next":
+			return r.readNext()
+		}
+	case runtime.Assign:
+		switch e.Target {
+		case "next":
+			return r.byAllowAll()
+		}
+	case runtime.Delete:
+		switch e.Target {
+		case "", "next":
+			return r.byAllowAll()
+		}
+	case runtime.Inspect, runtime.Create, runtime.Destroy:
+		switch e.Target {
+		case "":
+			return r.byAllowAll()
+		}
+	}
+	return runtime.Refuse(nil)
+}
+
+// byAllowAll decides the actions that come down to this:
+//
+//	allow all if Site.admin
+func (r stepRules) byAllowAll() runtime.Decision {
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleAllowAll)
+}
+
+// readNext decides who may read Step.next:
+//
+//	allow all if Site.admin
+//	allow read if Step(next).open
+func (r stepRules) readNext() runtime.Decision {
+	if r.atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.atStep(r.next().Text()).open() == runtime.True {
+		return runtime.Allow(ruleStepAllowRead)
+	}
+	return runtime.Refuse(ruleStepAllowRead)
+}
+
+func (r stepRules) stepID() runtime.Text { return r.self.ID(0) }
+func (r stepRules) next() runtime.Data   { return r.self.Data(crdt.Map).Field("next", crdt.MVRegister) }
+
+// open works out this recursive let:
+//
+//	let open = context.mfa or Step(next).open
+func (r stepRules) open() runtime.Truth {
+	return r.layers.Solve(r.self, "Step.open", r.user, func() runtime.Truth {
+		return runtime.TruthOf(r.context.Mfa).
+			Or(func() runtime.Truth { return r.atStep(r.next().Text()).open() })
+	})
+}
+
 func citeRule(object string, n int, text string) *runtime.Rule {
 	at := rulePositions[object][n]
 	return &runtime.Rule{File: "trees.acp", Line: at.line, Col: at.col, Text: text}
@@ -1090,5 +1204,6 @@ var rulePositions = map[string][]struct{ line, col int }{
 	"Team":   {{23, 2}},
 	"Folder": {{41, 2}, {42, 2}, {43, 2}, {44, 2}, {45, 2}, {46, 2}, {47, 2}},
 	"File":   {{61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}},
-	"Part":   {{81, 2}, {82, 2}, {83, 2}},
+	"Part":   {{82, 2}, {83, 2}, {84, 2}},
+	"Step":   {{92, 2}},
 }

@@ -11,6 +11,18 @@ import (
 
 // TestSpec runs the tests of trees.acp through the generated code and the runtime.
 func TestSpec(t *testing.T) {
+	t.Run("a recursive let is unknown on a destroyed object, even where it reads nothing of it", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Context.Now = 1
+		w.Context.Device = "d"
+		w.Context.Mfa = true
+		w.Given(w.At(stepDefinition.Object("a"), "next"), crdt.Value{Strings: []string{"b"}})
+		w.Can("ann", policytest.Read(w.At(stepDefinition.Object("a"))),
+			`trees.acp: "ann" can read Step("a")`)
+		w.GivenDestroyed(stepDefinition.Object("b"))
+		w.Cannot("ann", policytest.Read(w.At(stepDefinition.Object("a"))),
+			`trees.acp: "ann" cannot read Step("a")`)
+	})
 	t.Run("teams nest, and a loop of them admits only its members", func(t *testing.T) {
 		w := policytest.New(t, DecisionProcedure{})
 		w.Context.Now = 1
@@ -135,6 +147,13 @@ func TestSpec(t *testing.T) {
 			`trees.acp: "ann" can read Part("a").tested`)
 		w.Given(w.At(partDefinition.Object("b"), "right"), crdt.Value{Strings: []string{"c"}})
 		w.Given(w.At(partDefinition.Object("c"), "recalled"), crdt.Value{Enabled: true})
+		w.Cannot("ann", policytest.Read(w.At(partDefinition.Object("a"))),
+			`trees.acp: "ann" cannot read Part("a")`)
+		w.Given(w.At(partDefinition.Object("c"), "recalled"), crdt.Value{Enabled: false})
+		w.Given(w.At(partDefinition.Object("c"), "makers"), crdt.Value{Strings: []string{"m"}})
+		w.Can("ann", policytest.Read(w.At(partDefinition.Object("a"), "left")),
+			`trees.acp: "ann" can read Part("a").left`)
+		w.Given(w.At(partDefinition.Object("m"), "recalled"), crdt.Value{Enabled: true})
 		w.Cannot("ann", policytest.Read(w.At(partDefinition.Object("a"))),
 			`trees.acp: "ann" cannot read Part("a")`)
 	})
