@@ -81,7 +81,6 @@ func (t *Tx[C]) decide(r request, ask func() Decision) (d Decision, err error) {
 		}
 		if err != nil {
 			d = Decision{}
-			t.forgetAnswers()
 		}
 	}()
 	if t.procedure == nil {

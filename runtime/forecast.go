@@ -21,6 +21,9 @@ const (
 	maxForecastBytes   = 4 << 10
 )
 
+// maxNotedRead is the size of read beyond which keeping track of its objects costs more than a message saved would bring.
+const maxNotedRead = 256
+
 // forecasts is shared by a client's transactions. The lists in it are never changed.
 type forecasts struct {
 	mu     sync.Mutex
@@ -59,8 +62,8 @@ func (f *forecasts) set(call uint64, objects []crdt.Object) {
 // lookahead is one transaction's use of the forecasts.
 type lookahead struct {
 	forecasts *forecasts
-	// seen has every object that the transaction has fetched or written. The value is nil unless the object
-	// was fetched on a forecast, and nothing has needed it yet.
+	// seen has every object that the transaction has written, or fetched in a read that was noted.
+	// The value is nil unless the object was fetched on a forecast, and nothing has needed it yet.
 	seen map[crdt.Object]*crdt.Value
 
 	// The rest is about the call under way. Its first read gives it a name, which is 0 until then.
@@ -74,6 +77,9 @@ var callSeed = maphash.MakeSeed()
 
 // extend adds to a read what else the call is expected to need, if it is the call's first.
 func (a *lookahead) extend(user string, objects []crdt.Object) []crdt.Object {
+	if len(objects) > maxNotedRead {
+		return objects
+	}
 	for _, object := range objects {
 		a.mark(object, nil)
 	}

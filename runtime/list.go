@@ -45,15 +45,16 @@ func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption
 	return func(yield func(string, error) bool) {
 		var ids []string
 		err := t.calling(func() (err error) { ids, err = q.start(); return err })
+		var batch []candidate
 		for i := 0; err == nil && i < len(ids); i++ {
 			var shown bool
 			// Each is judged just before it is given, since the loop's body may write.
 			err = t.calling(func() (err error) {
 				if i%listBatch == 0 {
-					err = fetchFor(t, ids[i:min(i+listBatch, len(ids))], q.probe)
+					batch, err = q.prepare(ids[i:min(i+listBatch, len(ids))])
 				}
 				if err == nil {
-					shown, err = q.shows(ids[i])
+					shown, err = t.passes(batch[i%listBatch].request, batch[i%listBatch].ask)
 				}
 				return err
 			})
@@ -108,7 +109,10 @@ func (q *listing[C]) question(r request) func() Decision {
 			return Decision{}
 		}
 		if !l.life.loaded {
-			l.wantOpening()
+			// Rules that a listing follows backwards through a field are going to ask for the data.
+			if l.wantOpening(); len(l.def.indexed) > 0 {
+				q.want(&l.data)
+			}
 		}
 		if missing, err := l.missing(); q.void(err) || missing != nil {
 			return Decision{}
@@ -124,15 +128,20 @@ func (q *listing[C]) question(r request) func() Decision {
 	}
 }
 
-func (q *listing[C]) probe(id string) bool {
-	r := q.request(id)
-	_, decided := q.Tx.probe(r, q.question(r))
-	return decided
+// candidate is the question about one object.
+type candidate struct {
+	request
+	ask func() Decision
 }
 
-func (q *listing[C]) shows(id string) (bool, error) {
-	r := q.request(id)
-	return q.passes(r, q.question(r))
+// prepare reads all that it takes to judge some candidates.
+func (q *listing[C]) prepare(ids []string) ([]candidate, error) {
+	batch := make([]candidate, len(ids))
+	for i, id := range ids {
+		r := q.request(id)
+		batch[i] = candidate{r, q.question(r)}
+	}
+	return batch, fetchFor(q.Tx, batch, func(c candidate) bool { _, decided := q.probe(c.request, c.ask); return decided })
 }
 
 // passes decides whether one item of a list is shown. Leaving one out is no refusal, so the hook is not told of it.

@@ -17,14 +17,19 @@ func remember(memos *map[memo]Truth, key memo, value Truth) {
 // conditions that build on each other from taking exponential time.
 func (s *SecurityLayers) Remember(l *Layer, name string, evaluate func() bool) bool {
 	snapshot, key := s.self.snapshot, memo{layer: l, name: name}
+	if snapshot.failure != nil {
+		return false // the decision is void
+	}
 	memos := &snapshot.memos
 	if snapshot.search != nil {
 		memos = &snapshot.search.guesses
 	}
 	result, ok := (*memos)[key]
 	if !ok {
-		result = truth(evaluate())
-		remember(memos, key, result)
+		// An answer that rests on a failed read must not outlast its decision.
+		if result = truth(evaluate()); snapshot.failure == nil {
+			remember(memos, key, result)
+		}
 	}
 	return result == True
 }

@@ -104,6 +104,7 @@ func (s *snapshot) pursue(root *goal, goals map[memo]*goal) Truth {
 			q.tryNext()
 		case probing:
 			s.failure = errProbed
+			s.keepAnswers(goals, false)
 		default:
 			s.void(s.fetch())
 			q.schedule(q.waiting...)
@@ -114,12 +115,17 @@ func (s *snapshot) pursue(root *goal, goals map[memo]*goal) Truth {
 		return Unknown
 	}
 	s.keepWanted(wanted)
+	s.keepAnswers(goals, root.value == Unknown)
+	return root.value
+}
+
+// keepAnswers remembers the goals that are settled. The unknown ones are so only if the search has run to its end.
+func (s *snapshot) keepAnswers(goals map[memo]*goal, exhausted bool) {
 	for key, g := range goals {
-		if g.value != Unknown || root.value == Unknown {
+		if g.value != Unknown || exhausted {
 			remember(&s.memos, key, g.value)
 		}
 	}
-	return root.value
 }
 
 func (q *search) tryNext() {

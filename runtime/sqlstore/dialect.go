@@ -45,7 +45,11 @@ var sqlite = &dialect{
 	// CROSS JOIN keeps the planner from scanning the table.
 	read: `SELECT w.key, o.type, o.version, o.state FROM json_each(?) w CROSS JOIN acgen_objects o ON o.id = unhex(w.value)`,
 	ids: func(ids []string) any {
-		list := append(make([]byte, 0, 128*len(ids)), '[')
+		size := len("[]")
+		for _, id := range ids {
+			size += 2*len(id) + len(`"",`)
+		}
+		list := append(make([]byte, 0, size), '[')
 		for i, id := range ids {
 			if i > 0 {
 				list = append(list, ',')
