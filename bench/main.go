@@ -20,6 +20,7 @@ type commands struct {
 	Decisions decisionsCommand `cmd:"" help:"Time decisions alone, beside hand-written Go and other engines."`
 	Guards    guardsCommand    `cmd:"" help:"Time a guard on a small set and on a large one."`
 	Objects   objectsCommand   `cmd:"" help:"Time a decision in a small spec and in a large one."`
+	Peers     peersCommand     `cmd:"" help:"Time checks and listings through folders and teams, beside OpenFGA."`
 	Compiler  compilerCommand  `cmd:"" help:"Time the compiler."`
 }
 

@@ -1,0 +1,3 @@
+package sharing
+
+//go:generate go tool acgen generate sharing.acp
