@@ -10,7 +10,8 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-// blank is a value that is easily left out: a field of the context, or a register that refers to an object.
+// blank is a value that is easily left out: a field of the context, a register that refers to something, or the
+// elements that an `every` goes through.
 // It has the rules as they stand without the value, and with it.
 type blank struct {
 	without, with *rewriter
@@ -21,16 +22,17 @@ type suspect struct {
 	guard
 	blank
 	finding
-	// One of field and reference is set.
+	// One of field, reference and every is set.
 	field     *lang.ContextField
 	reference *lang.Node
+	every     *lang.Quantifier
 	// given, if it is not nil, narrows the values that stand for "not left out".
 	given lang.Cond
 }
 
 // checkBlanks asks the solver for a request that is allowed only because a value was left out.
 func (l *linter) checkBlanks(ctx context.Context) {
-	suspects := slices.Concat(l.contextSuspects(), l.referenceSuspects())
+	suspects := slices.Concat(l.contextSuspects(), l.referenceSuspects(), l.everySuspects())
 	encoders := map[*lang.Object]*symbolic.Encoder{}
 	symbolic.InTurn(ctx, len(suspects), func(ctx context.Context, i int) {
 		s := suspects[i]
@@ -73,6 +75,10 @@ func (l *linter) warnOfBlank(s suspect, a *lang.Action, doubt error) {
 	}
 	if doubt != nil {
 		effect = fmt.Sprintf("whether that gets users past %s is unknown: %s", s.rule(), symbolic.Reason(doubt))
+	}
+	if s.every != nil {
+		l.warnOfEvery(s, effect)
+		return
 	}
 	if f := s.field; f != nil {
 		l.warn(s.code, s.pos,
@@ -119,7 +125,7 @@ func zeroed(f *lang.ContextField) blank {
 			value, ok := x.(*lang.ContextValue)
 			return either(ok && value.Field == f, zero, nil)
 		}),
-		with: newRewriter(func(lang.Operand, bool) lang.Operand { return nil }),
+		with: newRewriter(keepOperand),
 	}
 }
 
@@ -135,25 +141,40 @@ func (l *linter) referenceSuspects() []suspect {
 		if !g.decides() || g.opens && falseBehindUnset(g.atom) {
 			continue
 		}
-		for _, ref := range refsOf(g.atom) {
-			for _, n := range nodesOf(ref.Args) {
-				if seen[use{g.clause, n}] || endsRecursion(g.atom, n) {
-					continue
-				}
-				if seen[use{g.clause, n}] = true; blanks[n].with == nil {
-					blanks[n] = unset(n)
-				}
-				suspects = append(suspects, suspect{guard: g, blank: blanks[n], finding: finding{unsetReference, g.clause.Rule.Pos}, reference: n})
+		for _, n := range referencesOf(g.atom) {
+			if seen[use{g.clause, n}] || endsRecursion(g.atom, n) {
+				continue
 			}
+			if seen[use{g.clause, n}] = true; blanks[n].with == nil {
+				blanks[n] = unset(n)
+			}
+			suspects = append(suspects, suspect{guard: g, blank: blanks[n], finding: finding{unsetReference, g.clause.Rule.Pos}, reference: n})
 		}
 	}
 	return suspects
 }
 
+// referencesOf lists the registers by which an atom picks an object, a map's entry, or the user of a `has`.
+func referencesOf(atom lang.Cond) []*lang.Node {
+	var names []lang.Operand
+	for _, ref := range refsOf(atom) {
+		names = append(names, ref.Args...)
+	}
+	for _, x := range operandsOf(atom) {
+		if field, ok := x.(*lang.Field); ok {
+			names = append(names, field.Keys...)
+		}
+	}
+	if has, ok := atom.(*lang.Has); ok {
+		names = append(names, has.User)
+	}
+	return nodesOf(names)
+}
+
 // falseBehindUnset spares the solver the commonest atoms, which no unset reference makes true.
 func falseBehindUnset(atom lang.Cond) bool {
 	switch c := atom.(type) {
-	case *lang.HasRole, *lang.In, *lang.Overlaps, *lang.IsOn:
+	case *lang.HasRole, *lang.In, *lang.Overlaps, *lang.IsOn, *lang.Has:
 		return true
 	case *lang.UseLet:
 		return c.Let.Group != nil

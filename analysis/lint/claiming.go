@@ -54,15 +54,23 @@ func vacancyOf(g guard) *lang.Field {
 
 // takesMarker reports whether the prize is the marker itself, and more than one user can write it.
 func (l *linter) takesMarker(r race) bool {
-	if r.foreign || r.prize.Verb != lang.Assign && r.prize.Verb != lang.Add || !r.marker.Contains(r.prize.Node) {
+	if r.foreign || !r.marker.Contains(r.prize.Node) {
+		return false
+	}
+	if r.prize.Verb == lang.Enable && r.marker == r.prize.Node && !r.fullOpens() {
+		// Users with a role who may write while a lock is off can set the lock too, and take nothing by that.
+		return r.clause.Node == r.marker && r.clause.Rule.Kind == lang.Allow &&
+			slices.ContainsFunc(l.rivals(r, r.clause), func(s standing) bool { return !s.special() })
+	}
+	if r.prize.Verb != lang.Assign && r.prize.Verb != lang.Add {
 		return false
 	}
 	return r.clause.Rule.Kind == lang.Deny || len(l.rivals(r, r.clause)) > 0
 }
 
-// takesAndMarks reports whether users take a role or a register for themselves, and then mark it as taken.
+// takesAndMarks reports whether users take a role, a register or a place in a set for themselves, and then mark it as taken.
 func (l *linter) takesAndMarks(r race) bool {
-	if r.prize.Verb != lang.Grant && r.prize.Verb != lang.Assign || r.marker.Contains(r.prize.Node) {
+	if !slices.Contains([]lang.Verb{lang.Grant, lang.Assign, lang.Add}, r.prize.Verb) || r.marker.Contains(r.prize.Node) {
 		return false
 	}
 	for _, allow := range r.prize.Allows {
@@ -73,7 +81,9 @@ func (l *linter) takesAndMarks(r race) bool {
 			winner := r.winner(rival)
 			if (rival.has(namesSelf) || r.prize.Role != nil && !rival.special()) &&
 				slices.ContainsFunc(r.marker.Object.Actions, func(a *lang.Action) bool {
-					return either(r.fullOpens(), a.Verb == lang.Disable, fills(a)) && r.marker.Contains(a.Node) && winner.mayAllow(a)
+					// A set has room for many, so a place in it is a prize only if it brings the right to mark.
+					return either(r.fullOpens(), a.Verb == lang.Disable, fills(a)) && r.marker.Contains(a.Node) && winner.mayAllow(a) &&
+						(r.prize.Verb != lang.Add || !newEstimate(rival.saysStrictly).mayAllow(a))
 				}) {
 				return true
 			}
@@ -122,7 +132,7 @@ func (l *linter) warnOfRace(r race) {
 		ending = "it stays contested between them"
 	}
 	if r.marker.Type.IsFlag() {
-		vacant = spell.Node(r.marker) + either(r.fullOpens(), " on", " off")
+		vacant = either(r.marker == r.prize.Node, "it", spell.Node(r.marker)) + either(r.fullOpens(), " on", " off")
 	} else if !r.marker.Contains(r.prize.Node) {
 		vacant = spell.Node(r.marker) + " empty"
 	}

@@ -16,6 +16,8 @@ type estimate struct {
 	// pinned, if it is not nil, has the value pinnedTo whatever it is made of.
 	pinned   lang.Cond
 	pinnedTo eval.Truth
+	// filled holds quantifiers whose sets are taken to have an element.
+	filled []lang.Cond
 }
 
 func newEstimate(assume func(lang.Cond) eval.Truth) estimate {
@@ -72,7 +74,7 @@ func (e estimate) compute(c lang.Cond) eval.Truth {
 		}
 	case *lang.Quantifier:
 		// The body settles a `some` only by failing, and an `every` only by holding, since the set may be empty.
-		if body := e.of(c.Body); body == truthOf(c.Every) {
+		if body := e.of(c.Body); body == truthOf(c.Every) || c.Every && slices.Contains(e.filled, lang.Cond(c)) {
 			return body
 		}
 	}

@@ -13,6 +13,8 @@ type guard struct {
 	// actions are those that the clause allows, denies or rules out.
 	actions []*lang.Action
 	position
+	// around holds the quantifiers in whose bodies the atom stands.
+	around []lang.Cond
 }
 
 // position is a condition, with what the way to it from a clause says about it.
@@ -41,7 +43,7 @@ func guardsOf(policy *lang.Policy) []guard {
 		}
 		for _, c := range o.Clauses {
 			w.seen = map[position]bool{}
-			w.walk(guard{c, actions[c], position{inside: o, opens: c.Rule.Kind == lang.Allow}}, c.Cond)
+			w.walk(guard{c, actions[c], position{inside: o, opens: c.Rule.Kind == lang.Allow}, nil}, c.Cond)
 		}
 	}
 	return w.guards
@@ -70,6 +72,8 @@ func (w *guardWalk) walk(g guard, conds ...lang.Cond) {
 			inner.inside, inner.foreign = c.Let.Object, g.foreign || c.Of != nil
 		case *lang.Has:
 			inner.ofOthers = !is[*lang.User](c.User)
+		case *lang.Quantifier:
+			inner.around = append(slices.Clip(g.around), c)
 		}
 		w.walk(inner, beneath(g.atom)...)
 	}

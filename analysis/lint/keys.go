@@ -20,8 +20,8 @@ func (l *linter) checkKeys() {
 }
 
 // placeholder matches the ways in which routers and templates mark a variable. A colon inside a segment, as in
-// "user:settings", is a common separator, so it counts only at the start of one.
-var placeholder = regexp.MustCompile(`(?:^|/)(:[\pL_][\pL\pN_]*|\*[\pL\pN_]*)` +
+// "user:settings", is a common separator, so it counts only after another.
+var placeholder = regexp.MustCompile(`(?:^|[/._-])(:[\pL_][\pL\pN_]*)|(?:^|/)(\*[\pL\pN_]*)` +
 	`|(?:^|[^\pL\pN}])(\$\(?[\pL\pN_]+\)?)` +
 	`|(<[\pL_][^<>/{}]*>|\[[\pL_.][^\[\]/{}]*\])`)
 

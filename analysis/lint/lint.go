@@ -37,6 +37,7 @@ const (
 	zeroContext       = "zero-context"
 	unsetReference    = "unset-reference"
 	looseQuantifier   = "loose-quantifier"
+	emptyEvery        = "empty-every"
 	leftOutVerb       = "left-out-verb"
 	sameIDName        = "same-id-name"
 	placeholderKey    = "placeholder-key"
@@ -58,7 +59,7 @@ const searchUnfinished = "sidestep-unknown"
 var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
 	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
-	looseQuantifier, leftOutVerb, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
+	looseQuantifier, emptyEvery, leftOutVerb, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
 }, searchCodes...)
 

@@ -56,7 +56,8 @@ func (l *linter) checkReplication() {
 }
 
 func (l *linter) checkBias(guards []guard, n *lang.Node) {
-	b := biases[n.Type]
+	b, readers := biases[n.Type], guards
+	guards = slices.DeleteFunc(slices.Clone(readers), func(g guard) bool { return spellsOutEmpty(g, readers) })
 	unsafe := slices.IndexFunc(guards, func(g guard) bool { return g.fullOpens() == b.full })
 	// Where the rules permit only one of the two verbs, they never meet.
 	if unsafe < 0 || !anyoneMay(n, b.winner) || !anyoneMay(n, b.loser) {

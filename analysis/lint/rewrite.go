@@ -8,7 +8,8 @@ import (
 
 // rewriter copies rules with some operands replaced. Whatever holds none of them stays the very same value.
 type rewriter struct {
-	// replace returns what stands for an operand, or nil to keep it. It is told if the operand is an id of a reference.
+	// replace returns what stands for an operand, or nil to keep it. It is told if the operand is a name:
+	// an id of a reference, a map key, or the user of a `has`.
 	replace func(x lang.Operand, asID bool) lang.Operand
 	clauses map[*lang.Clause]*lang.Clause
 	conds   map[lang.Cond]lang.Cond
@@ -18,6 +19,8 @@ type rewriter struct {
 func newRewriter(replace func(x lang.Operand, asID bool) lang.Operand) *rewriter {
 	return &rewriter{replace, map[*lang.Clause]*lang.Clause{}, map[lang.Cond]lang.Cond{}, map[*lang.Let]*lang.Let{}}
 }
+
+func keepOperand(lang.Operand, bool) lang.Operand { return nil }
 
 func (w *rewriter) action(a *lang.Action) *lang.Action {
 	changed := *a
@@ -70,7 +73,7 @@ func (w *rewriter) newCond(c lang.Cond) lang.Cond {
 	case *lang.UseLet:
 		return unlessSame(c, lang.UseLet{Source: c.Source, Of: w.ref(c.Of), Let: w.let(c.Let)})
 	case *lang.Has:
-		return unlessSame(c, lang.Has{Source: c.Source, User: w.value(c.User), Role: w.cond(c.Role)})
+		return unlessSame(c, lang.Has{Source: c.Source, User: w.name(c.User), Role: w.cond(c.Role)})
 	case *lang.Quantifier:
 		return unlessSame(c, lang.Quantifier{Source: c.Source, Every: c.Every, Var: c.Var, Over: w.field(c.Over), Body: w.cond(c.Body)})
 	}
@@ -97,6 +100,7 @@ func (w *rewriter) let(let *lang.Let) *lang.Let {
 }
 
 func (w *rewriter) value(x lang.Operand) lang.Operand { return w.operand(x, false) }
+func (w *rewriter) name(x lang.Operand) lang.Operand  { return w.operand(x, true) }
 
 func (w *rewriter) operand(x lang.Operand, asID bool) lang.Operand {
 	if other := w.replace(x, asID); other != nil {
@@ -113,7 +117,7 @@ func (w *rewriter) operand(x lang.Operand, asID bool) lang.Operand {
 
 func (w *rewriter) field(f *lang.Field) *lang.Field {
 	changed := *f
-	changed.Of, changed.Keys = w.ref(f.Of), each(f.Keys, w.value)
+	changed.Of, changed.Keys = w.ref(f.Of), each(f.Keys, w.name)
 	return either(changed.Of == f.Of && slices.Equal(changed.Keys, f.Keys), f, &changed)
 }
 
@@ -122,7 +126,7 @@ func (w *rewriter) ref(r *lang.Ref) *lang.Ref {
 		return nil
 	}
 	changed := *r
-	changed.From, changed.Args = w.ref(r.From), each(r.Args, func(x lang.Operand) lang.Operand { return w.operand(x, true) })
+	changed.From, changed.Args = w.ref(r.From), each(r.Args, w.name)
 	return either(changed.From == r.From && slices.Equal(changed.Args, r.Args), r, &changed)
 }
 

@@ -177,7 +177,9 @@ func (s step) estimate(user standing, taken bool) estimate {
 		if user = user.lacking(role); holds {
 			user = user.holding(role)
 		}
-		return newEstimate(user.says)
+		e := newEstimate(user.says)
+		e.filled = s.around
+		return e
 	}
 	e := newEstimate(func(atom lang.Cond) eval.Truth {
 		if _, isRole := atom.(*lang.HasRole); !isRole && sameShape(atom, s.atom) {
@@ -185,7 +187,7 @@ func (s step) estimate(user standing, taken bool) estimate {
 		}
 		return user.says(atom)
 	})
-	e.pinned, e.pinnedTo = s.atom, truthOf(holds)
+	e.pinned, e.pinnedTo, e.filled = s.atom, truthOf(holds), s.around
 	return e
 }
 
