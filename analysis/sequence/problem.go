@@ -118,6 +118,8 @@ func (p *problem) polish(ctx context.Context, found *story) *story {
 	}
 	if p.claim != nil {
 		found.shrink(p.confirms)
+	} else {
+		found.shrinkContexts(p.confirms)
 	}
 	return found
 }

@@ -37,6 +37,28 @@ func (s *story) shrink(makesPoint func(*story) bool) {
 	s.start = symbolic.Shrink(s.start, func(start []lang.Step) bool { return makesPoint(&story{s.policy, start, s.steps, s.end}) })
 }
 
+// shrinkContexts leaves each field of the context at zero in each step that can do without it.
+func (s *story) shrinkContexts(makesPoint func(*story) bool) {
+	for _, field := range s.policy.Context {
+		without := func(r request) request {
+			r.context = slices.DeleteFunc(slices.Clone(r.context), func(g lang.Step) bool { return g.(*lang.GivenContext).Field == field })
+			return r
+		}
+		if plainer := (story{s.policy, s.start, s.steps, without(s.end)}); makesPoint(&plainer) {
+			*s = plainer
+		}
+		for i, step := range s.steps {
+			s.steps[i] = make([]request, len(step))
+			for j, r := range step {
+				s.steps[i][j] = without(r)
+			}
+			if !makesPoint(s) {
+				s.steps[i] = step
+			}
+		}
+	}
+}
+
 // spell writes the story as a test. A request changes nothing there, so givens follow it that say what it did.
 func (s *story) spell(name string) string {
 	t := newTelling(s.policy, s.start)

@@ -89,6 +89,10 @@ func (e *Encoder) candidates() []lemma {
 				all = append(all, lemma{true, premise, conclusion}, lemma{false, premise, conclusion})
 			}
 		}
+		// These say that the let is never true, and that it is never false.
+		for _, s := range [...]side{true, false} {
+			all = append(all, lemma{s, premise, &lang.Let{Object: premise.Object, Cond: &lang.Const{Value: bool(!s)}}})
+		}
 		for _, c := range premise.Object.Clauses {
 			// A claim is often just what the let is for, as in `never read if not viewer and not owner`.
 			if c.Rule.Kind == lang.Never && !slices.ContainsFunc(lang.Operands(c.Cond), isOfRequest) {
