@@ -13,7 +13,7 @@ import (
 // findTwoAtOnce reports pairs of requests that one user may make on the same state, although neither order is allowed:
 // the claim forbids the first after the second, and the rules refuse the second after the first.
 func (r *review) findTwoAtOnce(ctx context.Context, p *problem) error {
-	for _, second := range p.changing(true).moves() {
+	for _, second := range p.provoking() {
 		for _, first := range p.ends {
 			if !writes(first) || !writes(second) {
 				continue
@@ -34,6 +34,18 @@ func (r *review) findTwoAtOnce(ctx context.Context, p *problem) error {
 	return nil
 }
 
+// provoking lists the moves after which the claim may bind, other than by the user's losing their standing.
+func (p *problem) provoking() []*lang.Action {
+	all, impersonal, seen := newNeeds(), newNeeds(), map[want]bool{}
+	for _, c := range p.conditions() {
+		all.cond(c, true)
+		impersonal.impersonal(c, true, seen)
+	}
+	return slices.DeleteFunc(all.moves(), func(a *lang.Action) bool {
+		return a.Verb != lang.Add && a.Verb != lang.Grant && !impersonal.metBy(a)
+	})
+}
+
 // writes reports whether an action changes data or roles, and leaves its object there to be judged afterwards.
 func writes(a *lang.Action) bool {
 	return a.Role != nil || a.Node != nil && a.Verb != lang.Read && (a.Verb != lang.Delete || a.Node.Parent != nil)
@@ -49,7 +61,8 @@ func (r *review) twoAtOnce(ctx context.Context, p *problem, first, second *lang.
 	if blocked == allowed.Not() {
 		return nil, nil
 	}
-	forbidden := binds(pl.Ask(pl.last, y.After(start, second, sat.True)), p.claim, first)
+	late := pl.Ask(pl.last, y.After(start, second, sat.True))
+	forbidden := pl.And(binds(late, p.claim, first), late.Allowed(first).Not())
 	w, err := pl.find(ctx, pl.And(
 		x.Allowed(first), allowed, blocked, forbidden, binds(x.Encoder, p.claim, first).Not(),
 		r.givesUp(x, pl.last).Not(), r.givesUp(y, other).Not(), collide(x, y).Not(),

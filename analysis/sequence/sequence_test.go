@@ -111,6 +111,8 @@ object Org at "org/{org}" {
 		`allow read if owner and a; allow grant owner if not a; allow grant a if owner; never read if not owner`:                               "sidestep in 2 steps",
 		`allow read if owner and b; allow grant owner if not a and not b; allow grant a if owner; allow grant b if a; never read if not owner`: "sidestep in 3 steps",
 		// Two at once.
+		`allow grant a only user if not b; allow grant b only user if not a; allow read if a or b; never grant a if b`:               "two-at-once",
+		`allow assign if Org(team).a and Org(pay).a; never assign if not Org(team).a or not Org(pay).a`:                              "",
 		`allow grant a if not subject has b; allow grant b if not subject has a; never grant a if subject has b and subject != user`: "two-at-once",
 		`allow grant a if not subject has b; allow grant b; never grant a if subject has b and subject != user`:                      "",
 		`allow revoke if owner and clerk; never revoke if not owner`:                                                                 "",

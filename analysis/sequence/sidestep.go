@@ -13,7 +13,10 @@ import (
 // findSidesteps reports a shortest story for each rule that lets a user lift a claim and then do what it forbids.
 func (r *review) findSidesteps(ctx context.Context, p *problem, steps int) error {
 	p.moves = movesFor(p.ends)
-	against := p.changing(false)
+	against := newNeeds()
+	for _, c := range p.conditions() {
+		against.cond(c, false)
+	}
 	levers := slices.DeleteFunc(slices.Clone(p.moves), func(a *lang.Action) bool { return !against.metBy(a) && a.Verb != lang.Destroy })
 	for len(levers) > 0 {
 		if liftable, err := p.liftable(ctx, levers); !liftable {

@@ -119,17 +119,15 @@ func (f *finding) warning() Warning {
 	return w
 }
 
-// changing returns what can make a claim's condition true, or keep it from being so.
-func (p *problem) changing(wanted bool) *needs {
-	n := newNeeds()
-	for _, a := range p.ends {
-		for _, c := range a.Nevers {
-			if c.Rule == p.claim {
-				n.cond(c.Cond, wanted)
-			}
+// conditions lists the claim's condition for each of its targets.
+func (p *problem) conditions() []lang.Cond {
+	var all []lang.Cond
+	for _, c := range p.ends[0].Object.Clauses {
+		if c.Rule == p.claim {
+			all = append(all, c.Cond)
 		}
 	}
-	return n
+	return all
 }
 
 func claimName(claim *lang.Rule) string {

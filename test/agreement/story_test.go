@@ -156,15 +156,13 @@ func (s *stage[C]) at(p lang.Place) runtime.Location {
 	return s.names.at(p)
 }
 
-// store writes a given past the rules, and makes its object live.
+// store writes a given past the rules, and makes its object live if it has data.
 func (s *stage[C]) store(given lang.Step) {
 	ctx := s.t.Context()
 	at := s.at(reflect.ValueOf(given).Elem().FieldByName("Place").Interface().(lang.Place))
-	var users []string
 	switch g := given.(type) {
 	case *lang.GivenRole:
-		users = g.Holders[0]
-		for _, user := range users {
+		for _, user := range g.Holders[0] {
 			s.must(s.client(0).TrustedGrant(ctx, runtime.RoleOn{Role: g.Role.Name, Object: at.Object}, user))
 		}
 	case *lang.GivenData:
@@ -176,7 +174,7 @@ func (s *stage[C]) store(given lang.Step) {
 		_, err = tx.Commit(ctx)
 		s.must(err)
 	}
-	s.must(s.client(0).TrustedIndex(ctx, []crdt.Object{at.Object}, users))
+	s.must(s.client(0).TrustedIndex(ctx, []crdt.Object{at.Object}, nil))
 }
 
 func filling(g *lang.GivenData) crdt.Op {

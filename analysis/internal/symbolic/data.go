@@ -88,18 +88,6 @@ func (e *Encoder) overlap(x, y place) sat.Formula {
 	}).True
 }
 
-// destroyed says when an object is not live.
-func (e *Encoder) destroyed(o *lang.Object, ids []logic.Term) sat.Formula {
-	if !o.Created {
-		return sat.False
-	}
-	return e.fact(e.end(o), ids)
-}
-
-func (v *Vocabulary) end(o *lang.Object) *relation {
-	return shared(v.ends, v.twins.Objects, o, func() *relation { return v.relation(relation{object: o, arity: len(o.IDs)}) })
-}
-
 // shared returns what is known of a thing or its twin, making it the first time.
 func shared[K comparable, V any](known map[K]V, twins map[K]K, thing K, create func() V) V {
 	v, ok := known[thing]

@@ -78,24 +78,6 @@ func (e *Encoder) resolve(in scope, ref *lang.Ref) scope {
 	}}
 }
 
-// ended says when an object, or a layer that it has by its own ids, is not live.
-func (e *Encoder) ended(o *lang.Object, ids []logic.Term) sat.Formula {
-	ended := e.destroyed(o, ids)
-	for _, layer := range o.LiveLayers {
-		ended = e.Or(ended, e.destroyed(layer.Object, e.containerIDs(ids, layer)))
-	}
-	return ended
-}
-
-// containerIDs follows one of an object's LiveLayers, which read nothing that is stored.
-func (e *Encoder) containerIDs(ids []logic.Term, layer *lang.Ref) []logic.Term {
-	if layer.From != nil {
-		ids = e.containerIDs(ids, layer.From)
-	}
-	ids, _ = e.names(scope{ids: ids}, layer.Args)
-	return ids
-}
-
 // names reads ids or keys, each of which must have one value to name anything.
 func (e *Encoder) names(in scope, operands []lang.Operand) ([]logic.Term, presence) {
 	terms, all := make([]logic.Term, len(operands)), presence{}

@@ -39,7 +39,7 @@ func (e *Encoder) elsewhere(r *lang.Role, ids []logic.Term, user logic.Term) sat
 		return sat.False
 	}
 	return e.exists(among{relation: e.role(r).has, suffix: []logic.Term{user}, named: len(ids)}, func(there []logic.Term) Truth {
-		return certain(e.And(e.AllEqual(ids, there).Not(), e.areIDs(there), e.inUse(r.Object, there)))
+		return certain(e.And(e.AllEqual(ids, there).Not(), e.areIDs(there), e.ended(r.Object, there).Not()))
 	}).True
 }
 
