@@ -162,11 +162,14 @@ func tuples(of []string, n int) [][]string {
 func contextsOf(p *lang.Policy) [][]lang.Step {
 	var other []lang.Step
 	for _, field := range p.Context {
-		given := &lang.GivenContext{Field: field, Bool: field.Type == lang.Bool}
-		if field.Type == lang.Text {
+		given := &lang.GivenContext{Field: field}
+		switch field.Type {
+		case lang.Text:
 			given.String = "a"
-		} else if field.Type == lang.Int {
+		case lang.Int:
 			given.Int = 1
+		case lang.Bool:
+			given.Bool = true
 		}
 		other = append(other, given)
 	}

@@ -14,8 +14,8 @@ type among struct {
 	prefix, suffix []logic.Term
 	// named is how many of the texts in between, from the first on, a test is shown.
 	named int
-	// written marks a `some` or `every` of the spec. Only their tests can lead to ever more facts.
-	written bool
+	// declared marks a `some` or `every` of the spec. Only their tests can lead to ever more facts.
+	declared bool
 }
 
 // beginning returns the facts that begin with prefix, and shows a test the text that follows.
@@ -85,7 +85,7 @@ func (q *quantifier) member(tuple []logic.Term) sat.Formula {
 	if fits == sat.False {
 		return sat.False
 	}
-	return q.And(fits, q.fact(q.among.relation, tuple))
+	return q.And(fits, q.fact(q.relation, tuple))
 }
 
 // define gives a quantifier that is needed true a fact of its own, so that sets of any size are covered.
@@ -95,9 +95,9 @@ func (q *quantifier) define(x *expansion, literal sat.Formula) {
 	switch {
 	case q.contested() && x.among == calm:
 		x.query.Require(q.variable.Not())
-	case q.isListed(q.among.relation, q.state):
+	case q.isListed(q.relation, q.state):
 		var some []sat.Formula
-		for _, tuple := range q.Vocabulary.written(q.among.relation, q.state) {
+		for _, tuple := range q.written(q.relation, q.state) {
 			if member := q.member(tuple); member != sat.False && !x.query.GaveUp() {
 				clear(q.letUses)
 				some = append(some, q.And(member, q.test(q.shown(tuple))))
@@ -115,7 +115,7 @@ func (q *quantifier) define(x *expansion, literal sat.Formula) {
 		x.require(literal, q.And(q.member(q.witness), q.test(q.shown(q.witness))))
 	default:
 		var tried [][]logic.Term
-		x.forEachFact(q.among.relation, q.state, func(tuple []logic.Term) {
+		x.forEachFact(q.relation, q.state, func(tuple []logic.Term) {
 			member := q.member(tuple)
 			if member == sat.False {
 				return
@@ -124,7 +124,7 @@ func (q *quantifier) define(x *expansion, literal sat.Formula) {
 				tried = append(tried, tuple)
 				x.require(literal, q.And(member, q.test(q.shown(tuple))).Not())
 			}
-			if !q.among.written {
+			if !q.declared {
 				try()
 				return
 			}
@@ -133,7 +133,7 @@ func (q *quantifier) define(x *expansion, literal sat.Formula) {
 	}
 }
 
-func (q *quantifier) contested() bool { return q.among.relation.contested }
+func (q *quantifier) contested() bool { return q.relation.contested }
 
 // isAmong says when a test sees a tuple as it sees one of the others.
 func (q *quantifier) isAmong(tuple []logic.Term, others [][]logic.Term) sat.Formula {
@@ -145,7 +145,7 @@ func (q *quantifier) isAmong(tuple []logic.Term, others [][]logic.Term) sat.Form
 }
 
 func (q *quantifier) freshTexts() []logic.Term {
-	r, texts := q.among.relation, make([]logic.Term, q.free())
+	r, texts := q.relation, make([]logic.Term, q.free())
 	for i := range texts {
 		hint, last := "key", i == len(texts)-1
 		switch {
@@ -191,7 +191,7 @@ func (e *Encoder) quantify(in scope, c *lang.Quantifier) Truth {
 		return truth
 	}
 	found := e.falseWhere(over.unset, e.overLeaves(over.node, func(l *leaf) Truth {
-		return e.exists(among{relation: l.filled, prefix: over.args, named: 1, written: true}, body)
+		return e.exists(among{relation: l.filled, prefix: over.args, named: 1, declared: true}, body)
 	}))
 	if c.Every {
 		found = found.not()
