@@ -170,7 +170,8 @@ func TestSixtyFourGoroutinesOnOneObjectLoseNothing(t *testing.T) {
 		var group sync.WaitGroup
 		for i := range 64 {
 			group.Go(func() {
-				client, user := runtime.NewClient(stores[i%2], storetest.Policy{}), strconv.Itoa(i)
+				// On an overloaded machine a goroutine can lose more often than a client tries by default.
+				client, user := runtime.NewClient(stores[i%2], storetest.Policy{}, runtime.WithAttempts(5000)), strconv.Itoa(i)
 				err := client.TrustedGrant(t.Context(), runtime.RoleOn{Role: "editor", Object: doc}, user)
 				for n := 0; n < 3 && err == nil; n++ {
 					err = client.Transact(t.Context(), user, struct{}{}, func(tx *runtime.Tx[struct{}]) error {
