@@ -37,6 +37,7 @@ const listBatch = 128
 
 // List gives, in order, the last ids of the live objects whose other ids are scope and of which the user may read
 // something. It reads only as far as the loop goes. If it cannot go on, the last thing that it gives is the error.
+// An object whose decision ends in ErrLimit does not stop it: that error comes after all the others.
 func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption) iter.Seq2[string, error] {
 	q := listing[C]{Tx: t, def: def, scope: slices.Clone(scope)}
 	for _, option := range options {
@@ -46,6 +47,7 @@ func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption
 		var ids []string
 		err := t.calling(func() (err error) { ids, err = q.start(); return err })
 		var batch []candidate
+		var overLimit error
 		for i := 0; err == nil && i < len(ids); i++ {
 			var shown bool
 			// Each is judged just before it is given, since the loop's body may write.
@@ -58,11 +60,15 @@ func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption
 				}
 				return err
 			})
+			if errors.Is(err, ErrLimit) {
+				// Anyone who may share something could otherwise keep a user from the rest of their list.
+				overLimit, err = err, nil
+			}
 			if shown && !yield(ids[i], nil) {
 				return
 			}
 		}
-		if err != nil {
+		if err = cmp.Or(err, overLimit); err != nil {
 			yield("", err)
 		}
 	}

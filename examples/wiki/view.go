@@ -129,7 +129,10 @@ func (v view) Pages() (tree []entry, err error) {
 func entries[Ref typed.Located](v view, listing iter.Seq2[Ref, error], read func(Ref) (entry, error)) ([]entry, error) {
 	var refs []typed.Located
 	for ref, err := range listing {
-		if err != nil {
+		if errors.Is(err, runtime.ErrLimit) {
+			// All else has been listed. What lies behind an absurdly long chain could not be opened anyway.
+			break
+		} else if err != nil {
 			return nil, err
 		}
 		refs = append(refs, ref)
