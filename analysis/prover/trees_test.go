@@ -109,3 +109,21 @@ func TestNoDepthOfUnfoldingIsTakenForAProof(t *testing.T) {
 		}
 	}
 }
+
+func TestAllWithinADestroyedObjectIsUnknown(t *testing.T) {
+	const src = `policy p
+created object Space at "space/{space}" {}
+object Group at "space/{space}/group/{group}" {
+	layer Space
+	closed: flag
+}
+object Doc at "doc" {
+	allow inspect if Group("s", "g").closed or not Group("s", "g").closed
+	always inspect
+}
+`
+	claim := prover.Claims(t.Context(), load(t, src))[0]
+	if claim.Verdict != prover.Refuted || !strings.Contains(claim.Counterexample, `given Space("s") = destroyed`) {
+		t.Errorf("got %v: %v\n%s", claim.Verdict, claim.Problem, claim.Counterexample)
+	}
+}
