@@ -48,13 +48,20 @@ func vacancyOf(g guard) *lang.Field {
 		if is[*lang.Key](c.X) && c.Of.Node.Type.IsMap() {
 			marker = c.Of
 		}
+	case *lang.Compare:
+		// An unset register differs from every text, so `state != "taken"` is true until someone marks it.
+		if is[*lang.TextLit](c.X) {
+			marker, _ = c.Y.(*lang.Field)
+		} else if is[*lang.TextLit](c.Y) {
+			marker, _ = c.X.(*lang.Field)
+		}
 	}
 	return marker
 }
 
 // takesMarker reports whether the prize is the marker itself, and more than one user can write it.
 func (l *linter) takesMarker(r race) bool {
-	if r.foreign || !r.marker.Contains(r.prize.Node) {
+	if r.foreign || r.comparesMarker() || !r.marker.Contains(r.prize.Node) {
 		return false
 	}
 	if r.prize.Verb == lang.Enable && r.marker == r.prize.Node && !r.fullOpens() {
@@ -133,6 +140,8 @@ func (l *linter) warnOfRace(r race) {
 	}
 	if r.marker.Type.IsFlag() {
 		vacant = either(r.marker == r.prize.Node, "it", spell.Node(r.marker)) + either(r.fullOpens(), " on", " off")
+	} else if r.comparesMarker() {
+		vacant = spell.Node(r.marker) + " unset"
 	} else if !r.marker.Contains(r.prize.Node) {
 		vacant = spell.Node(r.marker) + " empty"
 	}
@@ -191,7 +200,7 @@ func (l *linter) checkSecondClaim(r race) {
 func wipeOf(n *lang.Node) (wipe *lang.Action, wholly bool) {
 	for _, a := range n.Object.Actions {
 		deletes := a.Verb == lang.Delete && (a.Node.Contains(n) || n.Contains(a.Node))
-		if !deletes && (a.Node != n || a.Verb != lang.Disable && a.Verb != lang.Remove) || !permitted(a) {
+		if !deletes && (a.Node != n || a.Verb != lang.Disable && a.Verb != lang.Remove && !assignsAnything(a)) || !permitted(a) {
 			continue
 		}
 		if deletes && slices.ContainsFunc(a.Allows, func(c *lang.Clause) bool { return c.Node == nil }) {
@@ -203,3 +212,13 @@ func wipeOf(n *lang.Node) (wipe *lang.Action, wholly bool) {
 	}
 	return wipe, false
 }
+
+// assignsAnything reports whether some rule lets a register be assigned whatever the value, and so "" too.
+func assignsAnything(a *lang.Action) bool {
+	testsValue := func(c *lang.Clause) bool { return slices.ContainsFunc(lang.Operands(c.Cond), is[*lang.Value]) }
+	return a.Verb == lang.Assign && !slices.ContainsFunc(a.Denies, testsValue) &&
+		slices.ContainsFunc(a.Allows, func(c *lang.Clause) bool { return !testsValue(c) })
+}
+
+// comparesMarker reports whether the guard compares the marker with a text, and does not ask if it is empty.
+func (r race) comparesMarker() bool { _, compares := r.atom.(*lang.Compare); return compares }
