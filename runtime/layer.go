@@ -47,8 +47,9 @@ type Layer struct {
 	life *slot
 	// lineage is what withContainers has found.
 	lineage []*Layer
-	// acting is the acting user's roles, once worked out.
-	acting *Permissions
+	// acting is the acting user's roles, once worked out, and actingSet is where they are stored.
+	acting    *Permissions
+	actingSet *slot
 	// requested is whether RequestedPolicies has admitted the object, as opposed to a procedure looking it up.
 	requested bool
 	// mortal repeats what the type says, for conditions to test at little cost.
@@ -178,5 +179,6 @@ func (l *Layer) Permissions() (*Permissions, bool) {
 		return &Permissions{}, false
 	}
 	l.acting = &standing.effective
+	l.snapshot.layers.withRoles = append(l.snapshot.layers.withRoles, l)
 	return l.acting, true
 }

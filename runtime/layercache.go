@@ -11,6 +11,8 @@ type layerCache struct {
 	latest [16]*Layer
 	// byKey is keyed by bucket, then by key.
 	byKey map[string]map[string]*Layer
+	// withRoles holds those whose acting is set, so that a transaction of many creates does not go through all at each.
+	withRoles []*Layer
 }
 
 func (c *layerCache) latestOf(def *LayerDefinition) **Layer {
@@ -67,11 +69,10 @@ func (c *layerCache) add(l *Layer) {
 // forgetRoles drops what was worked out from permission sets. One grant of an exclusive role can change
 // the standing on other objects, so all of it goes; the sets themselves stay read.
 func (c *layerCache) forgetRoles() {
-	for _, bucket := range c.byKey {
-		for _, l := range bucket {
-			l.acting = nil
-		}
+	for _, l := range c.withRoles {
+		l.acting = nil
 	}
+	c.withRoles = c.withRoles[:0]
 }
 
 // misuse is what the runtime panics with when a procedure misuses it. Unlike other panics it is safe to quote.

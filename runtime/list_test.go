@@ -190,3 +190,37 @@ func TestListCostsWhatTheAnswerCosts(t *testing.T) {
 		t.Errorf("messages and objects: %v", costs)
 	}
 }
+
+// counting works out one condition in every decision on reading, and counts how often.
+type counting struct {
+	drive.DecisionProcedure
+	times *int
+}
+
+func (c counting) DecideRead(user string, object crdt.Object, read *runtime.Effect, context drive.Context, layers *runtime.SecurityLayers) runtime.Decision {
+	site := layers.Self().Lookup(c.Schema().Match(crdt.Object{Bucket: object.Bucket, Key: "site"}))
+	layers.Remember(site, "counted", func() bool { *c.times++; return true })
+	return c.DecisionProcedure.DecideRead(user, object, read, context, layers)
+}
+
+func TestListKeepsItsAnswersWhileItWaitsForReads(t *testing.T) {
+	f := newDrive(t)
+	team := f.nestedTeams("uma")
+	want := sorted(f.space("ann", withTeam(team)), f.space("ann", withTeam(team)), f.space("ann", withTeam(team)))
+	var times int
+	client := &drive.Client{Client: runtime.NewClient[drive.Context](f.spy, counting{times: &times})}
+	client.Observe(f.Clock())
+	var got []drive.SpaceID
+	storetest.Must(t, client.Transact(t.Context(), "uma", func(tx *drive.Tx) error {
+		for space, err := range tx.ListSpace() {
+			if err != nil {
+				return err
+			}
+			got = append(got, space.ID())
+		}
+		return nil
+	}))
+	if equal(t, "uma", got, want...); times != 1 {
+		t.Errorf("the condition was worked out %d times", times)
+	}
+}

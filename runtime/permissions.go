@@ -37,7 +37,13 @@ type standing struct {
 }
 
 func (l *Layer) permissionSlot(user string) *slot {
-	return l.snapshot.policy(layout.Permissions(l.object, user))
+	if user != l.snapshot.user {
+		return l.snapshot.policy(layout.Permissions(l.object, user))
+	}
+	if l.actingSet == nil {
+		l.actingSet = &slot{object: layout.Permissions(l.object, user)}
+	}
+	return l.actingSet
 }
 
 func (l *Layer) wantStanding(user string) {

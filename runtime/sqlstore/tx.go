@@ -47,6 +47,10 @@ func (t *tx) find(ctx context.Context, wanted []crdt.Object) ([]*object, error) 
 	if len(missing) == 0 {
 		return found, nil
 	}
+	if t.store.dialect == sqlite {
+		// Here a read in a snapshot waits for nothing, and watching the context would start a goroutine for each.
+		ctx = context.WithoutCancel(ctx)
+	}
 	_, err := t.store.load(ctx, t.snapshot.sql.StmtContext(ctx, t.store.read), missing)
 	if err != nil {
 		for _, o := range missing { // or a later read would take them for unset
