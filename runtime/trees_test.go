@@ -96,6 +96,9 @@ func TestRequiredContext(t *testing.T) {
 			t.Errorf("without %s: %v", field, err)
 		}
 	}
-	// Only the runtime's own Transact is left, which takes a context.
-	_ = (func(context.Context, string, trees.Context, func(*runtime.Tx[trees.Context]) error) error)(f.Transact)
 }
+
+// Where a field is required, only the runtime's own Transact is left, which takes a context.
+var _ interface {
+	Transact(context.Context, string, trees.Context, func(*runtime.Tx[trees.Context]) error) error
+} = (*trees.Client)(nil)

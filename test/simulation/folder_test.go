@@ -22,7 +22,8 @@ type folders struct {
 func (f *folders) note(r checker.Request) {
 	if r.Verb == checker.Create {
 		f.standing = append(f.standing, r.Object)
-	} else if r.Verb == checker.Destroy {
+	}
+	if r.Verb == checker.Destroy {
 		f.standing, f.gone = slices.DeleteFunc(f.standing, func(o checker.Object) bool { return o == r.Object }), r.Object
 	}
 }
