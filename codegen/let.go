@@ -33,13 +33,17 @@ func (c *conditions) useLet(q question, use *lang.UseLet) boolean {
 }
 
 // mayBeUnknown reports whether ref passes through data, which concurrent writes can leave with differing values,
-// or through an object that may not be live.
+// or through an object that may not be live or lies within such a one.
 func mayBeUnknown(ref *lang.Ref) bool {
-	return ref != nil && (ref.Object.Created || mayBeUnknown(ref.From) || slices.ContainsFunc(ref.Args, func(arg lang.Operand) bool {
+	if ref == nil {
+		return false
+	}
+	mortal := ref.Object.Created || len(ref.Object.LiveLayers) > 0
+	return mortal || mayBeUnknown(ref.From) || slices.ContainsFunc(ref.Args, func(arg lang.Operand) bool {
 		id, isID := arg.(*lang.ID)
 		_, isField := arg.(*lang.Field)
 		return isField || isID && mayBeUnknown(id.Of)
-	}))
+	})
 }
 
 func letID(let *lang.Let, q question) string {
