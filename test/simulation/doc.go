@@ -3,5 +3,5 @@
 //
 // A seed fixes the whole run. For a longer one:
 //
-//	go test ./test/simulation -run TestPolicyHolds -v -operations 1000000 -seeds 1
+//	go test ./test/simulation -run TestPolicyHolds -v -operations 200000 -seeds 1
 package simulation
