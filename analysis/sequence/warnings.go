@@ -1,6 +1,7 @@
 package sequence
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -33,6 +34,10 @@ func Warnings(ctx context.Context, p *lang.Policy, steps int) []Warning {
 				Suggestion: "allow more time with --timeout, or split the claim",
 			}})
 		}
+	})
+	// Which of a claim's causes the solver finds first is a matter of chance.
+	slices.SortStableFunc(r.findings, func(x, y *finding) int {
+		return cmp.Or(cmp.Compare(x.Pos.Line, y.Pos.Line), cmp.Compare(x.Code, y.Code), cmp.Compare(x.ruleLine, y.ruleLine))
 	})
 	warnings := make([]Warning, len(r.findings))
 	for i, f := range r.findings {
@@ -82,6 +87,8 @@ type cause struct {
 type finding struct {
 	Warning
 	claims []*lang.Rule
+	// ruleLine is that of the rule to blame, if there is one.
+	ruleLine int
 }
 
 func (r *review) examine(ctx context.Context, p *problem, steps int) error {
@@ -98,6 +105,9 @@ func (r *review) report(c cause, claim *lang.Rule, w Warning) {
 	if r.byCause[c] == nil {
 		w.File, w.Pos, w.Warning = r.policy.File, claim.Pos, true
 		r.byCause[c] = &finding{Warning: w}
+		if c.rule != nil {
+			r.byCause[c].ruleLine = c.rule.Pos.Line
+		}
 		r.findings = append(r.findings, r.byCause[c])
 	}
 	if f := r.byCause[c]; !slices.Contains(f.claims, claim) {

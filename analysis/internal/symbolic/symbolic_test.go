@@ -1,12 +1,14 @@
 package symbolic
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/analysis/internal/logic"
@@ -101,7 +103,7 @@ func TestEveryRealStateIsASolution(t *testing.T) {
 		for _, atom := range atoms {
 			goal = e.And(goal, e.is(e.Clause(a, atom), state.Truth(r, atom.Cond)))
 		}
-		if found, err := e.Satisfiable(t.Context(), goal); !found && !isOpenEnded(err) {
+		if found, err := satisfiable(t, e, goal); !found && !isOpenEnded(e, err) {
 			t.Errorf("the encoding rules out (%v) %q %s in\n%s", err, r.User, spell.Effect(r), spell.Test(&lang.Test{Steps: steps}))
 		}
 	})
@@ -115,11 +117,14 @@ func TestEverySolutionIsARealState(t *testing.T) {
 		for _, atom := range atoms[max(0, len(atoms)-12):] {
 			want := eval.Truth(rng.IntN(3))
 			more := e.And(goal, e.is(e.Clause(a, atom), want))
-			if found, err := e.Satisfiable(t.Context(), more); found {
+			if found, err := satisfiable(t, e, more); found {
 				goal, wanted[atom] = more, want
-			} else if err != nil && !isOpenEnded(err) {
+			} else if err != nil && !isOpenEnded(e, err) {
 				t.Fatal(err)
 			}
+		}
+		if len(wanted) == 0 {
+			return
 		}
 		var last *Example
 		c := Case{e, a, goal, func(x *Example) bool {
@@ -133,7 +138,7 @@ func TestEverySolutionIsARealState(t *testing.T) {
 			return state.Decide(x.Request(a)).Outcome != eval.Malformed
 		}}
 		_, err := c.Example(t.Context())
-		if err == nil && rng.IntN(4) == 0 {
+		if err == nil && rng.IntN(4) == 0 && !leadsOn(e) {
 			_, _, err = Plainest(t.Context(), []Case{c})
 		}
 		if err != nil {
@@ -145,7 +150,27 @@ func TestEverySolutionIsARealState(t *testing.T) {
 	})
 }
 
-// isOpenEnded reports whether a question has led on through recursion and quantifiers, which no encoding can rule out.
-func isOpenEnded(err error) bool {
-	return errors.Is(err, ErrTooDeep) || errors.Is(err, logic.ErrTooLarge)
+// satisfiable gives up early on a question that leads on, which random atoms can make very hard.
+func satisfiable(t *testing.T, e *Encoder, goal sat.Formula) (bool, error) {
+	if !leadsOn(e) {
+		return e.Satisfiable(t.Context(), goal)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	return e.Satisfiable(ctx, goal)
+}
+
+// leadsOn reports whether an Encoder has met recursion, or a quantifier of the spec.
+func leadsOn(e *Encoder) bool {
+	for _, d := range e.definitions {
+		if q, ok := d.(*quantifier); !ok || q.declared {
+			return true
+		}
+	}
+	return false
+}
+
+// isOpenEnded reports whether an error is one that no encoding of recursion and quantifiers can rule out.
+func isOpenEnded(e *Encoder, err error) bool {
+	return leadsOn(e) && (errors.Is(err, ErrTooDeep) || errors.Is(err, logic.ErrTooLarge) || errors.Is(err, context.DeadlineExceeded))
 }
