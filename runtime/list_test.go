@@ -15,7 +15,9 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
-func (f *driveFixture) scanned() bool { return strings.Contains(strings.Join(f.spy.reads, " "), "list ") }
+func (f *driveFixture) scanned() bool {
+	return strings.Contains(strings.Join(f.spy.reads, " "), "list ")
+}
 
 func withTeam(team drive.TeamID) func(drive.SpaceRef) error {
 	return func(s drive.SpaceRef) error { return s.Teams().Add(string(team)) }
