@@ -70,8 +70,9 @@ func (g *grouping) complete(members []*let) {
 	}
 	if recursive {
 		slices.SortStableFunc(group, func(a, b *Let) int { return a.Pos.compare(b.Pos) })
+		shared := &LetGroup{group}
 		for _, l := range group {
-			l.Group = group
+			l.Group = shared
 		}
 	}
 }

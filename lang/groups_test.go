@@ -78,7 +78,7 @@ func TestRolesOfATreeBecomeRecursiveLets(t *testing.T) {
 	for _, o := range p.Objects {
 		for _, let := range o.Lets {
 			if let.Inherited {
-				got = append(got, o.Name+"."+let.Name+" = "+showCond(let.Cond)+strings.Repeat(" again", len(let.Group)))
+				got = append(got, o.Name+"."+let.Name+" = "+showCond(let.Cond)+strings.Repeat(" again", len(groupOf(let))))
 			}
 		}
 	}
@@ -99,7 +99,7 @@ func TestRolesOfATreeBecomeRecursiveLets(t *testing.T) {
 func TestAGroupHoldsTheLetsThatReachOneAnother(t *testing.T) {
 	groups := map[string]string{}
 	for _, let := range inFolder(t, "let a = b or leaf\nlet b = c\nlet c = Folder.a\nlet leaf = Team(user).includes\nlet top = not a").Lets {
-		groups[let.Name] = join(let.Group, func(l *lang.Let) string { return l.Name })
+		groups[let.Name] = join(groupOf(let), func(l *lang.Let) string { return l.Name })
 	}
 	for name, want := range map[string]string{"a": "a, b, c", "b": "a, b, c", "c": "a, b, c", "leaf": "", "top": ""} {
 		if groups[name] != want {
@@ -243,4 +243,11 @@ func TestParsePlace(t *testing.T) {
 			t.Errorf("%s passed for a place", text)
 		}
 	}
+}
+
+func groupOf(let *lang.Let) []*lang.Let {
+	if let.Group == nil {
+		return nil
+	}
+	return let.Group.Lets
 }

@@ -117,18 +117,21 @@ type Let struct {
 	TopLevel bool
 	Cond     Cond
 	// Group is nil unless the let is recursive. It then holds all the lets that reach one another, this one
-	// included, and they share the slice. They may belong to different objects. Within Cond, a use of a let of
+	// included, and they share it. They may belong to different objects. Within Cond, a use of a let of
 	// the Group stands only under And, Or and a Quantifier that is not Every, and each cycle passes a Ref.
 	//
 	// The value of a recursive let is the Kleene fixed point: take it to be unknown on every object, and
 	// work out Cond again until nothing changes. Behind an unset Ref it is false, whatever Cond says.
-	Group []*Let
+	Group *LetGroup
 	// Inherited marks a let that the spec does not declare. It stands for the role called Name in an object that
 	// has Parents, or lies under one that has, and asks whether the user holds that role on the object, a layer,
 	// an ancestor or an ancestor's layer. Its Cond is a HasRole, or'ed with uses of Inherited lets of the same
 	// Name. Its Pos is that of a declaration of the role, and a declared let of Object may have the same Name.
 	Inherited bool
 }
+
+// LetGroup holds recursive lets that reach one another.
+type LetGroup struct{ Lets []*Let }
 
 // Node is a place in an object's data: the root, a field, or the entries of a `map of`.
 // Only a field has a Name and a Key.

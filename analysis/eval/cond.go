@@ -16,7 +16,7 @@ type evaluation struct {
 	// lets keeps the cost linear however often lets use one another.
 	lets map[letIn]Truth
 	// circuits holds the work on each group of recursive lets, by the group's first let.
-	circuits map[*lang.Let]*circuit
+	circuits map[*lang.LetGroup]*circuit
 	// assigned is set where the request's register is to be read as the request would leave it.
 	assigned bool
 	// tracer is nil unless the request is being explained.

@@ -39,7 +39,7 @@ func (e *evaluation) useLet(in scope, use *lang.UseLet) Truth {
 // or behind a doubt, and stays unknown. So the work is linear in the links, and takes no stack for depth.
 type circuit struct {
 	*evaluation
-	group     *lang.Let
+	group     *lang.LetGroup
 	questions map[letIn]*gate
 	// unwired holds the questions whose condition has not been looked at yet, nearest first.
 	unwired []question
@@ -65,10 +65,10 @@ type gate struct {
 }
 
 func (e *evaluation) circuitOf(let *lang.Let) *circuit {
-	group := let.Group[0]
+	group := let.Group
 	if e.circuits[group] == nil {
 		if e.circuits == nil {
-			e.circuits = map[*lang.Let]*circuit{}
+			e.circuits = map[*lang.LetGroup]*circuit{}
 		}
 		e.circuits[group] = &circuit{evaluation: e, group: group, questions: map[letIn]*gate{}}
 	}
@@ -138,7 +138,7 @@ func (c *circuit) gateOf(in scope, cond lang.Cond) *gate {
 		c.feed(g, g.settledBy.not())
 		return g
 	case *lang.UseLet:
-		if to, key := c.enter(in, cond); to.presence == present && cond.Let.Group != nil && cond.Let.Group[0] == c.group {
+		if to, key := c.enter(in, cond); to.presence == present && cond.Let.Group == c.group {
 			return c.ask(to, key)
 		}
 	}

@@ -185,7 +185,7 @@ func falseBehindUnset(atom lang.Cond) bool {
 // endsRecursion reports whether an atom follows a chain through the register n. Every chain ends in an unset one.
 func endsRecursion(atom lang.Cond, n *lang.Node) bool {
 	use, ok := atom.(*lang.UseLet)
-	return ok && slices.ContainsFunc(use.Let.Group, func(let *lang.Let) bool { return let.Object == n.Object })
+	return ok && use.Let.Group != nil && slices.ContainsFunc(use.Let.Group.Lets, func(let *lang.Let) bool { return let.Object == n.Object })
 }
 
 // unset leaves a register unset. Where the rules test the register itself, it is unset on both sides,

@@ -65,7 +65,7 @@ func (e estimate) compute(c lang.Cond) eval.Truth {
 			return e.of(c.Let.Cond)
 		}
 		if _, begun := e.recursive[c.Let]; !begun {
-			e.settle(c.Let.Group)
+			e.settle(c.Let.Group.Lets)
 		}
 		return e.recursive[c.Let]
 	case *lang.Has:

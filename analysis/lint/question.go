@@ -48,9 +48,9 @@ func (l *linter) questionsOfLet(let *lang.Let) questions {
 	if done {
 		return q
 	}
-	group := let.Group
-	if group == nil {
-		group = []*lang.Let{let}
+	group := []*lang.Let{let}
+	if let.Group != nil {
+		group = let.Group.Lets
 	}
 	for _, member := range group {
 		l.asked[member] = questions{}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/lint"
+	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -48,7 +49,7 @@ func addClause(viewOf map[*lang.Role]*roleView, needs roleNeeds, o *lang.Object,
 	allows := c.Rule.Kind == lang.Allow
 	var uses []roleUse
 	when := map[roleUse][]way{}
-	for _, alternative := range alternatives(c.Cond) {
+	for _, alternative := range plan.Alternatives(c.Cond) {
 		asked := rolesAskedFor(alternative)
 		if allows && !needs.role(alternative, true) {
 			asked = append(asked, roleUse{held: true})

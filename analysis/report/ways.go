@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 
+	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -16,19 +17,6 @@ type way struct {
 
 func (w way) same(other way) bool { return w.Line == other.Line && w.equal(other.statement) }
 
-// alternatives splits a condition at its outermost `or`.
-func alternatives(c lang.Cond) []lang.Cond {
-	or, ok := c.(*lang.Or)
-	if !ok {
-		return []lang.Cond{c}
-	}
-	var all []lang.Cond
-	for _, part := range or.Parts {
-		all = append(all, alternatives(part)...)
-	}
-	return all
-}
-
 func wayOf(o *lang.Object, c *lang.Clause, alternative lang.Cond) way {
 	return way{statement: speaker{o, c.Node}.cond(alternative, true), Line: c.Rule.Pos.Line}
 }
@@ -39,7 +27,7 @@ func waysOf(o *lang.Object, clauses ...*lang.Clause) []way {
 		if isTrue(c.Cond) {
 			return []way{wayOf(o, c, c.Cond)}
 		}
-		for _, alternative := range alternatives(c.Cond) {
+		for _, alternative := range plan.Alternatives(c.Cond) {
 			next := wayOf(o, c, alternative)
 			if !slices.ContainsFunc(ways, func(w way) bool { return w.equal(next.statement) }) {
 				ways = append(ways, next)

@@ -47,9 +47,9 @@ func (p *planner) letReach(let *lang.Let) reach {
 	if r, known := p.reaches[let]; known {
 		return r
 	}
-	group := let.Group
-	if group == nil {
-		group = []*lang.Let{let}
+	group := []*lang.Let{let}
+	if let.Group != nil {
+		group = let.Group.Lets
 	}
 	for _, each := range group {
 		p.reaches[each] = indexed

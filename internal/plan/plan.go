@@ -38,21 +38,22 @@ type Trial struct {
 func (p *Planner) Trials(a *lang.Action) []Trial {
 	var trials []Trial
 	for _, clause := range a.Allows {
-		for _, c := range alternatives(clause.Cond) {
+		for _, c := range Alternatives(clause.Cond) {
 			trials = append(trials, Trial{clause.Rule, c})
 		}
 	}
 	return sortedBy(trials, func(t Trial) int { return p.cost(t.Cond) })
 }
 
-func alternatives(c lang.Cond) []lang.Cond {
+// Alternatives splits a condition at its outermost `or`.
+func Alternatives(c lang.Cond) []lang.Cond {
 	or, ok := c.(*lang.Or)
 	if !ok {
 		return []lang.Cond{c}
 	}
 	var all []lang.Cond
 	for _, part := range or.Parts {
-		all = append(all, alternatives(part)...)
+		all = append(all, Alternatives(part)...)
 	}
 	return all
 }

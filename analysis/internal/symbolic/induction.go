@@ -26,7 +26,7 @@ type induction struct {
 
 func (v *Vocabulary) meet(let *lang.Let) {
 	if let != nil && !slices.Contains(v.met, let) {
-		v.met = append(v.met, let.Group...)
+		v.met = append(v.met, let.Group.Lets...)
 	}
 }
 

@@ -82,7 +82,7 @@ func TestRequestsMeetEveryOutcomeAndEveryKindOfRecursion(t *testing.T) {
 			met[fmt.Sprint("inherited ", use.Let.Inherited, " ", trace.Truth)]++
 			met[fmt.Sprint("loop ", trace.Loop)]++
 			met[fmt.Sprint("contested ", trace.Contested)]++
-			met[fmt.Sprint("group of ", len(use.Let.Group))]++
+			met[fmt.Sprint("group of ", len(use.Let.Group.Lets))]++
 		}
 		for _, part := range trace.Parts {
 			visit(part)
