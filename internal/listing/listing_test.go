@@ -79,12 +79,15 @@ func TestRoutesOfConditions(t *testing.T) {
 		`(some e in editors: e == user)`:  "Page(.editors)",
 		`(every e in editors: e == user)`: everything,
 		`(some e in editors: some r in ranks: e == user)`: "Page(.editors)",
-		`Club(user).member`:               "Club[member] Page(user)",
-		`Club(ranks["a"]).member`:         "Club[member] Page(*)",
-		`Club(parent).head == user`:       "Club(.head) Page(.parent)",
-		`member`:                          "Club[member] Space(.club) Page(0)",
-		`Page(Space.club, parent).viewer`: viewers + " Page(*)(.parent)",
-		`Page("main", Space.club).viewer`: viewers + ` Space("main")(.club) Page(0)`,
+		`Club(Space(parent).space).member`:                "Club[member] Space(0) Page(.parent)",
+		`Page(Space(parent).space, parent).viewer`:        viewers + " Page(*)(.parent)",
+		`Page(Space.club, ranks["a"]).viewer`:             viewers + " Space(.club)(*) Page(0)",
+		`Club(user).member`:                               "Club[member] Page(user)",
+		`Club(ranks["a"]).member`:                         "Club[member] Page(*)",
+		`Club(parent).head == user`:                       "Club(.head) Page(.parent)",
+		`member`:                                          "Club[member] Space(.club) Page(0)",
+		`Page(Space.club, parent).viewer`:                 viewers + " Page(*)(.parent)",
+		`Page("main", Space.club).viewer`:                 viewers + ` Space("main")(.club) Page(0)`,
 	} {
 		var got []string
 		for _, r := range Routes(withRule(t, "allow read if "+cond)) {
@@ -100,18 +103,20 @@ func TestRoutesOfConditions(t *testing.T) {
 
 func TestPlansNameWhatCausesAScan(t *testing.T) {
 	for rule, want := range map[string]string{
-		`allow read`:                                   "all: allow read",
-		`allow read if false`:                          "",
-		`allow read if viewer or shared`:               "",
-		`allow read if visible or open or visible`:     "all: open; all: open",
-		`allow read if not viewer`:                     "all: not viewer",
-		`allow read if near`:                           "all: open",
-		`allow read if Site.admin`:                     "some: Site.admin",
-		`allow read if Page(space, "home").shared`:     `some: Page(space, "home").shared`,
-		`allow read if Site.admin and viewer`:          "",
-		`allow read if member`:                         "some: member; build: Club; build: Space",
-		`allow read if Club(page).head == user`:        "build: Club",
-		`allow read ranks[*k] if Club(k).head == user`: "all: Club(k).head == user",
+		`allow read`:                                                   "all: allow read",
+		`allow read if false`:                                          "",
+		`allow read if viewer or shared`:                               "",
+		`allow read if visible or open or visible`:                     "all: open; all: open",
+		`allow read if not viewer`:                                     "all: not viewer",
+		`allow read if near`:                                           "all: open",
+		`allow read if Site.admin`:                                     "some: Site.admin",
+		`allow read if Page(space, "home").shared`:                     `some: Page(space, "home").shared`,
+		`allow read if Club(page).member or Club(parent).head == user`: "build: Club",
+		`allow read if Club(Space(parent).space).head == user`:         "build: Club",
+		`allow read if Site.admin and viewer`:                          "",
+		`allow read if member`:                                         "some: member; build: Club; build: Space",
+		`allow read if Club(page).head == user`:                        "build: Club",
+		`allow read ranks[*k] if Club(k).head == user`:                 "all: Club(k).head == user",
 	} {
 		var got []string
 		plan := Plans(withRule(t, rule))[0]

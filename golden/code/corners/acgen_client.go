@@ -81,6 +81,9 @@ type RoomID string
 // BeyondID fills {beyond} in a key. It is any string but "".
 type BeyondID string
 
+// HallID fills {hall} in a key. It is any string but "".
+type HallID string
+
 // BoxID fills {box} in a key. It is any string but "".
 type BoxID string
 
@@ -226,6 +229,93 @@ func decodeDoor(d *typed.Decoder, v *crdt.Value) DoorData {
 		A:     typed.Field(d, v, "a", crdt.Set, typed.Elements),
 		B:     typed.Field(d, v, "b", crdt.Set, typed.Elements),
 	}
+}
+
+// Hall refers to the object at "hall/{hall}". It reads nothing yet.
+func (tx *Tx) Hall(hallID HallID) HallRef {
+	return HallRef{typed.Object(tx.untyped, hallDefinition.Object(string(hallID)))}
+}
+
+// HallRef is one Hall in a transaction.
+type HallRef struct {
+	ref typed.Ref
+}
+
+// Side refers to the mvregister side.
+func (r HallRef) Side() typed.MVRegister[string] {
+	return typed.MVRegister[string](r.ref.Entry("side", crdt.MVRegister))
+}
+
+// Back refers to the mvregister back.
+func (r HallRef) Back() typed.MVRegister[string] {
+	return typed.MVRegister[string](r.ref.Entry("back", crdt.MVRegister))
+}
+
+// A refers to the set a.
+func (r HallRef) A() typed.Set {
+	return typed.Set(r.ref.Entry("a", crdt.Set))
+}
+
+// Notes refers to the map notes.
+func (r HallRef) Notes() HallNotesRef {
+	return HallNotesRef{r.ref.Entry("notes", crdt.Map)}
+}
+
+// Read returns what the user may see. It is refused if the rules could show nothing.
+func (r HallRef) Read() (HallData, error) {
+	return typed.Read(r.ref, decodeHall)
+}
+
+// Delete removes all the data in it.
+func (r HallRef) Delete() error {
+	return r.ref.Delete()
+}
+
+// Locate implements typed.Located.
+func (r HallRef) Locate() runtime.Location {
+	return r.ref.Locate()
+}
+
+// HallData is what a user may see of one Hall.
+type HallData struct {
+	Side  typed.Shown[[]string]
+	Back  typed.Shown[[]string]
+	A     typed.Shown[[]string]
+	Notes typed.Shown[map[string][]string]
+}
+
+func decodeHall(d *typed.Decoder, v *crdt.Value) HallData {
+	return HallData{
+		Side:  typed.Field(d, v, "side", crdt.MVRegister, typed.Values[string]),
+		Back:  typed.Field(d, v, "back", crdt.MVRegister, typed.Values[string]),
+		A:     typed.Field(d, v, "a", crdt.Set, typed.Elements),
+		Notes: typed.Field(d, v, "notes", crdt.Map, typed.Entries(typed.Elements)),
+	}
+}
+
+// HallNotesRef is one Hall.notes in a transaction.
+type HallNotesRef struct {
+	ref typed.Ref
+}
+
+// Entry refers to the entry under key.
+func (r HallNotesRef) Entry(key string) typed.Set {
+	return typed.Set(r.ref.Entry(key, crdt.Set))
+}
+
+// Read returns what the user may see. It is refused if the rules could show nothing.
+func (r HallNotesRef) Read() (typed.Shown[map[string][]string], error) {
+	return typed.Read(r.ref, typed.Marked(typed.Entries(typed.Elements)))
+}
+
+// Delete removes all the data in it.
+func (r HallNotesRef) Delete() error {
+	return r.ref.Delete()
+}
+
+// Locate implements typed.Located.
+func (r HallNotesRef) Locate() runtime.Location {
+	return r.ref.Locate()
 }
 
 // Room refers to the object at "room/{room}". It reads nothing yet.

@@ -67,6 +67,7 @@ var schema = runtime.NewSchema(
 	clubDefinition,
 	shelfDefinition,
 	doorDefinition,
+	hallDefinition,
 	roomDefinition,
 	boxDefinition,
 )
@@ -88,8 +89,10 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 	case 2:
 		return doorRules{r}.decide(e)
 	case 3:
-		return roomRules{r}.decide(e)
+		return hallRules{r}.decide(e)
 	case 4:
+		return roomRules{r}.decide(e)
+	case 5:
 		return boxRules{r}.decide(e)
 	}
 	return runtime.Refuse(nil)
@@ -196,11 +199,12 @@ var doorDefinition = runtime.Define(runtime.Declaration{
 var (
 	ruleDoorAllowEnableState  = citeRule("Door", 0, "allow enable state if Room(beyond).keeper")
 	ruleDoorAllowDisableState = citeRule("Door", 1, "allow disable state if Shelf(room, beyond).open")
-	ruleDoorAllowAddA         = citeRule("Door", 2, "allow add a")
-	ruleDoorDenyAddA          = citeRule("Door", 3, `deny add a if value == user and value == "ann"`)
-	ruleDoorDenyAddA_2        = citeRule("Door", 4, `deny add a if value == "x" and value != user`)
-	ruleDoorAllowAddB         = citeRule("Door", 5, `allow add b if (value == "x" and context.on) or (value == "y" and not context.on)`)
-	ruleDoorAllowRemoveB      = citeRule("Door", 6, `allow remove b if (state and keeper) or (not state and Room.next in ["r", "s"])`)
+	ruleDoorAllowRemoveA      = citeRule("Door", 2, "allow remove a if Room(Box(beyond).box).keeper")
+	ruleDoorAllowAddA         = citeRule("Door", 3, "allow add a")
+	ruleDoorDenyAddA          = citeRule("Door", 4, `deny add a if value == user and value == "ann"`)
+	ruleDoorDenyAddA_2        = citeRule("Door", 5, `deny add a if value == "x" and value != user`)
+	ruleDoorAllowAddB         = citeRule("Door", 6, `allow add b if (value == "x" and context.on) or (value == "y" and not context.on)`)
+	ruleDoorAllowRemoveB      = citeRule("Door", 7, `allow remove b if (state and keeper) or (not state and Room.next in ["r", "s"])`)
 )
 
 // doorRules is a request whose self is one Door.
@@ -224,6 +228,8 @@ func (r doorRules) decide(e *runtime.Effect) runtime.Decision {
 		}
 	case runtime.Remove:
 		switch e.Target {
+		case "a":
+			return r.removeA()
 		case "b":
 			return r.removeB()
 		}
@@ -277,6 +283,16 @@ func (r doorRules) addA(value string) runtime.Decision {
 	return runtime.Allow(ruleDoorAllowAddA)
 }
 
+// removeA decides who may remove from Door.a:
+//
+//	allow remove a if Room(Box(beyond).box).keeper
+func (r doorRules) removeA() runtime.Decision {
+	if r.atRoom(r.atBox(r.beyondID()).boxID()).keeper() == runtime.True {
+		return runtime.Allow(ruleDoorAllowRemoveA)
+	}
+	return runtime.Refuse(ruleDoorAllowRemoveA)
+}
+
 // addB decides who may add to Door.b:
 //
 //	allow add b if (value == "x" and context.on) or (value == "y" and not context.on)
@@ -304,6 +320,121 @@ func (r doorRules) beyondID() runtime.Text { return r.self.ID(1) }
 func (r doorRules) state() runtime.Data    { return r.self.Data(crdt.Map).Field("state", crdt.Flag) }
 func (r doorRules) a() runtime.Data        { return r.self.Data(crdt.Map).Field("a", crdt.Set) }
 func (r doorRules) b() runtime.Data        { return r.self.Data(crdt.Map).Field("b", crdt.Set) }
+
+// hallDefinition declares Hall.
+var hallDefinition = runtime.Define(runtime.Declaration{
+	Name:   "Hall",
+	Bucket: bucket,
+	Key:    "hall/{hall}",
+	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
+		{Name: "side", Type: crdt.MVRegister},
+		{Name: "back", Type: crdt.MVRegister},
+		{Name: "a", Type: crdt.Set},
+		{Name: "notes", Type: crdt.Map, Entry: &runtime.Shape{Type: crdt.Set}},
+	}},
+	Within: []runtime.Container{
+		{Definition: clubDefinition, IDs: []route.Link{{Kind: route.Constant, Text: "main"}}},
+	},
+	Layers: func(self *runtime.Layer) []*runtime.Layer {
+		r := hallRules{request{self: self}}
+		return []*runtime.Layer{r.club().self, r.door().self, r.door().room().self}
+	},
+})
+
+var (
+	ruleHallAllowAddA        = citeRule("Hall", 0, `allow add a if Club("other").open and Room.open`)
+	ruleHallAllowRemoveA     = citeRule("Hall", 1, "allow remove a if Door.state and not Door(back, hall).state and not Door.beyond is empty")
+	ruleHallAllowDeleteNotes = citeRule("Hall", 2, "allow delete notes")
+	ruleHallDenyRemoveNotes  = citeRule("Hall", 3, `deny remove notes[*k] if some x in notes[k]: x == "kept"`)
+)
+
+// hallRules is a request whose self is one Hall.
+type hallRules struct {
+	request
+}
+
+func (r request) atHall(hallID runtime.Text) hallRules {
+	r.self = r.self.Lookup(hallDefinition, hallID)
+	return hallRules{r}
+}
+
+func (r hallRules) decide(e *runtime.Effect) runtime.Decision {
+	switch e.Verb {
+	case runtime.Add:
+		switch e.Target {
+		case "a":
+			return r.addA()
+		}
+	case runtime.Remove:
+		switch e.Target {
+		case "a":
+			return r.removeA()
+		}
+	case runtime.Delete:
+		switch e.Target {
+		case "notes":
+			return r.deleteNotes()
+		case "notes[*]":
+			return r.deleteNotesEntry(e.Keys[0])
+		}
+	}
+	return runtime.Refuse(nil)
+}
+
+// addA decides who may add to Hall.a:
+//
+//	allow add a if Club("other").open and Room.open
+func (r hallRules) addA() runtime.Decision {
+	if r.atClub(runtime.TextOf("other")).self.Known() &&
+		r.atClub(runtime.TextOf("other")).open() &&
+		r.door().room().self.Known() &&
+		r.door().room().open() {
+		return runtime.Allow(ruleHallAllowAddA)
+	}
+	return runtime.Refuse(ruleHallAllowAddA)
+}
+
+// removeA decides who may remove from Hall.a:
+//
+//	allow remove a if Door.state and not Door(back, hall).state and not Door.beyond is empty
+func (r hallRules) removeA() runtime.Decision {
+	if r.door().beyondID().Empty() == runtime.False &&
+		r.door().state().Enabled() == runtime.True &&
+		r.atDoor(r.back().Text(), r.hallID()).state().Enabled() == runtime.False {
+		return runtime.Allow(ruleHallAllowRemoveA)
+	}
+	return runtime.Refuse(ruleHallAllowRemoveA)
+}
+
+// deleteNotes decides who may delete Hall.notes:
+//
+//	deny remove notes[*k] if some x in notes[k]: x == "kept"
+//	allow delete notes
+func (r hallRules) deleteNotes() runtime.Decision {
+	if runtime.Unknown != runtime.False {
+		return runtime.Deny(ruleHallDenyRemoveNotes)
+	}
+	return runtime.Allow(ruleHallAllowDeleteNotes)
+}
+
+// deleteNotesEntry decides who may delete Hall.notes[*]:
+//
+//	deny remove notes[*k] if some x in notes[k]: x == "kept"
+//	allow delete notes
+func (r hallRules) deleteNotesEntry(key string) runtime.Decision {
+	if r.layers.Some(r.notes().Entry(runtime.TextOf(key), crdt.Set), func(eachX string) runtime.Truth { return runtime.TruthOf(eachX == "kept") }) != runtime.False {
+		return runtime.Deny(ruleHallDenyRemoveNotes)
+	}
+	return runtime.Allow(ruleHallAllowDeleteNotes)
+}
+
+func (r hallRules) club() clubRules      { return r.atClub(runtime.TextOf("main")) }
+func (r hallRules) door() doorRules      { return r.atDoor(r.side().Text(), r.hallID()) }
+func (r hallRules) hallID() runtime.Text { return r.self.ID(0) }
+func (r hallRules) side() runtime.Data   { return r.self.Data(crdt.Map).Field("side", crdt.MVRegister) }
+func (r hallRules) back() runtime.Data   { return r.self.Data(crdt.Map).Field("back", crdt.MVRegister) }
+func (r hallRules) a() runtime.Data      { return r.self.Data(crdt.Map).Field("a", crdt.Set) }
+func (r hallRules) notes() runtime.Data  { return r.self.Data(crdt.Map).Field("notes", crdt.Map) }
 
 // roomDefinition declares Room.
 var roomDefinition = runtime.Define(runtime.Declaration{
@@ -568,6 +699,7 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 
 // rulePositions says where each object's rules stand in the spec. Those at top level are under "".
 var rulePositions = map[string][]struct{ line, col int }{
-	"Door": {{23, 2}, {24, 2}, {25, 2}, {26, 2}, {27, 2}, {28, 2}, {29, 2}},
-	"Box":  {{53, 2}, {54, 2}, {55, 2}, {56, 2}, {57, 2}, {58, 2}, {59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {64, 2}, {65, 2}},
+	"Door": {{23, 2}, {24, 2}, {25, 2}, {26, 2}, {27, 2}, {28, 2}, {29, 2}, {30, 2}},
+	"Hall": {{42, 2}, {43, 2}, {44, 2}, {45, 2}},
+	"Box":  {{69, 2}, {70, 2}, {71, 2}, {72, 2}, {73, 2}, {74, 2}, {75, 2}, {76, 2}, {77, 2}, {78, 2}, {79, 2}, {80, 2}, {81, 2}},
 }

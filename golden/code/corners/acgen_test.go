@@ -113,4 +113,31 @@ func TestSpec(t *testing.T) {
 		w.Can("ann", policytest.Update(w.At(doorDefinition.Object("r", "s"), "b"), crdt.Remove{"y"}),
 			`corners.acp: "ann" can remove Door("r", "s").b "y"`)
 	})
+	t.Run("nor is a look-up by another constant, field or object's id", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Context.On = true
+		w.Given(w.At(hallDefinition.Object("h"), "side"), crdt.Value{Strings: []string{"r"}})
+		w.Given(w.At(doorDefinition.Object("r", "h"), "state"), crdt.Value{Enabled: true})
+		w.GivenHolders(roomDefinition.Object("r"), "keeper", []string{"ann"})
+		w.Cannot("ann", policytest.Update(w.At(doorDefinition.Object("r", "s"), "a"), crdt.Remove{"x"}),
+			`corners.acp: "ann" cannot remove Door("r", "s").a "x"`)
+		w.Can("ann", policytest.Update(w.At(hallDefinition.Object("h"), "a"), crdt.Remove{"x"}),
+			`corners.acp: "ann" can remove Hall("h").a "x"`)
+		w.Can("ann", policytest.Update(w.At(hallDefinition.Object("h"), "a"), crdt.Add{"x"}),
+			`corners.acp: "ann" can add Hall("h").a "x"`)
+		w.Given(w.At(hallDefinition.Object("h"), "side"), crdt.Value{Strings: []string{"r", "s"}})
+		w.Cannot("ann", policytest.Update(w.At(hallDefinition.Object("h"), "a"), crdt.Add{"x"}),
+			`corners.acp: "ann" cannot add Hall("h").a "x"`)
+		w.Given(w.At(hallDefinition.Object("h"), "side"), crdt.Value{Strings: []string{"r"}})
+		w.GivenDestroyed(clubDefinition.Object("other"))
+		w.Cannot("ann", policytest.Update(w.At(hallDefinition.Object("h"), "a"), crdt.Add{"x"}),
+			`corners.acp: "ann" cannot add Hall("h").a "x"`)
+	})
+	t.Run("a delete of all entries cannot tell what one of them holds", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Can("ann", policytest.Delete(w.At(hallDefinition.Object("h"), "notes", "a")),
+			`corners.acp: "ann" can delete Hall("h").notes["a"]`)
+		w.Cannot("ann", policytest.Delete(w.At(hallDefinition.Object("h"), "notes")),
+			`corners.acp: "ann" cannot delete Hall("h").notes`)
+	})
 }
