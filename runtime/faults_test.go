@@ -81,6 +81,8 @@ func (s scene) calls() map[string]func() error {
 		"Create":        func(tx *drive.Tx) error { _, err := tx.CreatePage(s.home); return err },
 		"Require":       func(tx *drive.Tx) error { return tx.Space(s.home).RequireShare() },
 		"move":          func(tx *drive.Tx) error { return tx.Page(s.home, s.top).Parent().Assign(string(s.below)) },
+		"Preload":       func(tx *drive.Tx) error { return tx.Preload(tx.Club("chess")) },
+		"look-up":       func(tx *drive.Tx) error { _, err := tx.Pin(s.home, s.top).Read(); return err },
 		"List of pages": func(tx *drive.Tx) error { _, err := collect(tx.ListPage(s.home)); return err },
 	} {
 		calls[name] = func() error { return s.as("ann", fn) }

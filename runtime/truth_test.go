@@ -48,6 +48,7 @@ func TestKleeneTables(t *testing.T) {
 		}
 	}
 	equal(t, "and", and, yes, maybe, no, maybe, maybe, no, no, no, no)
+	equal(t, "between", truths(runtime.Between(true, true), runtime.Between(false, true), runtime.Between(false, false)), yes, maybe, no)
 	equal(t, "or", or, yes, yes, yes, yes, maybe, maybe, yes, maybe, no)
 }
 
