@@ -20,7 +20,7 @@ linters:
     generated: strict
     rules:
       # The package comment is in the file that go:generate writes.
-      - path: (generated|examples)/[^/]+/generate\.go
+      - path: (generated|examples)/.+/generate\.go
         text: package-comments
     presets:
       - std-error-handling

@@ -58,8 +58,8 @@ func TestComparisonsOfContestedUnsetAndUnknownValues(t *testing.T) {
 		doc := layers.Self().Data(crdt.Map)
 		a, b, x := runtime.TextOf("a"), runtime.TextOf("b"), runtime.TextOf("x")
 		ab, unset, unknown := doc.Field("team", crdt.MVRegister).Text(), doc.Field("title", crdt.Register).Text(), runtime.Text{}
-		equal(t, "Equal", truths(a.Equal(a), a.Equal(b), ab.Equal(a), a.Equal(ab), ab.Equal(x)), yes, no, maybe, maybe, no)
-		equal(t, "Equal of nothing", truths(unset.Equal(unset), unset.Equal(unknown), unknown.Equal(a)), no, maybe, maybe)
+		equal(t, "Equal", truths(a.Equal(runtime.TextOf("a")), a.Equal(b), ab.Equal(a), a.Equal(ab), ab.Equal(x)), yes, no, maybe, maybe, no)
+		equal(t, "Equal of nothing", truths(unset.Equal(doc.Field("title", crdt.Register).Text()), unset.Equal(unknown), unknown.Equal(a)), no, maybe, maybe)
 		equal(t, "In", truths(a.In(b, a), a.In(b), a.In(a, unknown), unknown.In(a), unset.In(a)), yes, no, maybe, maybe, no)
 		equal(t, "In of several", truths(ab.In(a, b), ab.In(a, x), ab.In(x)), yes, maybe, no)
 		all := func(string) runtime.Truth { return yes }

@@ -138,11 +138,12 @@ func (l *linter) warnOfRace(r race) {
 	} else if r.prize.Node.Type == crdt.MVRegister {
 		ending = "it stays contested between them"
 	}
-	if r.marker.Type.IsFlag() {
+	switch {
+	case r.marker.Type.IsFlag():
 		vacant = either(r.marker == r.prize.Node, "it", spell.Node(r.marker)) + either(r.fullOpens(), " on", " off")
-	} else if r.comparesMarker() {
+	case r.comparesMarker():
 		vacant = spell.Node(r.marker) + " unset"
-	} else if !r.marker.Contains(r.prize.Node) {
+	case !r.marker.Contains(r.prize.Node):
 		vacant = spell.Node(r.marker) + " empty"
 	}
 	l.warn(claimIfEmpty, r.clause.Rule.Pos, fix,
