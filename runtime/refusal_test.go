@@ -142,3 +142,14 @@ func TestNamesAreQuotedWhereTheyCouldForgeALogLine(t *testing.T) {
 		equal(t, "the action", []string{runtime.Effect{Verb: runtime.Perform, Target: name}.String()}, want)
 	}
 }
+
+func TestRequestsFollowTheDeclarationToTheEnd(t *testing.T) {
+	f := newFixture(t)
+	f.must("root", func(tx *office.Tx) error { return doc(tx).Notes().Entry("ann").Text().Assign("hers") })
+	equal(t, "text", read(f, "root", func(tx *office.Tx) ([]string, error) { return doc(tx).Notes().Entry("ann").Text().Read() }), "hers")
+	f.refused(runtime.Malformed, "root", func(tx *office.Tx) error {
+		_, err := tx.Untyped().Read(docObject, key("none", crdt.Map))
+		return err
+	})
+	f.refused(runtime.Malformed, "root", func(tx *office.Tx) error { return tx.Untyped().Destroy(docObject) })
+}
