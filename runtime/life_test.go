@@ -185,3 +185,12 @@ func TestRoleKeepsItsStoredName(t *testing.T) {
 	f.Observe(storetest.Write(t, f.spy.Store, layout.Permissions(object, "eve"), crdt.Assign("1 writer")))
 	f.denied("eve", readName(id))
 }
+
+func TestPreloadReportsAFailedReadOfALife(t *testing.T) {
+	f := newDrive(t)
+	id := f.space("ann")
+	f.spy.failRead = layout.IsLife
+	if err := f.as("ann", func(tx *drive.Tx) error { return tx.Preload(tx.Space(id)) }); !errors.Is(err, errInjected) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -47,6 +47,9 @@ func (t *Tx[C]) Preload(locations ...Location) error {
 				t.want(&l.data)
 			}
 		}
+		if err := t.fetch(); err != nil {
+			return err
+		}
 		for _, location := range locations {
 			if r, err := t.reader(location); err == nil {
 				if outline, decided := t.probe(r.request, r.outline); !decided || outline.verdict >= partly {

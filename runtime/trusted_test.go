@@ -178,6 +178,21 @@ func TestIndexThatAnotherVersionDidNotKeepIsNotTrusted(t *testing.T) {
 	}
 }
 
+func TestBuildingIndexesReachesEveryScope(t *testing.T) {
+	f := newDrive(t)
+	pages := map[drive.SpaceID]drive.PageID{}
+	for range 3 {
+		space := f.space("ann")
+		pages[space] = f.page("ann", space)
+		data := layout.Data(drive.PageRoleAuthor.On(space, pages[space]).Object)
+		f.Observe(storetest.Write(t, f.spy.Store, data, crdt.At([]crdt.MapKey{key("reviewer", crdt.MVRegister)}, crdt.Assign("vic"))))
+	}
+	storetest.Must(t, f.TrustedBuildIndexes(t.Context()))
+	for space, page := range pages {
+		equal(t, "pages", f.pages("vic", space), page)
+	}
+}
+
 func TestIndexingMakesOlderObjectsLive(t *testing.T) {
 	f := newDrive(t)
 	object := func(id drive.SpaceID) crdt.Object { return drive.SpaceRoleOwner.On(id).Object }

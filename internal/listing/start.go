@@ -45,8 +45,8 @@ func (r reading) starts(c lang.Cond, want bool) []start {
 		}
 	case *lang.Not:
 		found := r.starts(c.X, !want)
-		if len(found) == 1 {
-			found[0].source = c.Src()
+		for i := range found {
+			found[i].source = c.Src()
 		}
 		return found
 	case *lang.And:
