@@ -20,8 +20,8 @@ const (
 	record = "testdata/api.txt"
 )
 
-// The two golden packages stand for the API that acgen generates.
-var recorded = []string{"analysis/...", "codegen", "lang/...", "runtime/...", "golden/code/office", "golden/code/names"}
+// The golden packages stand for the API that acgen generates.
+var recorded = []string{"analysis/...", "codegen", "lang/...", "runtime/...", "golden/code/office", "golden/code/names", "golden/code/drive"}
 
 func TestAPIOnlyGrows(t *testing.T) {
 	text, err := os.ReadFile(record)
