@@ -19,8 +19,8 @@ func (c *objectsCommand) Run(s *session) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintln(s.log, "building a package of 1,000 objects, which is slow the first time")
-		s.header("Timed", "10 objects: ns", "1,000 objects: ns", "Ratio")
+		fmt.Fprintln(s.log, "building a package of 200 objects, which is slow the first time")
+		s.header("Timed", "10 objects: ns", "200 objects: ns", "Ratio")
 		return s.exec(folder, "go", "run", "-overlay", overlay, "probe.go", "-rounds", fmt.Sprint(c.Rounds), "-turn", c.Turn.String())
 	})
 }
@@ -28,7 +28,7 @@ func (c *objectsCommand) Run(s *session) error {
 // writeOverlay generates two packages in scratch, and returns the file that has Go see them inside folder.
 func writeOverlay(folder, scratch string) (string, error) {
 	replace := map[string]string{}
-	for pkg, objects := range map[string]int{"small": 10, "large": 1000} {
+	for pkg, objects := range map[string]int{"small": 10, "large": 200} {
 		files, err := synthetic.Compile(synthetic.Spec(objects), pkg)
 		if err != nil {
 			return "", err

@@ -1,6 +1,6 @@
 //go:build ignore
 
-// This program times one request under a spec of 10 objects and one of 1,000. `bench objects` runs it,
+// This program times one request under a spec of 10 objects and one of 200. `bench objects` runs it,
 // and supplies the two generated packages through an overlay.
 package main
 
@@ -22,7 +22,7 @@ func main() {
 	rounds, turn := flag.Int("rounds", 1, ""), flag.Duration("turn", 0, "")
 	flag.Parse()
 	few := tasks(small.DecisionProcedure{}, small.Board10RoleOwner.On("news"))
-	many := tasks(large.DecisionProcedure{}, large.Board1000RoleOwner.On("news"))
+	many := tasks(large.DecisionProcedure{}, large.Board200RoleOwner.On("news"))
 	for i, name := range []string{"the decision", "finding the object's type by its key"} {
 		times, err := measure.InTurns(*rounds, *turn, few[i], many[i])
 		check(err)
