@@ -113,7 +113,7 @@ func newGenerator(policy *lang.Policy, pkg string) *generator {
 		rulesIn: map[*lang.Object][]*lang.Rule{}, roleUses: plan.RoleUses(policy),
 	}
 	g.exported = g.newScope("Client", "NewClient", "Tx", "Context", "DecisionProcedure", "TestSpec")
-	g.private = g.newScope("request", "schema", "bucket", "rulePositions", "citeRule")
+	g.private = g.newScope("request", "requestHop", "schema", "bucket", "rulePositions", "citeRule")
 	g.txMethods = g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
 	g.claimContextNames()
 	for _, o := range policy.Objects {

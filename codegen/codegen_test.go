@@ -120,3 +120,11 @@ object Box at "box" {
 		t.Errorf("no %s in\n%s", want, content)
 	}
 }
+
+// Each object's type embeds request, so Go compiles a wrapper for each object and each method of request.
+func TestRequestHasNoMethodForEachObject(t *testing.T) {
+	policy := generate(t, "office.acp", golden(t, "office"))[0].Content
+	if count := strings.Count(string(policy), "func (r request) "); count != 1 {
+		t.Errorf("request has %d methods", count)
+	}
+}

@@ -14,7 +14,7 @@ import (
 type object struct {
 	*lang.Object
 	g *generator
-	// definition, rules and at name the LayerDefinition, the type, and the method of request that looks one up.
+	// definition, rules and at name the LayerDefinition, the type, and the method of requestHop that looks one up.
 	definition, rules, at string
 
 	// root, roleType and roleConstants are the object's side in the typed client.
@@ -42,7 +42,7 @@ func (o *object) method(name string) *jen.Statement {
 	return jen.Func().Params(jen.Id("r").Id(o.rules)).Id(name)
 }
 
-// atMethod writes the method of request that goes to an object of this type.
+// atMethod writes the method of requestHop that goes to an object of this type.
 func (o *object) atMethod() jen.Code {
 	params := o.idParams()
 	args := []jen.Code{jen.Id(o.definition)}
@@ -54,9 +54,9 @@ func (o *object) atMethod() jen.Code {
 	if len(declared) > 0 {
 		signature = jen.List(declared...).Add(rt("Text"))
 	}
-	return jen.Line().Func().Params(jen.Id("r").Id("request")).Id(o.at).Params(signature).Id(o.rules).Block(
+	return jen.Line().Func().Params(jen.Id("r").Id("requestHop")).Id(o.at).Params(signature).Id(o.rules).Block(
 		jen.Id("r").Dot("self").Op("=").Id("r").Dot("self").Dot("Lookup").Call(args...),
-		jen.Return(jen.Id(o.rules).Values(jen.Id("r"))),
+		jen.Return(jen.Id(o.rules).Values(jen.Id("request").Call(jen.Id("r")))),
 	)
 }
 

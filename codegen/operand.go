@@ -133,7 +133,7 @@ func (c *conditions) follow(ref *lang.Ref) *jen.Statement {
 }
 
 func (c *conditions) lookUp(ref *lang.Ref) *jen.Statement {
-	return jen.Id("r").Dot(c.target(ref).at).Call(c.ids(ref)...)
+	return jen.Id("requestHop").Call(jen.Id("r").Dot("request")).Dot(c.target(ref).at).Call(c.ids(ref)...)
 }
 
 func (c *conditions) ids(ref *lang.Ref) []jen.Code {

@@ -73,6 +73,8 @@ func (g *generator) procedure() []jen.Code {
 			jen.Id("user").String(), jen.Id("context").Id("Context"),
 			jen.Id("layers").Op("*").Add(rt("SecurityLayers")), jen.Id("self").Op("*").Add(rt("Layer")),
 		),
+		// Every object's type embeds request, so a method of request for each object would make their square to compile.
+		documented("requestHop leads a request to another object.").Type().Id("requestHop").Id("request"),
 		jen.Line().Func().Params(jen.Id("r").Id("request")).Id("decide").Add(dispatch(jen.Id("schema").Dot("IndexOf").Call(jen.Id("r").Dot("self")), cases)),
 	}
 }

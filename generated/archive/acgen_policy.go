@@ -74,6 +74,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -104,9 +107,9 @@ type archiveRules struct {
 	request
 }
 
-func (r request) atArchive() archiveRules {
+func (r requestHop) atArchive() archiveRules {
 	r.self = r.self.Lookup(archiveDefinition)
-	return archiveRules{r}
+	return archiveRules{request(r)}
 }
 
 func (r archiveRules) decide(e *runtime.Effect) runtime.Decision {
@@ -160,9 +163,9 @@ type reportRules struct {
 	request
 }
 
-func (r request) atReport(reportID runtime.Text) reportRules {
+func (r requestHop) atReport(reportID runtime.Text) reportRules {
 	r.self = r.self.Lookup(reportDefinition, reportID)
-	return reportRules{r}
+	return reportRules{request(r)}
 }
 
 func (r reportRules) decide(e *runtime.Effect) runtime.Decision {
@@ -207,7 +210,7 @@ func (r reportRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Archive.officer
 func (r reportRules) byAllowAll() runtime.Decision {
-	if r.atArchive().officer() == runtime.True {
+	if requestHop(r.request).atArchive().officer() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -222,7 +225,7 @@ func (r reportRules) readSectionsEntry() runtime.Decision {
 		r.reader() == runtime.True {
 		return runtime.Allow(ruleReportAllowReadSections)
 	}
-	if r.atArchive().officer() == runtime.True {
+	if requestHop(r.request).atArchive().officer() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleReportAllowReadSections)

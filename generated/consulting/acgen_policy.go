@@ -74,6 +74,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -104,9 +107,9 @@ type firmRules struct {
 	request
 }
 
-func (r request) atFirm() firmRules {
+func (r requestHop) atFirm() firmRules {
 	r.self = r.self.Lookup(firmDefinition)
-	return firmRules{r}
+	return firmRules{request(r)}
 }
 
 func (r firmRules) decide(e *runtime.Effect) runtime.Decision {
@@ -166,9 +169,9 @@ type companyRules struct {
 	request
 }
 
-func (r request) atCompany(companyID runtime.Text) companyRules {
+func (r requestHop) atCompany(companyID runtime.Text) companyRules {
 	r.self = r.self.Lookup(companyDefinition, companyID)
-	return companyRules{r}
+	return companyRules{request(r)}
 }
 
 func (r companyRules) decide(e *runtime.Effect) runtime.Decision {
@@ -228,7 +231,7 @@ func (r companyRules) inspectRoles(subject string) runtime.Decision {
 	return runtime.Refuse(ruleCompanyAllowInspect)
 }
 
-func (r companyRules) firm() firmRules           { return r.atFirm() }
+func (r companyRules) firm() firmRules           { return requestHop(r.request).atFirm() }
 func (r companyRules) companyID() runtime.Text   { return r.self.ID(0) }
 func (r companyRules) consultant() runtime.Truth { return r.self.Role("consultant") }
 func (r companyRules) books() runtime.Data       { return r.self.Data(crdt.Map).Field("books", crdt.Map) }

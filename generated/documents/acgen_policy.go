@@ -82,6 +82,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -123,9 +126,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -219,9 +222,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -272,7 +275,7 @@ func (r teamRules) assignName() runtime.Decision {
 //	allow grant, revoke, inspect if manager or Site.admin
 func (r teamRules) byAllowGrantRevoke() runtime.Decision {
 	if r.manager() == runtime.True ||
-		r.atSite().admin() == runtime.True {
+		requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
 	return runtime.Refuse(ruleTeamAllowGrantRevoke)
@@ -287,7 +290,7 @@ func (r teamRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.manager() == runtime.True ||
-		r.atSite().admin() == runtime.True {
+		requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
 	return runtime.Refuse(ruleTeamAllowGrantRevoke)
@@ -319,9 +322,9 @@ type membershipRules struct {
 	request
 }
 
-func (r request) atMembership(personID runtime.Text) membershipRules {
+func (r requestHop) atMembership(personID runtime.Text) membershipRules {
 	r.self = r.self.Lookup(membershipDefinition, personID)
-	return membershipRules{r}
+	return membershipRules{request(r)}
 }
 
 func (r membershipRules) decide(e *runtime.Effect) runtime.Decision {
@@ -355,7 +358,7 @@ func (r membershipRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read if person == user or Site.admin
 func (r membershipRules) read() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True ||
-		r.atSite().admin() == runtime.True {
+		requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleMembershipAllowRead)
 	}
 	return runtime.Refuse(ruleMembershipAllowRead)
@@ -365,7 +368,7 @@ func (r membershipRules) read() runtime.Decision {
 //
 //	allow add, remove if Team(value).manager
 func (r membershipRules) add(value string) runtime.Decision {
-	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
+	if requestHop(r.request).atTeam(runtime.TextOf(value)).manager() == runtime.True {
 		return runtime.Allow(ruleMembershipAllowAddRemove)
 	}
 	return runtime.Refuse(ruleMembershipAllowAddRemove)
@@ -379,7 +382,7 @@ func (r membershipRules) remove(value string) runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
 		return runtime.Allow(ruleMembershipAllowRemove)
 	}
-	if r.atTeam(runtime.TextOf(value)).manager() == runtime.True {
+	if requestHop(r.request).atTeam(runtime.TextOf(value)).manager() == runtime.True {
 		return runtime.Allow(ruleMembershipAllowAddRemove)
 	}
 	return runtime.Refuse(ruleMembershipAllowRemove)
@@ -437,9 +440,9 @@ type documentRules struct {
 	request
 }
 
-func (r request) atDocument(creatorID, documentID runtime.Text) documentRules {
+func (r requestHop) atDocument(creatorID, documentID runtime.Text) documentRules {
 	r.self = r.self.Lookup(documentDefinition, creatorID, documentID)
-	return documentRules{r}
+	return documentRules{request(r)}
 }
 
 func (r documentRules) decide(e *runtime.Effect) runtime.Decision {
@@ -525,7 +528,7 @@ func (r documentRules) assignOwner(value string) runtime.Decision {
 	}
 	if value != r.user &&
 		value != "" &&
-		r.atSite().admin() == runtime.True {
+		requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleDocumentAllowAssignOwner_2)
 	}
 	return runtime.Refuse(ruleDocumentAllowAssignOwner_2)
@@ -732,14 +735,14 @@ func (r documentRules) maybeOwns() bool {
 //	let edits = owns or editor or editingTeams overlaps Membership(user)
 func (r documentRules) edits() bool {
 	return r.owns() ||
-		r.editingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) == runtime.True ||
+		r.editingTeams().Overlaps(requestHop(r.request).atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) == runtime.True ||
 		r.editor() == runtime.True
 }
 
 // maybeEdits reports whether edits is true or unknown.
 func (r documentRules) maybeEdits() bool {
 	return r.maybeOwns() ||
-		r.editingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
+		r.editingTeams().Overlaps(requestHop(r.request).atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
 		r.editor() != runtime.False
 }
 
@@ -747,14 +750,14 @@ func (r documentRules) maybeEdits() bool {
 //
 //	let views = edits or viewer or viewingTeams overlaps Membership(user)
 func (r documentRules) views() bool {
-	return r.viewingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) == runtime.True ||
+	return r.viewingTeams().Overlaps(requestHop(r.request).atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) == runtime.True ||
 		r.edits() ||
 		r.viewer() == runtime.True
 }
 
 // maybeViews reports whether views is true or unknown.
 func (r documentRules) maybeViews() bool {
-	return r.viewingTeams().Overlaps(r.atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
+	return r.viewingTeams().Overlaps(requestHop(r.request).atMembership(runtime.TextOf(r.user)).self.Data(crdt.RWSet)) != runtime.False ||
 		r.maybeEdits() ||
 		r.viewer() != runtime.False
 }
@@ -768,7 +771,7 @@ func (r documentRules) hasLink() bool {
 	return r.context.Link != "" &&
 		r.context.Now > 0 &&
 		runtime.IntOf(r.context.Now).Less(r.links().Entry(runtime.TextOf(r.context.Link), crdt.MVRegister).Int()) == runtime.True &&
-		r.atSite().linksOff().Enabled() == runtime.False
+		requestHop(r.request).atSite().linksOff().Enabled() == runtime.False
 }
 
 // maybeHasLink reports whether hasLink is true or unknown.
@@ -776,7 +779,7 @@ func (r documentRules) maybeHasLink() bool {
 	return r.context.Link != "" &&
 		r.context.Now > 0 &&
 		runtime.IntOf(r.context.Now).Less(r.links().Entry(runtime.TextOf(r.context.Link), crdt.MVRegister).Int()) != runtime.False &&
-		r.atSite().linksOff().Enabled() != runtime.True
+		requestHop(r.request).atSite().linksOff().Enabled() != runtime.True
 }
 
 func citeRule(object string, n int, text string) *runtime.Rule {

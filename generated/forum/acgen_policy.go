@@ -73,6 +73,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -109,9 +112,9 @@ type boardRules struct {
 	request
 }
 
-func (r request) atBoard(boardID runtime.Text) boardRules {
+func (r requestHop) atBoard(boardID runtime.Text) boardRules {
 	r.self = r.self.Lookup(boardDefinition, boardID)
-	return boardRules{r}
+	return boardRules{request(r)}
 }
 
 func (r boardRules) decide(e *runtime.Effect) runtime.Decision {

@@ -74,6 +74,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -105,9 +108,9 @@ type profileRules struct {
 	request
 }
 
-func (r request) atProfile(ownerID runtime.Text) profileRules {
+func (r requestHop) atProfile(ownerID runtime.Text) profileRules {
 	r.self = r.self.Lookup(profileDefinition, ownerID)
-	return profileRules{r}
+	return profileRules{request(r)}
 }
 
 func (r profileRules) decide(e *runtime.Effect) runtime.Decision {
@@ -162,9 +165,9 @@ type albumRules struct {
 	request
 }
 
-func (r request) atAlbum(ownerID, albumID runtime.Text) albumRules {
+func (r requestHop) atAlbum(ownerID, albumID runtime.Text) albumRules {
 	r.self = r.self.Lookup(albumDefinition, ownerID, albumID)
-	return albumRules{r}
+	return albumRules{request(r)}
 }
 
 func (r albumRules) decide(e *runtime.Effect) runtime.Decision {
@@ -207,7 +210,7 @@ func (r albumRules) byAllowReadAdd() runtime.Decision {
 	return runtime.Refuse(ruleAlbumAllowReadAdd)
 }
 
-func (r albumRules) profile() profileRules { return r.atProfile(r.ownerID()) }
+func (r albumRules) profile() profileRules { return requestHop(r.request).atProfile(r.ownerID()) }
 func (r albumRules) ownerID() runtime.Text { return r.self.ID(0) }
 func (r albumRules) albumID() runtime.Text { return r.self.ID(1) }
 func (r albumRules) photos() runtime.Data  { return r.self.Data(crdt.Map).Field("photos", crdt.Set) }

@@ -87,6 +87,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -119,9 +122,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -168,7 +171,9 @@ func (r teamRules) includes() runtime.Truth {
 	return r.layers.Solve(r.self, "Team.includes", r.user, func() runtime.Truth {
 		return r.member().
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			})
 	})
 }
@@ -191,9 +196,9 @@ type folderRules struct {
 	request
 }
 
-func (r request) atFolder(folderID runtime.Text) folderRules {
+func (r requestHop) atFolder(folderID runtime.Text) folderRules {
 	r.self = r.self.Lookup(folderDefinition, folderID)
-	return folderRules{r}
+	return folderRules{request(r)}
 }
 
 func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
@@ -251,9 +256,11 @@ func (r folderRules) shared() runtime.Truth {
 	return r.layers.Solve(r.self, "Folder.shared", r.user, func() runtime.Truth {
 		return r.viewer().
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			}).
-			Or(func() runtime.Truth { return r.atFolder(r.parent().Text()).shared() })
+			Or(func() runtime.Truth { return requestHop(r.request).atFolder(r.parent().Text()).shared() })
 	})
 }
 
@@ -279,9 +286,9 @@ type docRules struct {
 	request
 }
 
-func (r request) atDoc(docID runtime.Text) docRules {
+func (r requestHop) atDoc(docID runtime.Text) docRules {
 	r.self = r.self.Lookup(docDefinition, docID)
-	return docRules{r}
+	return docRules{request(r)}
 }
 
 func (r docRules) decide(e *runtime.Effect) runtime.Decision {
@@ -330,7 +337,7 @@ func (r docRules) byAllowCreateUpdate() runtime.Decision {
 //	allow view if viewer or Folder(folder).shared
 func (r docRules) performView() runtime.Decision {
 	if r.viewer() == runtime.True ||
-		r.atFolder(r.folder().Text()).shared() == runtime.True {
+		requestHop(r.request).atFolder(r.folder().Text()).shared() == runtime.True {
 		return runtime.Allow(ruleDocAllowView)
 	}
 	return runtime.Refuse(ruleDocAllowView)

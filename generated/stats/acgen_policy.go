@@ -82,6 +82,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -123,9 +126,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -198,9 +201,9 @@ type accountRules struct {
 	request
 }
 
-func (r request) atAccount(personID runtime.Text) accountRules {
+func (r requestHop) atAccount(personID runtime.Text) accountRules {
 	r.self = r.self.Lookup(accountDefinition, personID)
-	return accountRules{r}
+	return accountRules{request(r)}
 }
 
 func (r accountRules) decide(e *runtime.Effect) runtime.Decision {
@@ -227,7 +230,7 @@ func (r accountRules) byAllowReadAssign() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
 		return runtime.Allow(ruleAccountAllowReadAssign)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAccountAllowReadAssign)
@@ -241,7 +244,7 @@ func (r accountRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
 		return runtime.Allow(ruleAllowInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowInspect)
@@ -288,9 +291,9 @@ type exerciseRules struct {
 	request
 }
 
-func (r request) atExercise(exerciseID runtime.Text) exerciseRules {
+func (r requestHop) atExercise(exerciseID runtime.Text) exerciseRules {
 	r.self = r.self.Lookup(exerciseDefinition, exerciseID)
-	return exerciseRules{r}
+	return exerciseRules{request(r)}
 }
 
 func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
@@ -358,7 +361,7 @@ func (r exerciseRules) byAllowReadUpdate() runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowReadUpdate)
@@ -376,7 +379,7 @@ func (r exerciseRules) addStudents(value string) runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowAddStudents)
@@ -386,7 +389,7 @@ func (r exerciseRules) addStudents(value string) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r exerciseRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -404,7 +407,7 @@ func (r exerciseRules) inspectRoles(subject string) runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowReadUpdate)
@@ -461,9 +464,9 @@ type groupRules struct {
 	request
 }
 
-func (r request) atGroup(exerciseID, groupID runtime.Text) groupRules {
+func (r requestHop) atGroup(exerciseID, groupID runtime.Text) groupRules {
 	r.self = r.self.Lookup(groupDefinition, exerciseID, groupID)
-	return groupRules{r}
+	return groupRules{request(r)}
 }
 
 func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
@@ -523,7 +526,7 @@ func (r groupRules) byAllowUpdateInspect() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowUpdateInspect)
@@ -545,7 +548,7 @@ func (r groupRules) byAllowRead() runtime.Decision {
 		r.staff() {
 		return runtime.Allow(ruleGroupAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowRead)
@@ -565,7 +568,7 @@ func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowAddRemove)
@@ -583,7 +586,7 @@ func (r groupRules) byAllowRemoveDelete() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowRemoveDelete)
@@ -602,7 +605,7 @@ func (r groupRules) addTeamsEntry(value string) runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowAddTeams)
@@ -616,7 +619,7 @@ func (r groupRules) byAllowGrantRevoke() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowGrantRevoke)
@@ -634,13 +637,13 @@ func (r groupRules) inspectRoles(subject string) runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowUpdateInspect)
 }
 
-func (r groupRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r groupRules) exercise() exerciseRules  { return requestHop(r.request).atExercise(r.exerciseID()) }
 func (r groupRules) exerciseID() runtime.Text { return r.self.ID(0) }
 func (r groupRules) groupID() runtime.Text    { return r.self.ID(1) }
 func (r groupRules) tutor() runtime.Truth     { return r.self.Role("tutor") }
@@ -696,9 +699,9 @@ type resultRules struct {
 	request
 }
 
-func (r request) atResult(exerciseID, studentID runtime.Text) resultRules {
+func (r requestHop) atResult(exerciseID, studentID runtime.Text) resultRules {
 	r.self = r.self.Lookup(resultDefinition, exerciseID, studentID)
-	return resultRules{r}
+	return resultRules{request(r)}
 }
 
 func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
@@ -737,7 +740,7 @@ func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r resultRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -753,7 +756,7 @@ func (r resultRules) byAllowRead() runtime.Decision {
 		r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleResultAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowRead)
@@ -767,13 +770,13 @@ func (r resultRules) byAllowRead() runtime.Decision {
 func (r resultRules) assignGroup(value string) runtime.Decision {
 	if r.studentID().Is(r.user) == runtime.True &&
 		r.exercise().open().Enabled() == runtime.True &&
-		r.atGroup(r.exerciseID(), runtime.TextOf(value)).members().Has(runtime.TextOf(r.user)) == runtime.True {
+		requestHop(r.request).atGroup(r.exerciseID(), runtime.TextOf(value)).members().Has(runtime.TextOf(r.user)) == runtime.True {
 		return runtime.Allow(ruleResultAllowAssignGroup)
 	}
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleResultAllowUpdateGroup)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowAssignGroup)
@@ -787,7 +790,7 @@ func (r resultRules) deleteGroup() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleResultAllowUpdateGroup)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowUpdateGroup)
@@ -803,7 +806,7 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 		r.ownTutor() {
 		return runtime.Allow(ruleResultAllowAssignPoints)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowAssignPoints)
@@ -817,7 +820,7 @@ func (r resultRules) deletePointsEntry() runtime.Decision {
 	if r.ownTutor() {
 		return runtime.Allow(ruleResultAllowDeletePoints)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowDeletePoints)
@@ -831,14 +834,18 @@ func (r resultRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
 		return runtime.Allow(ruleAllowInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r resultRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
-func (r resultRules) group() groupRules        { return r.atGroup(r.exerciseID(), r.groupField().Text()) }
+func (r resultRules) exercise() exerciseRules {
+	return requestHop(r.request).atExercise(r.exerciseID())
+}
+func (r resultRules) group() groupRules {
+	return requestHop(r.request).atGroup(r.exerciseID(), r.groupField().Text())
+}
 func (r resultRules) exerciseID() runtime.Text { return r.self.ID(0) }
 func (r resultRules) studentID() runtime.Text  { return r.self.ID(1) }
 func (r resultRules) groupField() runtime.Data {
@@ -895,9 +902,9 @@ type examRules struct {
 	request
 }
 
-func (r request) atExam(examID runtime.Text) examRules {
+func (r requestHop) atExam(examID runtime.Text) examRules {
 	r.self = r.self.Lookup(examDefinition, examID)
-	return examRules{r}
+	return examRules{request(r)}
 }
 
 func (r examRules) decide(e *runtime.Effect) runtime.Decision {
@@ -960,7 +967,7 @@ func (r examRules) byAllowReadUpdate() runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowReadUpdate)
@@ -979,7 +986,7 @@ func (r examRules) byAllowAddRemove(value string) runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowAddRemove)
@@ -998,7 +1005,7 @@ func (r examRules) byAllowReadTasks() runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowReadTasks)
@@ -1008,7 +1015,7 @@ func (r examRules) byAllowReadTasks() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r examRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -1026,7 +1033,7 @@ func (r examRules) inspectRoles(subject string) runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowReadUpdate)
@@ -1074,9 +1081,9 @@ type examResultRules struct {
 	request
 }
 
-func (r request) atExamResult(examID, studentID runtime.Text) examResultRules {
+func (r requestHop) atExamResult(examID, studentID runtime.Text) examResultRules {
 	r.self = r.self.Lookup(examResultDefinition, examID, studentID)
-	return examResultRules{r}
+	return examResultRules{request(r)}
 }
 
 func (r examResultRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1113,7 +1120,7 @@ func (r examResultRules) byAllowReadDelete() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
 		return runtime.Allow(ruleExamResultAllowReadDelete)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamResultAllowReadDelete)
@@ -1132,7 +1139,7 @@ func (r examResultRules) byAllowRead() runtime.Decision {
 	if r.exam().examiner() == runtime.True {
 		return runtime.Allow(ruleExamResultAllowReadDelete)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamResultAllowRead)
@@ -1147,7 +1154,7 @@ func (r examResultRules) byAllowAssign() runtime.Decision {
 		r.exam().examiner() == runtime.True {
 		return runtime.Allow(ruleExamResultAllowAssign)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamResultAllowAssign)
@@ -1161,13 +1168,13 @@ func (r examResultRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
 		return runtime.Allow(ruleAllowInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r examResultRules) exam() examRules         { return r.atExam(r.examID()) }
+func (r examResultRules) exam() examRules         { return requestHop(r.request).atExam(r.examID()) }
 func (r examResultRules) examID() runtime.Text    { return r.self.ID(0) }
 func (r examResultRules) studentID() runtime.Text { return r.self.ID(1) }
 func (r examResultRules) points() runtime.Data {

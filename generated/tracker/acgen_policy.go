@@ -79,6 +79,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -122,9 +125,9 @@ type platformRules struct {
 	request
 }
 
-func (r request) atPlatform() platformRules {
+func (r requestHop) atPlatform() platformRules {
 	r.self = r.self.Lookup(platformDefinition)
-	return platformRules{r}
+	return platformRules{request(r)}
 }
 
 func (r platformRules) decide(e *runtime.Effect) runtime.Decision {
@@ -232,9 +235,9 @@ type tenantRules struct {
 	request
 }
 
-func (r request) atTenant(tenantID runtime.Text) tenantRules {
+func (r requestHop) atTenant(tenantID runtime.Text) tenantRules {
 	r.self = r.self.Lookup(tenantDefinition, tenantID)
-	return tenantRules{r}
+	return tenantRules{request(r)}
 }
 
 func (r tenantRules) decide(e *runtime.Effect) runtime.Decision {
@@ -298,7 +301,7 @@ func (r tenantRules) byAllowRead() runtime.Decision {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.member() ||
-		r.atPlatform().operator() == runtime.True {
+		requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowRead)
 	}
 	return runtime.Refuse(ruleTenantAllowRead)
@@ -334,7 +337,7 @@ func (r tenantRules) byAllowUpdateName() runtime.Decision {
 	if r.manages() {
 		return runtime.Allow(ruleTenantAllowUpdateName)
 	}
-	if r.atPlatform().operator() == runtime.True {
+	if requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowUpdateMembers)
 	}
 	return runtime.Refuse(ruleTenantAllowUpdateName)
@@ -348,7 +351,7 @@ func (r tenantRules) byAllowUpdateMembers() runtime.Decision {
 	if r.maybeShutOut() {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
-	if r.atPlatform().operator() == runtime.True {
+	if requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowUpdateMembers)
 	}
 	return runtime.Refuse(ruleTenantAllowUpdateMembers)
@@ -371,7 +374,7 @@ func (r tenantRules) grantAdmin(subject string) runtime.Decision {
 		r.manages() {
 		return runtime.Allow(ruleTenantAllowGrantAdmin)
 	}
-	if r.atPlatform().operator() == runtime.True {
+	if requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowGrantRevoke)
 	}
 	return runtime.Refuse(ruleTenantAllowGrantAdmin)
@@ -393,7 +396,7 @@ func (r tenantRules) revokeAdmin() runtime.Decision {
 	if r.manages() {
 		return runtime.Allow(ruleTenantAllowRevokeAdmin)
 	}
-	if r.atPlatform().operator() == runtime.True {
+	if requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowGrantRevoke)
 	}
 	return runtime.Refuse(ruleTenantAllowRevokeAdmin)
@@ -432,7 +435,7 @@ func (r tenantRules) inspectRoles(subject string) runtime.Decision {
 		return runtime.Allow(ruleAllowInspect)
 	}
 	if r.manages() ||
-		r.atPlatform().operator() == runtime.True {
+		requestHop(r.request).atPlatform().operator() == runtime.True {
 		return runtime.Allow(ruleTenantAllowInspect)
 	}
 	return runtime.Refuse(ruleTenantAllowInspect)
@@ -454,14 +457,14 @@ func (r tenantRules) frozen() runtime.Data { return r.self.Data(crdt.Map).Field(
 // A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
 // except that a tenant cannot keep an operator from an operator's work.
 func (r tenantRules) shutOut() bool {
-	return r.atPlatform().banned() == runtime.True ||
-		(r.suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+	return requestHop(r.request).atPlatform().banned() == runtime.True ||
+		(r.suspended() == runtime.True && requestHop(r.request).atPlatform().operator() == runtime.False)
 }
 
 // maybeShutOut reports whether shutOut is true or unknown.
 func (r tenantRules) maybeShutOut() bool {
-	return r.atPlatform().banned() != runtime.False ||
-		(r.suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
+	return requestHop(r.request).atPlatform().banned() != runtime.False ||
+		(r.suspended() != runtime.False && requestHop(r.request).atPlatform().operator() != runtime.True)
 }
 
 // member reports whether this is true:
@@ -526,9 +529,9 @@ type projectRules struct {
 	request
 }
 
-func (r request) atProject(tenantID, projectID runtime.Text) projectRules {
+func (r requestHop) atProject(tenantID, projectID runtime.Text) projectRules {
 	r.self = r.self.Lookup(projectDefinition, tenantID, projectID)
-	return projectRules{r}
+	return projectRules{request(r)}
 }
 
 func (r projectRules) decide(e *runtime.Effect) runtime.Decision {
@@ -659,7 +662,7 @@ func (r projectRules) inspectRoles(subject string) runtime.Decision {
 	return runtime.Refuse(ruleProjectAllowUpdateRevoke)
 }
 
-func (r projectRules) tenant() tenantRules        { return r.atTenant(r.tenantID()) }
+func (r projectRules) tenant() tenantRules        { return requestHop(r.request).atTenant(r.tenantID()) }
 func (r projectRules) tenantID() runtime.Text     { return r.self.ID(0) }
 func (r projectRules) projectID() runtime.Text    { return r.self.ID(1) }
 func (r projectRules) maintainer() runtime.Truth  { return r.self.Role("maintainer") }
@@ -674,14 +677,14 @@ func (r projectRules) shared() runtime.Data       { return r.self.Data(crdt.Map)
 // A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
 // except that a tenant cannot keep an operator from an operator's work.
 func (r projectRules) shutOut() bool {
-	return r.atPlatform().banned() == runtime.True ||
-		(r.tenant().suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+	return requestHop(r.request).atPlatform().banned() == runtime.True ||
+		(r.tenant().suspended() == runtime.True && requestHop(r.request).atPlatform().operator() == runtime.False)
 }
 
 // maybeShutOut reports whether shutOut is true or unknown.
 func (r projectRules) maybeShutOut() bool {
-	return r.atPlatform().banned() != runtime.False ||
-		(r.tenant().suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
+	return requestHop(r.request).atPlatform().banned() != runtime.False ||
+		(r.tenant().suspended() != runtime.False && requestHop(r.request).atPlatform().operator() != runtime.True)
 }
 
 // leads reports whether this is true:
@@ -750,9 +753,9 @@ type issueRules struct {
 	request
 }
 
-func (r request) atIssue(tenantID, projectID, reporterID, issueID runtime.Text) issueRules {
+func (r requestHop) atIssue(tenantID, projectID, reporterID, issueID runtime.Text) issueRules {
 	r.self = r.self.Lookup(issueDefinition, tenantID, projectID, reporterID, issueID)
-	return issueRules{r}
+	return issueRules{request(r)}
 }
 
 func (r issueRules) decide(e *runtime.Effect) runtime.Decision {
@@ -964,7 +967,9 @@ func (r issueRules) inspectRoles(subject string) runtime.Decision {
 	return runtime.Refuse(ruleAllowInspect)
 }
 
-func (r issueRules) project() projectRules    { return r.atProject(r.tenantID(), r.projectID()) }
+func (r issueRules) project() projectRules {
+	return requestHop(r.request).atProject(r.tenantID(), r.projectID())
+}
 func (r issueRules) tenantID() runtime.Text   { return r.self.ID(0) }
 func (r issueRules) projectID() runtime.Text  { return r.self.ID(1) }
 func (r issueRules) reporterID() runtime.Text { return r.self.ID(2) }
@@ -991,14 +996,14 @@ func (r issueRules) disclosed() runtime.Data {
 // A ban holds everywhere, and a suspension within one tenant. Both beat every other role,
 // except that a tenant cannot keep an operator from an operator's work.
 func (r issueRules) shutOut() bool {
-	return r.atPlatform().banned() == runtime.True ||
-		(r.project().tenant().suspended() == runtime.True && r.atPlatform().operator() == runtime.False)
+	return requestHop(r.request).atPlatform().banned() == runtime.True ||
+		(r.project().tenant().suspended() == runtime.True && requestHop(r.request).atPlatform().operator() == runtime.False)
 }
 
 // maybeShutOut reports whether shutOut is true or unknown.
 func (r issueRules) maybeShutOut() bool {
-	return r.atPlatform().banned() != runtime.False ||
-		(r.project().tenant().suspended() != runtime.False && r.atPlatform().operator() != runtime.True)
+	return requestHop(r.request).atPlatform().banned() != runtime.False ||
+		(r.project().tenant().suspended() != runtime.False && requestHop(r.request).atPlatform().operator() != runtime.True)
 }
 
 // involved reports whether this is true:

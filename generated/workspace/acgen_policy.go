@@ -93,6 +93,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -130,9 +133,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -231,9 +234,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -305,7 +308,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow read open
 func (r teamRules) readOpen() runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	return runtime.Allow(ruleTeamAllowReadOpen)
@@ -318,13 +321,13 @@ func (r teamRules) readOpen() runtime.Decision {
 //	allow update, inspect if lead
 func (r teamRules) byAllowUpdateInspect() runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowUpdateInspect)
@@ -337,14 +340,14 @@ func (r teamRules) byAllowUpdateInspect() runtime.Decision {
 //	allow read if lead or includes or auditor
 func (r teamRules) byAllowRead() runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True ||
 		r.auditor() == runtime.True {
 		return runtime.Allow(ruleTeamAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.includes() == runtime.True {
@@ -361,7 +364,7 @@ func (r teamRules) byAllowRead() runtime.Decision {
 //	allow add guests only user if open
 func (r teamRules) addGuests(value string) runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == r.user &&
@@ -371,7 +374,7 @@ func (r teamRules) addGuests(value string) runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowAddGuests)
@@ -385,7 +388,7 @@ func (r teamRules) addGuests(value string) runtime.Decision {
 //	allow remove guests only user
 func (r teamRules) removeGuests(value string) runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == r.user {
@@ -394,7 +397,7 @@ func (r teamRules) removeGuests(value string) runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowRemoveGuests)
@@ -408,7 +411,7 @@ func (r teamRules) removeGuests(value string) runtime.Decision {
 //	allow increment kudos if member and value > 0
 func (r teamRules) incrementKudos(value int64) runtime.Decision {
 	if r.banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.lead() == runtime.True {
@@ -418,7 +421,7 @@ func (r teamRules) incrementKudos(value int64) runtime.Decision {
 		r.member() == runtime.True {
 		return runtime.Allow(ruleTeamAllowIncrementKudos)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowIncrementKudos)
@@ -432,7 +435,7 @@ func (r teamRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -450,7 +453,7 @@ func (r teamRules) byAllowGrantRevoke() runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowGrantRevoke)
@@ -472,7 +475,7 @@ func (r teamRules) revokeMember(subject string) runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowRevokeMember)
@@ -490,7 +493,7 @@ func (r teamRules) inspectRoles(subject string) runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowUpdateInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowUpdateInspect)
@@ -515,7 +518,9 @@ func (r teamRules) includes() runtime.Truth {
 	return r.layers.Solve(r.self, "Team.includes", r.user, func() runtime.Truth {
 		return r.member().
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			})
 	})
 }
@@ -557,9 +562,9 @@ type docRules struct {
 	request
 }
 
-func (r request) atDoc(docID runtime.Text) docRules {
+func (r requestHop) atDoc(docID runtime.Text) docRules {
 	r.self = r.self.Lookup(docDefinition, docID)
-	return docRules{r}
+	return docRules{request(r)}
 }
 
 func (r docRules) decide(e *runtime.Effect) runtime.Decision {
@@ -632,19 +637,19 @@ func (r docRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow update if lead
 func (r docRules) delete() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
 		return runtime.Deny(ruleDocDenyAssignNotes)
 	}
-	if r.atSite().admin() != runtime.True {
+	if requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdate)
@@ -658,7 +663,7 @@ func (r docRules) delete() runtime.Decision {
 //	allow read team, frozen, labels if insider
 func (r docRules) byAllowReadTeam() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True ||
@@ -669,7 +674,7 @@ func (r docRules) byAllowReadTeam() runtime.Decision {
 	if r.insider() {
 		return runtime.Allow(ruleDocAllowReadTeam)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadTeam)
@@ -682,13 +687,13 @@ func (r docRules) byAllowReadTeam() runtime.Decision {
 //	allow update if lead
 func (r docRules) byAllowUpdate() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdate)
@@ -702,7 +707,7 @@ func (r docRules) byAllowUpdate() runtime.Decision {
 //	allow update labels, notes if editor
 func (r docRules) addLabels() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True {
@@ -711,7 +716,7 @@ func (r docRules) addLabels() runtime.Decision {
 	if r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdateLabels)
@@ -726,11 +731,11 @@ func (r docRules) addLabels() runtime.Decision {
 //	allow update labels, notes if editor
 func (r docRules) removeLabels(value string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if value == "legal" &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
@@ -739,7 +744,7 @@ func (r docRules) removeLabels(value string) runtime.Decision {
 	if r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdateLabels)
@@ -754,10 +759,10 @@ func (r docRules) removeLabels(value string) runtime.Decision {
 //	allow update labels, notes if editor
 func (r docRules) deleteLabels() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
-	if r.atSite().admin() != runtime.True {
+	if requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDocDenyRemoveLabels)
 	}
 	if r.team().lead() == runtime.True {
@@ -766,7 +771,7 @@ func (r docRules) deleteLabels() runtime.Decision {
 	if r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdateLabels)
@@ -781,7 +786,7 @@ func (r docRules) deleteLabels() runtime.Decision {
 //	allow update labels, notes if editor
 func (r docRules) deleteNotes() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
@@ -793,7 +798,7 @@ func (r docRules) deleteNotes() runtime.Decision {
 	if r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowUpdateLabels)
@@ -808,7 +813,7 @@ func (r docRules) deleteNotes() runtime.Decision {
 //	allow read notes[*author] if member and author in Team.guests
 func (r docRules) surveyNotesEntry() runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.team().lead() == runtime.True ||
@@ -816,7 +821,7 @@ func (r docRules) surveyNotesEntry() runtime.Decision {
 		r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.insider() {
@@ -837,7 +842,7 @@ func (r docRules) surveyNotesEntry() runtime.Decision {
 //	allow read notes[*author] if member and author in Team.guests
 func (r docRules) readNotesEntry(key string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if key == r.user &&
@@ -853,7 +858,7 @@ func (r docRules) readNotesEntry(key string) runtime.Decision {
 		r.team().member() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadNotes)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadAssign)
@@ -869,7 +874,7 @@ func (r docRules) readNotesEntry(key string) runtime.Decision {
 //	allow update labels, notes if editor
 func (r docRules) byAllowReadAssign(key string) runtime.Decision {
 	if r.team().banned() != runtime.False &&
-		r.atSite().admin() != runtime.True {
+		requestHop(r.request).atSite().admin() != runtime.True {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
 	if r.frozen().Enabled() != runtime.False {
@@ -885,7 +890,7 @@ func (r docRules) byAllowReadAssign(key string) runtime.Decision {
 	if r.editor() == runtime.True {
 		return runtime.Allow(ruleDocAllowUpdateLabels)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadAssign)
@@ -903,7 +908,7 @@ func (r docRules) byAllowGrantRevoke() runtime.Decision {
 	if r.team().lead() == runtime.True {
 		return runtime.Allow(ruleDocAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowGrantRevoke)
@@ -921,13 +926,13 @@ func (r docRules) inspectRoles(subject string) runtime.Decision {
 	if r.team().lead() == runtime.True {
 		return runtime.Allow(ruleDocAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowGrantRevoke)
 }
 
-func (r docRules) team() teamRules       { return r.atTeam(r.teamField().Text()) }
+func (r docRules) team() teamRules       { return requestHop(r.request).atTeam(r.teamField().Text()) }
 func (r docRules) docID() runtime.Text   { return r.self.ID(0) }
 func (r docRules) editor() runtime.Truth { return r.self.Role("editor") }
 func (r docRules) teamField() runtime.Data {
@@ -990,9 +995,9 @@ type folderRules struct {
 	request
 }
 
-func (r request) atFolder(folderID runtime.Text) folderRules {
+func (r requestHop) atFolder(folderID runtime.Text) folderRules {
 	r.self = r.self.Lookup(folderDefinition, folderID)
-	return folderRules{r}
+	return folderRules{request(r)}
 }
 
 func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1056,11 +1061,11 @@ func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow all if Site.admin
 //	allow update, grant, revoke, inspect if owner
 func (r folderRules) byAllowUpdateGrant() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -1075,11 +1080,11 @@ func (r folderRules) byAllowUpdateGrant() runtime.Decision {
 //	allow all if Site.admin
 //	allow read if owner or shared
 func (r folderRules) byAllowRead() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleDenyReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True ||
@@ -1102,7 +1107,7 @@ func (r folderRules) grantOwner(subject string) runtime.Decision {
 	if runtime.TextOf(subject).Holds(func(holder string) runtime.Truth { return r.inheritsBanned(holder) }) != runtime.False {
 		return runtime.Deny(ruleFolderDenyGrantOwner)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -1120,7 +1125,7 @@ func (r folderRules) byAllowUpdateGrant_2() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -1142,7 +1147,7 @@ func (r folderRules) revokeBanned(subject string) runtime.Decision {
 	if subject == r.user {
 		return runtime.Deny(ruleFolderDenyRevokeBanned)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -1160,7 +1165,7 @@ func (r folderRules) inspectRoles(subject string) runtime.Decision {
 	if subject == r.user {
 		return runtime.Allow(ruleAllowInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -1177,7 +1182,7 @@ func (r folderRules) create() runtime.Decision {
 	if r.context.Mfa {
 		return runtime.Allow(ruleFolderAllowCreate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowCreate)
@@ -1188,7 +1193,7 @@ func (r folderRules) create() runtime.Decision {
 //	allow all if Site.admin
 //	allow destroy if self.owner and not banned
 func (r folderRules) destroy() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.owner() == runtime.True &&
@@ -1198,7 +1203,7 @@ func (r folderRules) destroy() runtime.Decision {
 	return runtime.Refuse(ruleFolderAllowDestroy)
 }
 
-func (r folderRules) folder() folderRules    { return r.atFolder(r.parent().Text()) }
+func (r folderRules) folder() folderRules    { return requestHop(r.request).atFolder(r.parent().Text()) }
 func (r folderRules) folderID() runtime.Text { return r.self.ID(0) }
 func (r folderRules) owner() runtime.Truth   { return r.self.Role("owner") }
 func (r folderRules) banned() runtime.Truth  { return r.self.Role("banned") }
@@ -1228,7 +1233,9 @@ func (r folderRules) inheritsBanned(holder string) runtime.Truth {
 //	let shared = (some t in teams: Team(t).includes) or Folder(parent).shared
 func (r folderRules) shared() runtime.Truth {
 	return r.layers.Solve(r.self, "Folder.shared", r.user, func() runtime.Truth {
-		return r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }).
+		return r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+			return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+		}).
 			Or(func() runtime.Truth { return r.folder().shared() })
 	})
 }

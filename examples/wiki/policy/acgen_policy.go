@@ -116,6 +116,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -158,9 +161,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -270,9 +273,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -338,13 +341,13 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow all if Site.admin
 //	allow update if lead
 func (r teamRules) byAllowUpdate() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowUpdate)
@@ -357,13 +360,13 @@ func (r teamRules) byAllowUpdate() runtime.Decision {
 //	allow read name if user != "visitor"
 //	allow read, inspect if includes
 func (r teamRules) readName() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.user != "visitor" {
 		return runtime.Allow(ruleTeamAllowReadName)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.includes() == runtime.True {
@@ -378,10 +381,10 @@ func (r teamRules) readName() runtime.Decision {
 //	allow all if Site.admin
 //	allow read, inspect if includes
 func (r teamRules) byAllowReadInspect() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.includes() == runtime.True {
@@ -396,13 +399,13 @@ func (r teamRules) byAllowReadInspect() runtime.Decision {
 //	deny grant if subject == "visitor"
 //	allow all if Site.admin
 func (r teamRules) grantLead(subject string) runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
 		return runtime.Deny(ruleDenyGrant)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -413,10 +416,10 @@ func (r teamRules) grantLead(subject string) runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 func (r teamRules) byAllowAll() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -429,7 +432,7 @@ func (r teamRules) byAllowAll() runtime.Decision {
 //	allow all if Site.admin
 //	allow grant, revoke member if lead
 func (r teamRules) grantMember(subject string) runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
@@ -438,7 +441,7 @@ func (r teamRules) grantMember(subject string) runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowGrantRevoke)
@@ -450,13 +453,13 @@ func (r teamRules) grantMember(subject string) runtime.Decision {
 //	allow all if Site.admin
 //	allow grant, revoke member if lead
 func (r teamRules) revokeMember() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowGrantRevoke)
@@ -468,13 +471,13 @@ func (r teamRules) revokeMember() runtime.Decision {
 //	allow all if Site.admin
 //	allow create if user != "visitor"
 func (r teamRules) create() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.user != "visitor" {
 		return runtime.Allow(ruleTeamAllowCreate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowCreate)
@@ -496,7 +499,9 @@ func (r teamRules) includes() runtime.Truth {
 		return r.lead().
 			Or(func() runtime.Truth { return r.member() }).
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			})
 	})
 }
@@ -527,9 +532,9 @@ type workspaceRules struct {
 	request
 }
 
-func (r request) atWorkspace(workspaceID runtime.Text) workspaceRules {
+func (r requestHop) atWorkspace(workspaceID runtime.Text) workspaceRules {
 	r.self = r.self.Lookup(workspaceDefinition, workspaceID)
-	return workspaceRules{r}
+	return workspaceRules{request(r)}
 }
 
 func (r workspaceRules) decide(e *runtime.Effect) runtime.Decision {
@@ -593,13 +598,13 @@ func (r workspaceRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow all if Site.admin
 //	allow update, destroy if owner
 func (r workspaceRules) byAllowUpdateDestroy() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleWorkspaceAllowUpdateDestroy)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleWorkspaceAllowUpdateDestroy)
@@ -611,10 +616,10 @@ func (r workspaceRules) byAllowUpdateDestroy() runtime.Decision {
 //	allow all if Site.admin
 //	allow read, inspect if includes
 func (r workspaceRules) byAllowReadInspect() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.includes() {
@@ -629,13 +634,13 @@ func (r workspaceRules) byAllowReadInspect() runtime.Decision {
 //	deny grant if subject == "visitor"
 //	allow all if Site.admin
 func (r workspaceRules) grantOwner(subject string) runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
 		return runtime.Deny(ruleDenyGrant)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -646,10 +651,10 @@ func (r workspaceRules) grantOwner(subject string) runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 func (r workspaceRules) revokeOwner() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -662,7 +667,7 @@ func (r workspaceRules) revokeOwner() runtime.Decision {
 //	allow all if Site.admin
 //	allow grant, revoke member if owner
 func (r workspaceRules) grantMember(subject string) runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
@@ -671,7 +676,7 @@ func (r workspaceRules) grantMember(subject string) runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleWorkspaceAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleWorkspaceAllowGrantRevoke)
@@ -683,13 +688,13 @@ func (r workspaceRules) grantMember(subject string) runtime.Decision {
 //	allow all if Site.admin
 //	allow grant, revoke member if owner
 func (r workspaceRules) revokeMember() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleWorkspaceAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleWorkspaceAllowGrantRevoke)
@@ -701,13 +706,13 @@ func (r workspaceRules) revokeMember() runtime.Decision {
 //	allow all if Site.admin
 //	allow create if user != "visitor"
 func (r workspaceRules) create() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.user != "visitor" {
 		return runtime.Allow(ruleWorkspaceAllowCreate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleWorkspaceAllowCreate)
@@ -728,7 +733,9 @@ func (r workspaceRules) includes() bool {
 	return r.layers.Remember(r.self, "Workspace.includes", func() bool {
 		return r.owner() == runtime.True ||
 			r.member() == runtime.True ||
-			r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }) == runtime.True
+			r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+				return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+			}) == runtime.True
 	})
 }
 
@@ -737,7 +744,9 @@ func (r workspaceRules) maybeIncludes() bool {
 	return r.layers.Remember(r.self, "Workspace.maybeIncludes", func() bool {
 		return r.owner() != runtime.False ||
 			r.member() != runtime.False ||
-			r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }) != runtime.False
+			r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+				return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+			}) != runtime.False
 	})
 }
 
@@ -782,9 +791,9 @@ type pageRules struct {
 	request
 }
 
-func (r request) atPage(workspaceID, pageID runtime.Text) pageRules {
+func (r requestHop) atPage(workspaceID, pageID runtime.Text) pageRules {
 	r.self = r.self.Lookup(pageDefinition, workspaceID, pageID)
-	return pageRules{r}
+	return pageRules{request(r)}
 }
 
 func (r pageRules) decide(e *runtime.Effect) runtime.Decision {
@@ -837,10 +846,10 @@ func (r pageRules) decide(e *runtime.Effect) runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 func (r pageRules) byAllowAll() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -853,13 +862,13 @@ func (r pageRules) byAllowAll() runtime.Decision {
 //	allow create, read if Workspace.includes
 //	allow read title, body if linked
 func (r pageRules) byAllowReadTitle() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.linked() {
 		return runtime.Allow(rulePageAllowReadTitle)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.workspace().self.Known() &&
@@ -875,10 +884,10 @@ func (r pageRules) byAllowReadTitle() runtime.Decision {
 //	allow all if Site.admin
 //	allow assign title, body if Workspace.includes
 func (r pageRules) byAllowAssignTitle() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.workspace().self.Known() &&
@@ -894,10 +903,10 @@ func (r pageRules) byAllowAssignTitle() runtime.Decision {
 //	allow all if Site.admin
 //	allow create, read if Workspace.includes
 func (r pageRules) byAllowCreateRead() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.workspace().self.Known() &&
@@ -913,10 +922,10 @@ func (r pageRules) byAllowCreateRead() runtime.Decision {
 //	allow all if Site.admin
 //	allow assign parent if Workspace.includes and (author or Workspace.owner)
 func (r pageRules) assignParent() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.workspace().self.Known() &&
@@ -933,20 +942,24 @@ func (r pageRules) assignParent() runtime.Decision {
 //	deny grant if subject == "visitor"
 //	allow all if Site.admin
 func (r pageRules) grantAuthor(subject string) runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
 		return runtime.Deny(ruleDenyGrant)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r pageRules) workspace() workspaceRules { return r.atWorkspace(r.workspaceID()) }
-func (r pageRules) page() pageRules           { return r.atPage(r.workspaceID(), r.parent().Text()) }
+func (r pageRules) workspace() workspaceRules {
+	return requestHop(r.request).atWorkspace(r.workspaceID())
+}
+func (r pageRules) page() pageRules {
+	return requestHop(r.request).atPage(r.workspaceID(), r.parent().Text())
+}
 func (r pageRules) workspaceID() runtime.Text { return r.self.ID(0) }
 func (r pageRules) pageID() runtime.Text      { return r.self.ID(1) }
 func (r pageRules) author() runtime.Truth     { return r.self.Role("author") }
@@ -968,14 +981,14 @@ func (r pageRules) inheritsAuthor(holder string) runtime.Truth {
 //
 //	let linked = Link(workspace, context.link).page == page and context.now < Link(workspace, context.link).until
 func (r pageRules) linked() bool {
-	return r.atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) == runtime.True &&
-		runtime.IntOf(r.context.Now).Less(r.atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) == runtime.True
+	return requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) == runtime.True &&
+		runtime.IntOf(r.context.Now).Less(requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) == runtime.True
 }
 
 // maybeLinked reports whether linked is true or unknown.
 func (r pageRules) maybeLinked() bool {
-	return r.atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) != runtime.False &&
-		runtime.IntOf(r.context.Now).Less(r.atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) != runtime.False
+	return requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) != runtime.False &&
+		runtime.IntOf(r.context.Now).Less(requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) != runtime.False
 }
 
 // linkDefinition declares Link.
@@ -1008,9 +1021,9 @@ type linkRules struct {
 	request
 }
 
-func (r request) atLink(workspaceID, linkID runtime.Text) linkRules {
+func (r requestHop) atLink(workspaceID, linkID runtime.Text) linkRules {
 	r.self = r.self.Lookup(linkDefinition, workspaceID, linkID)
-	return linkRules{r}
+	return linkRules{request(r)}
 }
 
 func (r linkRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1044,10 +1057,10 @@ func (r linkRules) decide(e *runtime.Effect) runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 func (r linkRules) byAllowAll() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -1059,19 +1072,21 @@ func (r linkRules) byAllowAll() runtime.Decision {
 //	allow all if Site.admin
 //	allow create, read, assign if owner
 func (r linkRules) byAllowCreateRead() runtime.Decision {
-	if r.atSite().departed() != runtime.False {
+	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if r.workspace().owner() == runtime.True {
 		return runtime.Allow(ruleLinkAllowCreateRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleLinkAllowCreateRead)
 }
 
-func (r linkRules) workspace() workspaceRules { return r.atWorkspace(r.workspaceID()) }
+func (r linkRules) workspace() workspaceRules {
+	return requestHop(r.request).atWorkspace(r.workspaceID())
+}
 func (r linkRules) workspaceID() runtime.Text { return r.self.ID(0) }
 func (r linkRules) linkID() runtime.Text      { return r.self.ID(1) }
 func (r linkRules) page() runtime.Data        { return r.self.Data(crdt.Map).Field("page", crdt.MVRegister) }

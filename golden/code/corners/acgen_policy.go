@@ -80,6 +80,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -112,9 +115,9 @@ type clubRules struct {
 	request
 }
 
-func (r request) atClub(clubID runtime.Text) clubRules {
+func (r requestHop) atClub(clubID runtime.Text) clubRules {
 	r.self = r.self.Lookup(clubDefinition, clubID)
-	return clubRules{r}
+	return clubRules{request(r)}
 }
 
 func (r clubRules) decide(e *runtime.Effect) runtime.Decision {
@@ -155,16 +158,16 @@ type shelfRules struct {
 	request
 }
 
-func (r request) atShelf(clubID, shelfID runtime.Text) shelfRules {
+func (r requestHop) atShelf(clubID, shelfID runtime.Text) shelfRules {
 	r.self = r.self.Lookup(shelfDefinition, clubID, shelfID)
-	return shelfRules{r}
+	return shelfRules{request(r)}
 }
 
 func (r shelfRules) decide(e *runtime.Effect) runtime.Decision {
 	return runtime.Refuse(nil)
 }
 
-func (r shelfRules) club() clubRules       { return r.atClub(r.clubID()) }
+func (r shelfRules) club() clubRules       { return requestHop(r.request).atClub(r.clubID()) }
 func (r shelfRules) clubID() runtime.Text  { return r.self.ID(0) }
 func (r shelfRules) shelfID() runtime.Text { return r.self.ID(1) }
 
@@ -212,9 +215,9 @@ type doorRules struct {
 	request
 }
 
-func (r request) atDoor(roomID, beyondID runtime.Text) doorRules {
+func (r requestHop) atDoor(roomID, beyondID runtime.Text) doorRules {
 	r.self = r.self.Lookup(doorDefinition, roomID, beyondID)
-	return doorRules{r}
+	return doorRules{request(r)}
 }
 
 func (r doorRules) decide(e *runtime.Effect) runtime.Decision {
@@ -251,7 +254,7 @@ func (r doorRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow enable state if Room(beyond).keeper
 func (r doorRules) enableState() runtime.Decision {
-	if r.atRoom(r.beyondID()).keeper() == runtime.True {
+	if requestHop(r.request).atRoom(r.beyondID()).keeper() == runtime.True {
 		return runtime.Allow(ruleDoorAllowEnableState)
 	}
 	return runtime.Refuse(ruleDoorAllowEnableState)
@@ -261,8 +264,8 @@ func (r doorRules) enableState() runtime.Decision {
 //
 //	allow disable state if Shelf(room, beyond).open
 func (r doorRules) disableState() runtime.Decision {
-	if r.atShelf(r.roomID(), r.beyondID()).self.Known() &&
-		r.atShelf(r.roomID(), r.beyondID()).open() {
+	if requestHop(r.request).atShelf(r.roomID(), r.beyondID()).self.Known() &&
+		requestHop(r.request).atShelf(r.roomID(), r.beyondID()).open() {
 		return runtime.Allow(ruleDoorAllowDisableState)
 	}
 	return runtime.Refuse(ruleDoorAllowDisableState)
@@ -287,7 +290,7 @@ func (r doorRules) addA(value string) runtime.Decision {
 //
 //	allow remove a if Room(Box(beyond).box).keeper
 func (r doorRules) removeA() runtime.Decision {
-	if r.atRoom(r.atBox(r.beyondID()).boxID()).keeper() == runtime.True {
+	if requestHop(r.request).atRoom(requestHop(r.request).atBox(r.beyondID()).boxID()).keeper() == runtime.True {
 		return runtime.Allow(ruleDoorAllowRemoveA)
 	}
 	return runtime.Refuse(ruleDoorAllowRemoveA)
@@ -314,7 +317,7 @@ func (r doorRules) removeB() runtime.Decision {
 	return runtime.Refuse(ruleDoorAllowRemoveB)
 }
 
-func (r doorRules) room() roomRules        { return r.atRoom(r.roomID()) }
+func (r doorRules) room() roomRules        { return requestHop(r.request).atRoom(r.roomID()) }
 func (r doorRules) roomID() runtime.Text   { return r.self.ID(0) }
 func (r doorRules) beyondID() runtime.Text { return r.self.ID(1) }
 func (r doorRules) state() runtime.Data    { return r.self.Data(crdt.Map).Field("state", crdt.Flag) }
@@ -353,9 +356,9 @@ type hallRules struct {
 	request
 }
 
-func (r request) atHall(hallID runtime.Text) hallRules {
+func (r requestHop) atHall(hallID runtime.Text) hallRules {
 	r.self = r.self.Lookup(hallDefinition, hallID)
-	return hallRules{r}
+	return hallRules{request(r)}
 }
 
 func (r hallRules) decide(e *runtime.Effect) runtime.Decision {
@@ -385,8 +388,8 @@ func (r hallRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow add a if Club("other").open and Room.open
 func (r hallRules) addA() runtime.Decision {
-	if r.atClub(runtime.TextOf("other")).self.Known() &&
-		r.atClub(runtime.TextOf("other")).open() &&
+	if requestHop(r.request).atClub(runtime.TextOf("other")).self.Known() &&
+		requestHop(r.request).atClub(runtime.TextOf("other")).open() &&
 		r.door().room().self.Known() &&
 		r.door().room().open() {
 		return runtime.Allow(ruleHallAllowAddA)
@@ -400,7 +403,7 @@ func (r hallRules) addA() runtime.Decision {
 func (r hallRules) removeA() runtime.Decision {
 	if r.door().beyondID().Empty() == runtime.False &&
 		r.door().state().Enabled() == runtime.True &&
-		r.atDoor(r.back().Text(), r.hallID()).state().Enabled() == runtime.False {
+		requestHop(r.request).atDoor(r.back().Text(), r.hallID()).state().Enabled() == runtime.False {
 		return runtime.Allow(ruleHallAllowRemoveA)
 	}
 	return runtime.Refuse(ruleHallAllowRemoveA)
@@ -428,8 +431,8 @@ func (r hallRules) deleteNotesEntry(key string) runtime.Decision {
 	return runtime.Allow(ruleHallAllowDeleteNotes)
 }
 
-func (r hallRules) club() clubRules      { return r.atClub(runtime.TextOf("main")) }
-func (r hallRules) door() doorRules      { return r.atDoor(r.side().Text(), r.hallID()) }
+func (r hallRules) club() clubRules      { return requestHop(r.request).atClub(runtime.TextOf("main")) }
+func (r hallRules) door() doorRules      { return requestHop(r.request).atDoor(r.side().Text(), r.hallID()) }
 func (r hallRules) hallID() runtime.Text { return r.self.ID(0) }
 func (r hallRules) side() runtime.Data   { return r.self.Data(crdt.Map).Field("side", crdt.MVRegister) }
 func (r hallRules) back() runtime.Data   { return r.self.Data(crdt.Map).Field("back", crdt.MVRegister) }
@@ -453,9 +456,9 @@ type roomRules struct {
 	request
 }
 
-func (r request) atRoom(roomID runtime.Text) roomRules {
+func (r requestHop) atRoom(roomID runtime.Text) roomRules {
 	r.self = r.self.Lookup(roomDefinition, roomID)
-	return roomRules{r}
+	return roomRules{request(r)}
 }
 
 func (r roomRules) decide(e *runtime.Effect) runtime.Decision {
@@ -523,9 +526,9 @@ type boxRules struct {
 	request
 }
 
-func (r request) atBox(boxID runtime.Text) boxRules {
+func (r requestHop) atBox(boxID runtime.Text) boxRules {
 	r.self = r.self.Lookup(boxDefinition, boxID)
-	return boxRules{r}
+	return boxRules{request(r)}
 }
 
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
@@ -580,8 +583,8 @@ func (r boxRules) addA() runtime.Decision {
 //
 //	allow remove a if Club(box).open
 func (r boxRules) removeA() runtime.Decision {
-	if r.atClub(r.boxID()).self.Known() &&
-		r.atClub(r.boxID()).open() {
+	if requestHop(r.request).atClub(r.boxID()).self.Known() &&
+		requestHop(r.request).atClub(r.boxID()).open() {
 		return runtime.Allow(ruleBoxAllowRemoveA)
 	}
 	return runtime.Refuse(ruleBoxAllowRemoveA)
@@ -598,8 +601,8 @@ func (r boxRules) addB() runtime.Decision {
 //
 //	allow remove b if Room(Room.room).open
 func (r boxRules) removeB() runtime.Decision {
-	if r.atRoom(r.room().roomID()).self.Known() &&
-		r.atRoom(r.room().roomID()).open() {
+	if requestHop(r.request).atRoom(r.room().roomID()).self.Known() &&
+		requestHop(r.request).atRoom(r.room().roomID()).open() {
 		return runtime.Allow(ruleBoxAllowRemoveB)
 	}
 	return runtime.Refuse(ruleBoxAllowRemoveB)
@@ -621,7 +624,7 @@ func (r boxRules) addC(value string) runtime.Decision {
 //
 //	allow remove c if Room(Room.next).keeper
 func (r boxRules) removeC() runtime.Decision {
-	if r.atRoom(r.room().next().Text()).keeper() == runtime.True {
+	if requestHop(r.request).atRoom(r.room().next().Text()).keeper() == runtime.True {
 		return runtime.Allow(ruleBoxAllowRemoveC)
 	}
 	return runtime.Refuse(ruleBoxAllowRemoveC)
@@ -680,7 +683,7 @@ func (r boxRules) readNotesEntry(key string) runtime.Decision {
 	return runtime.Allow(ruleBoxAllowReadNotes)
 }
 
-func (r boxRules) room() roomRules      { return r.atRoom(r.next().Text()) }
+func (r boxRules) room() roomRules      { return requestHop(r.request).atRoom(r.next().Text()) }
 func (r boxRules) boxID() runtime.Text  { return r.self.ID(0) }
 func (r boxRules) next() runtime.Data   { return r.self.Data(crdt.Map).Field("next", crdt.MVRegister) }
 func (r boxRules) level() runtime.Data  { return r.self.Data(crdt.Map).Field("level", crdt.MVRegister) }

@@ -78,6 +78,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -113,9 +116,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -191,9 +194,9 @@ type exerciseRules struct {
 	request
 }
 
-func (r request) atExercise(exerciseID runtime.Text) exerciseRules {
+func (r requestHop) atExercise(exerciseID runtime.Text) exerciseRules {
 	r.self = r.self.Lookup(exerciseDefinition, exerciseID)
-	return exerciseRules{r}
+	return exerciseRules{request(r)}
 }
 
 func (r exerciseRules) decide(e *runtime.Effect) runtime.Decision {
@@ -263,7 +266,7 @@ func (r exerciseRules) byAllowReadUpdate() runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowReadUpdate)
@@ -277,7 +280,7 @@ func (r exerciseRules) readStudents() runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowReadUpdate)
@@ -299,7 +302,7 @@ func (r exerciseRules) addStudents(value string) runtime.Decision {
 	if r.assistant() == runtime.True {
 		return runtime.Allow(ruleExerciseAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExerciseAllowAddStudents)
@@ -313,7 +316,7 @@ func (r exerciseRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -323,7 +326,7 @@ func (r exerciseRules) byAllowAll() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r exerciseRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -372,9 +375,9 @@ type groupRules struct {
 	request
 }
 
-func (r request) atGroup(exerciseID, groupID runtime.Text) groupRules {
+func (r requestHop) atGroup(exerciseID, groupID runtime.Text) groupRules {
 	r.self = r.self.Lookup(groupDefinition, exerciseID, groupID)
-	return groupRules{r}
+	return groupRules{request(r)}
 }
 
 func (r groupRules) decide(e *runtime.Effect) runtime.Decision {
@@ -422,7 +425,7 @@ func (r groupRules) byAllowRead() runtime.Decision {
 		r.staff() {
 		return runtime.Allow(ruleGroupAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowRead)
@@ -436,7 +439,7 @@ func (r groupRules) byAllowAssignDay() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowAssignDay)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowAssignDay)
@@ -456,7 +459,7 @@ func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowAddRemove)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowAddRemove_2)
@@ -466,7 +469,7 @@ func (r groupRules) byAllowAddRemove(value string) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r groupRules) deleteMembers() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -484,7 +487,7 @@ func (r groupRules) byAllowGrantRevoke() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowGrantRevoke)
@@ -499,13 +502,13 @@ func (r groupRules) inspectRoles(subject string) runtime.Decision {
 		r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleGroupAllowInspect)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleGroupAllowInspect)
 }
 
-func (r groupRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
+func (r groupRules) exercise() exerciseRules  { return requestHop(r.request).atExercise(r.exerciseID()) }
 func (r groupRules) exerciseID() runtime.Text { return r.self.ID(0) }
 func (r groupRules) groupID() runtime.Text    { return r.self.ID(1) }
 func (r groupRules) tutor() runtime.Truth     { return r.self.Role("tutor") }
@@ -553,9 +556,9 @@ type resultRules struct {
 	request
 }
 
-func (r request) atResult(exerciseID, studentID runtime.Text) resultRules {
+func (r requestHop) atResult(exerciseID, studentID runtime.Text) resultRules {
 	r.self = r.self.Lookup(resultDefinition, exerciseID, studentID)
-	return resultRules{r}
+	return resultRules{request(r)}
 }
 
 func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
@@ -590,7 +593,7 @@ func (r resultRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r resultRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -606,7 +609,7 @@ func (r resultRules) byAllowRead() runtime.Decision {
 		r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleResultAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowRead)
@@ -620,7 +623,7 @@ func (r resultRules) assignGroup() runtime.Decision {
 	if r.exercise().assistant() == runtime.True {
 		return runtime.Allow(ruleResultAllowAssignGroup)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowAssignGroup)
@@ -636,14 +639,18 @@ func (r resultRules) assignPointsEntry(key string, value int64) runtime.Decision
 		r.group().tutor() == runtime.True {
 		return runtime.Allow(ruleResultAllowAssignPoints)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleResultAllowAssignPoints)
 }
 
-func (r resultRules) exercise() exerciseRules  { return r.atExercise(r.exerciseID()) }
-func (r resultRules) group() groupRules        { return r.atGroup(r.exerciseID(), r.groupField().Text()) }
+func (r resultRules) exercise() exerciseRules {
+	return requestHop(r.request).atExercise(r.exerciseID())
+}
+func (r resultRules) group() groupRules {
+	return requestHop(r.request).atGroup(r.exerciseID(), r.groupField().Text())
+}
 func (r resultRules) exerciseID() runtime.Text { return r.self.ID(0) }
 func (r resultRules) studentID() runtime.Text  { return r.self.ID(1) }
 func (r resultRules) groupField() runtime.Data {
@@ -673,9 +680,9 @@ type examRules struct {
 	request
 }
 
-func (r request) atExam(examID runtime.Text) examRules {
+func (r requestHop) atExam(examID runtime.Text) examRules {
 	r.self = r.self.Lookup(examDefinition, examID)
-	return examRules{r}
+	return examRules{request(r)}
 }
 
 func (r examRules) decide(e *runtime.Effect) runtime.Decision {
@@ -727,7 +734,7 @@ func (r examRules) byAllowReadUpdate() runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowReadUpdate)
@@ -742,7 +749,7 @@ func (r examRules) surveyGradesEntry() runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.published().Enabled() == runtime.True {
@@ -764,7 +771,7 @@ func (r examRules) readGradesEntry(key string) runtime.Decision {
 	if r.examiner() == runtime.True {
 		return runtime.Allow(ruleExamAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleExamAllowReadGrades)
@@ -778,7 +785,7 @@ func (r examRules) byAllowAll() runtime.Decision {
 	if !r.context.Mfa {
 		return runtime.Deny(ruleDenyGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -788,7 +795,7 @@ func (r examRules) byAllowAll() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r examRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)

@@ -73,6 +73,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -105,9 +108,9 @@ type boxRules struct {
 	request
 }
 
-func (r request) atBox(boxID runtime.Text) boxRules {
+func (r requestHop) atBox(boxID runtime.Text) boxRules {
 	r.self = r.self.Lookup(boxDefinition, boxID)
-	return boxRules{r}
+	return boxRules{request(r)}
 }
 
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
@@ -138,9 +141,9 @@ type shelfRules struct {
 	request
 }
 
-func (r request) atShelf(shelfID runtime.Text) shelfRules {
+func (r requestHop) atShelf(shelfID runtime.Text) shelfRules {
 	r.self = r.self.Lookup(shelfDefinition, shelfID)
-	return shelfRules{r}
+	return shelfRules{request(r)}
 }
 
 func (r shelfRules) decide(e *runtime.Effect) runtime.Decision {

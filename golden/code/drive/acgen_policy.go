@@ -113,6 +113,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -153,9 +156,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -210,9 +213,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -254,7 +257,7 @@ func (r teamRules) byAllowAll() runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowAll)
@@ -281,7 +284,9 @@ func (r teamRules) includes() runtime.Truth {
 	return r.layers.Solve(r.self, "Team.includes", r.user, func() runtime.Truth {
 		return r.member().
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			})
 	})
 }
@@ -324,9 +329,9 @@ type spaceRules struct {
 	request
 }
 
-func (r request) atSpace(spaceID runtime.Text) spaceRules {
+func (r requestHop) atSpace(spaceID runtime.Text) spaceRules {
 	r.self = r.self.Lookup(spaceDefinition, spaceID)
-	return spaceRules{r}
+	return spaceRules{request(r)}
 }
 
 func (r spaceRules) decide(e *runtime.Effect) runtime.Decision {
@@ -405,7 +410,7 @@ func (r spaceRules) byAllowRead() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.enters() {
@@ -430,7 +435,7 @@ func (r spaceRules) byAllowAll() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleSpaceAllowAll)
@@ -453,7 +458,7 @@ func (r spaceRules) readLogEntry() runtime.Decision {
 	if r.auditor() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowReadLog)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.enters() {
@@ -474,7 +479,7 @@ func (r spaceRules) byAllowAll_2() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleSpaceAllowAll)
@@ -496,7 +501,7 @@ func (r spaceRules) inspectRoles(subject string) runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleSpaceAllowInspect)
@@ -518,7 +523,7 @@ func (r spaceRules) create() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleSpaceAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleSpaceAllowCreate)
@@ -545,7 +550,9 @@ func (r spaceRules) enters() bool {
 		return r.guests().Entry(runtime.TextOf(r.user), crdt.Flag).Enabled() == runtime.True ||
 			r.owner() == runtime.True ||
 			r.writer() == runtime.True ||
-			r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }) == runtime.True
+			r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+				return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+			}) == runtime.True
 	})
 }
 
@@ -555,7 +562,9 @@ func (r spaceRules) maybeEnters() bool {
 		return r.guests().Entry(runtime.TextOf(r.user), crdt.Flag).Enabled() != runtime.False ||
 			r.owner() != runtime.False ||
 			r.writer() != runtime.False ||
-			r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() }) != runtime.False
+			r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+				return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+			}) != runtime.False
 	})
 }
 
@@ -600,9 +609,9 @@ type pageRules struct {
 	request
 }
 
-func (r request) atPage(spaceID, pageID runtime.Text) pageRules {
+func (r requestHop) atPage(spaceID, pageID runtime.Text) pageRules {
 	r.self = r.self.Lookup(pageDefinition, spaceID, pageID)
-	return pageRules{r}
+	return pageRules{request(r)}
 }
 
 func (r pageRules) decide(e *runtime.Effect) runtime.Decision {
@@ -653,7 +662,7 @@ func (r pageRules) byAllowAll() runtime.Decision {
 	if r.author() == runtime.True {
 		return runtime.Allow(rulePageAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -678,7 +687,7 @@ func (r pageRules) byAllowRead() runtime.Decision {
 	if r.author() == runtime.True {
 		return runtime.Allow(rulePageAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -703,7 +712,7 @@ func (r pageRules) create() runtime.Decision {
 	if r.author() == runtime.True {
 		return runtime.Allow(rulePageAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True ||
@@ -716,8 +725,10 @@ func (r pageRules) create() runtime.Decision {
 	return runtime.Refuse(rulePageAllowAll)
 }
 
-func (r pageRules) space() spaceRules     { return r.atSpace(r.spaceID()) }
-func (r pageRules) page() pageRules       { return r.atPage(r.spaceID(), r.parent().Text()) }
+func (r pageRules) space() spaceRules { return requestHop(r.request).atSpace(r.spaceID()) }
+func (r pageRules) page() pageRules {
+	return requestHop(r.request).atPage(r.spaceID(), r.parent().Text())
+}
 func (r pageRules) spaceID() runtime.Text { return r.self.ID(0) }
 func (r pageRules) pageID() runtime.Text  { return r.self.ID(1) }
 func (r pageRules) author() runtime.Truth { return r.self.Role("author") }
@@ -788,9 +799,9 @@ type noteRules struct {
 	request
 }
 
-func (r request) atNote(spaceID, noteID runtime.Text) noteRules {
+func (r requestHop) atNote(spaceID, noteID runtime.Text) noteRules {
 	r.self = r.self.Lookup(noteDefinition, spaceID, noteID)
-	return noteRules{r}
+	return noteRules{request(r)}
 }
 
 func (r noteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -817,7 +828,7 @@ func (r noteRules) byAllowReadAssign() runtime.Decision {
 	if r.space().owner() == runtime.True {
 		return runtime.Allow(ruleNoteAllowReadAssign)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleNoteAllowReadAssign)
@@ -827,13 +838,13 @@ func (r noteRules) byAllowReadAssign() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r noteRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r noteRules) space() spaceRules     { return r.atSpace(r.spaceID()) }
+func (r noteRules) space() spaceRules     { return requestHop(r.request).atSpace(r.spaceID()) }
 func (r noteRules) spaceID() runtime.Text { return r.self.ID(0) }
 func (r noteRules) noteID() runtime.Text  { return r.self.ID(1) }
 
@@ -853,9 +864,9 @@ type clubRules struct {
 	request
 }
 
-func (r request) atClub(clubID runtime.Text) clubRules {
+func (r requestHop) atClub(clubID runtime.Text) clubRules {
 	r.self = r.self.Lookup(clubDefinition, clubID)
-	return clubRules{r}
+	return clubRules{request(r)}
 }
 
 func (r clubRules) decide(e *runtime.Effect) runtime.Decision {
@@ -878,7 +889,7 @@ func (r clubRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r clubRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -912,9 +923,9 @@ type deskRules struct {
 	request
 }
 
-func (r request) atDesk(deskID runtime.Text) deskRules {
+func (r requestHop) atDesk(deskID runtime.Text) deskRules {
 	r.self = r.self.Lookup(deskDefinition, deskID)
-	return deskRules{r}
+	return deskRules{request(r)}
 }
 
 func (r deskRules) decide(e *runtime.Effect) runtime.Decision {
@@ -961,7 +972,7 @@ func (r deskRules) byAllowAll() runtime.Decision {
 	if r.sitter() == runtime.True {
 		return runtime.Allow(ruleDeskAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDeskAllowAll)
@@ -976,10 +987,10 @@ func (r deskRules) readClub() runtime.Decision {
 	if r.sitter() == runtime.True {
 		return runtime.Allow(ruleDeskAllowAll)
 	}
-	if r.atClub(r.club().Text()).member() == runtime.True {
+	if requestHop(r.request).atClub(r.club().Text()).member() == runtime.True {
 		return runtime.Allow(ruleDeskAllowRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDeskAllowRead)
@@ -1015,9 +1026,9 @@ type pinRules struct {
 	request
 }
 
-func (r request) atPin(spaceID, pageID runtime.Text) pinRules {
+func (r requestHop) atPin(spaceID, pageID runtime.Text) pinRules {
 	r.self = r.self.Lookup(pinDefinition, spaceID, pageID)
-	return pinRules{r}
+	return pinRules{request(r)}
 }
 
 func (r pinRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1041,11 +1052,11 @@ func (r pinRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow all if Site.admin
 //	allow read, assign if Page(space, page).reviewer == user or Note(space, page) == user
 func (r pinRules) byAllowReadAssign() runtime.Decision {
-	if r.atPage(r.spaceID(), r.pageID()).reviewer().Text().Is(r.user) == runtime.True ||
-		r.atNote(r.spaceID(), r.pageID()).self.Data(crdt.MVRegister).Text().Is(r.user) == runtime.True {
+	if requestHop(r.request).atPage(r.spaceID(), r.pageID()).reviewer().Text().Is(r.user) == runtime.True ||
+		requestHop(r.request).atNote(r.spaceID(), r.pageID()).self.Data(crdt.MVRegister).Text().Is(r.user) == runtime.True {
 		return runtime.Allow(rulePinAllowReadAssign)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(rulePinAllowReadAssign)
@@ -1055,7 +1066,7 @@ func (r pinRules) byAllowReadAssign() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r pinRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)

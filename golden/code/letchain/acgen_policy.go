@@ -72,6 +72,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -100,9 +103,9 @@ type boxRules struct {
 	request
 }
 
-func (r request) atBox(boxID runtime.Text) boxRules {
+func (r requestHop) atBox(boxID runtime.Text) boxRules {
 	r.self = r.self.Lookup(boxDefinition, boxID)
-	return boxRules{r}
+	return boxRules{request(r)}
 }
 
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {
@@ -147,14 +150,14 @@ func (r boxRules) maybeL0() bool {
 //	let l1 = l0 and Box(next).l0
 func (r boxRules) l1() bool {
 	return r.l0() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l0()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l0()
 }
 
 // maybeL1 reports whether l1 is true or unknown.
 func (r boxRules) maybeL1() bool {
 	return r.maybeL0() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL0())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL0())
 }
 
 // l2 reports whether this is true:
@@ -162,14 +165,14 @@ func (r boxRules) maybeL1() bool {
 //	let l2 = l1 and Box(next).l1
 func (r boxRules) l2() bool {
 	return r.l1() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l1()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l1()
 }
 
 // maybeL2 reports whether l2 is true or unknown.
 func (r boxRules) maybeL2() bool {
 	return r.maybeL1() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL1())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL1())
 }
 
 // l3 reports whether this is true:
@@ -177,14 +180,14 @@ func (r boxRules) maybeL2() bool {
 //	let l3 = l2 and Box(next).l2
 func (r boxRules) l3() bool {
 	return r.l2() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l2()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l2()
 }
 
 // maybeL3 reports whether l3 is true or unknown.
 func (r boxRules) maybeL3() bool {
 	return r.maybeL2() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL2())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL2())
 }
 
 // l4 reports whether this is true:
@@ -192,14 +195,14 @@ func (r boxRules) maybeL3() bool {
 //	let l4 = l3 and Box(next).l3
 func (r boxRules) l4() bool {
 	return r.l3() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l3()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l3()
 }
 
 // maybeL4 reports whether l4 is true or unknown.
 func (r boxRules) maybeL4() bool {
 	return r.maybeL3() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL3())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL3())
 }
 
 // l5 reports whether this is true:
@@ -207,14 +210,14 @@ func (r boxRules) maybeL4() bool {
 //	let l5 = l4 and Box(next).l4
 func (r boxRules) l5() bool {
 	return r.l4() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l4()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l4()
 }
 
 // maybeL5 reports whether l5 is true or unknown.
 func (r boxRules) maybeL5() bool {
 	return r.maybeL4() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL4())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL4())
 }
 
 // l6 reports whether this is true:
@@ -222,14 +225,14 @@ func (r boxRules) maybeL5() bool {
 //	let l6 = l5 and Box(next).l5
 func (r boxRules) l6() bool {
 	return r.l5() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l5()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l5()
 }
 
 // maybeL6 reports whether l6 is true or unknown.
 func (r boxRules) maybeL6() bool {
 	return r.maybeL5() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL5())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL5())
 }
 
 // l7 reports whether this is true:
@@ -238,8 +241,8 @@ func (r boxRules) maybeL6() bool {
 func (r boxRules) l7() bool {
 	return r.layers.Remember(r.self, "Box.l7", func() bool {
 		return r.l6() &&
-			r.atBox(r.next().Text()).self.Known() &&
-			r.atBox(r.next().Text()).l6()
+			requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+			requestHop(r.request).atBox(r.next().Text()).l6()
 	})
 }
 
@@ -247,7 +250,7 @@ func (r boxRules) l7() bool {
 func (r boxRules) maybeL7() bool {
 	return r.layers.Remember(r.self, "Box.maybeL7", func() bool {
 		return r.maybeL6() &&
-			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL6())
+			(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL6())
 	})
 }
 
@@ -256,14 +259,14 @@ func (r boxRules) maybeL7() bool {
 //	let l8 = l7 and Box(next).l7
 func (r boxRules) l8() bool {
 	return r.l7() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l7()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l7()
 }
 
 // maybeL8 reports whether l8 is true or unknown.
 func (r boxRules) maybeL8() bool {
 	return r.maybeL7() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL7())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL7())
 }
 
 // l9 reports whether this is true:
@@ -271,14 +274,14 @@ func (r boxRules) maybeL8() bool {
 //	let l9 = l8 and Box(next).l8
 func (r boxRules) l9() bool {
 	return r.l8() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l8()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l8()
 }
 
 // maybeL9 reports whether l9 is true or unknown.
 func (r boxRules) maybeL9() bool {
 	return r.maybeL8() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL8())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL8())
 }
 
 // l10 reports whether this is true:
@@ -286,14 +289,14 @@ func (r boxRules) maybeL9() bool {
 //	let l10 = l9 and Box(next).l9
 func (r boxRules) l10() bool {
 	return r.l9() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l9()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l9()
 }
 
 // maybeL10 reports whether l10 is true or unknown.
 func (r boxRules) maybeL10() bool {
 	return r.maybeL9() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL9())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL9())
 }
 
 // l11 reports whether this is true:
@@ -301,14 +304,14 @@ func (r boxRules) maybeL10() bool {
 //	let l11 = l10 and Box(next).l10
 func (r boxRules) l11() bool {
 	return r.l10() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l10()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l10()
 }
 
 // maybeL11 reports whether l11 is true or unknown.
 func (r boxRules) maybeL11() bool {
 	return r.maybeL10() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL10())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL10())
 }
 
 // l12 reports whether this is true:
@@ -316,14 +319,14 @@ func (r boxRules) maybeL11() bool {
 //	let l12 = l11 and Box(next).l11
 func (r boxRules) l12() bool {
 	return r.l11() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l11()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l11()
 }
 
 // maybeL12 reports whether l12 is true or unknown.
 func (r boxRules) maybeL12() bool {
 	return r.maybeL11() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL11())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL11())
 }
 
 // l13 reports whether this is true:
@@ -331,14 +334,14 @@ func (r boxRules) maybeL12() bool {
 //	let l13 = l12 and Box(next).l12
 func (r boxRules) l13() bool {
 	return r.l12() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l12()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l12()
 }
 
 // maybeL13 reports whether l13 is true or unknown.
 func (r boxRules) maybeL13() bool {
 	return r.maybeL12() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL12())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL12())
 }
 
 // l14 reports whether this is true:
@@ -347,8 +350,8 @@ func (r boxRules) maybeL13() bool {
 func (r boxRules) l14() bool {
 	return r.layers.Remember(r.self, "Box.l14", func() bool {
 		return r.l13() &&
-			r.atBox(r.next().Text()).self.Known() &&
-			r.atBox(r.next().Text()).l13()
+			requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+			requestHop(r.request).atBox(r.next().Text()).l13()
 	})
 }
 
@@ -356,7 +359,7 @@ func (r boxRules) l14() bool {
 func (r boxRules) maybeL14() bool {
 	return r.layers.Remember(r.self, "Box.maybeL14", func() bool {
 		return r.maybeL13() &&
-			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL13())
+			(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL13())
 	})
 }
 
@@ -365,14 +368,14 @@ func (r boxRules) maybeL14() bool {
 //	let l15 = l14 and Box(next).l14
 func (r boxRules) l15() bool {
 	return r.l14() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l14()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l14()
 }
 
 // maybeL15 reports whether l15 is true or unknown.
 func (r boxRules) maybeL15() bool {
 	return r.maybeL14() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL14())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL14())
 }
 
 // l16 reports whether this is true:
@@ -380,14 +383,14 @@ func (r boxRules) maybeL15() bool {
 //	let l16 = l15 and Box(next).l15
 func (r boxRules) l16() bool {
 	return r.l15() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l15()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l15()
 }
 
 // maybeL16 reports whether l16 is true or unknown.
 func (r boxRules) maybeL16() bool {
 	return r.maybeL15() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL15())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL15())
 }
 
 // l17 reports whether this is true:
@@ -395,14 +398,14 @@ func (r boxRules) maybeL16() bool {
 //	let l17 = l16 and Box(next).l16
 func (r boxRules) l17() bool {
 	return r.l16() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l16()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l16()
 }
 
 // maybeL17 reports whether l17 is true or unknown.
 func (r boxRules) maybeL17() bool {
 	return r.maybeL16() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL16())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL16())
 }
 
 // l18 reports whether this is true:
@@ -410,14 +413,14 @@ func (r boxRules) maybeL17() bool {
 //	let l18 = l17 and Box(next).l17
 func (r boxRules) l18() bool {
 	return r.l17() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l17()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l17()
 }
 
 // maybeL18 reports whether l18 is true or unknown.
 func (r boxRules) maybeL18() bool {
 	return r.maybeL17() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL17())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL17())
 }
 
 // l19 reports whether this is true:
@@ -425,14 +428,14 @@ func (r boxRules) maybeL18() bool {
 //	let l19 = l18 and Box(next).l18
 func (r boxRules) l19() bool {
 	return r.l18() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l18()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l18()
 }
 
 // maybeL19 reports whether l19 is true or unknown.
 func (r boxRules) maybeL19() bool {
 	return r.maybeL18() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL18())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL18())
 }
 
 // l20 reports whether this is true:
@@ -440,14 +443,14 @@ func (r boxRules) maybeL19() bool {
 //	let l20 = l19 and Box(next).l19
 func (r boxRules) l20() bool {
 	return r.l19() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l19()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l19()
 }
 
 // maybeL20 reports whether l20 is true or unknown.
 func (r boxRules) maybeL20() bool {
 	return r.maybeL19() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL19())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL19())
 }
 
 // l21 reports whether this is true:
@@ -456,8 +459,8 @@ func (r boxRules) maybeL20() bool {
 func (r boxRules) l21() bool {
 	return r.layers.Remember(r.self, "Box.l21", func() bool {
 		return r.l20() &&
-			r.atBox(r.next().Text()).self.Known() &&
-			r.atBox(r.next().Text()).l20()
+			requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+			requestHop(r.request).atBox(r.next().Text()).l20()
 	})
 }
 
@@ -465,7 +468,7 @@ func (r boxRules) l21() bool {
 func (r boxRules) maybeL21() bool {
 	return r.layers.Remember(r.self, "Box.maybeL21", func() bool {
 		return r.maybeL20() &&
-			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL20())
+			(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL20())
 	})
 }
 
@@ -474,14 +477,14 @@ func (r boxRules) maybeL21() bool {
 //	let l22 = l21 and Box(next).l21
 func (r boxRules) l22() bool {
 	return r.l21() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l21()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l21()
 }
 
 // maybeL22 reports whether l22 is true or unknown.
 func (r boxRules) maybeL22() bool {
 	return r.maybeL21() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL21())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL21())
 }
 
 // l23 reports whether this is true:
@@ -489,14 +492,14 @@ func (r boxRules) maybeL22() bool {
 //	let l23 = l22 and Box(next).l22
 func (r boxRules) l23() bool {
 	return r.l22() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l22()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l22()
 }
 
 // maybeL23 reports whether l23 is true or unknown.
 func (r boxRules) maybeL23() bool {
 	return r.maybeL22() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL22())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL22())
 }
 
 // l24 reports whether this is true:
@@ -504,14 +507,14 @@ func (r boxRules) maybeL23() bool {
 //	let l24 = l23 and Box(next).l23
 func (r boxRules) l24() bool {
 	return r.l23() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l23()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l23()
 }
 
 // maybeL24 reports whether l24 is true or unknown.
 func (r boxRules) maybeL24() bool {
 	return r.maybeL23() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL23())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL23())
 }
 
 // l25 reports whether this is true:
@@ -519,14 +522,14 @@ func (r boxRules) maybeL24() bool {
 //	let l25 = l24 and Box(next).l24
 func (r boxRules) l25() bool {
 	return r.l24() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l24()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l24()
 }
 
 // maybeL25 reports whether l25 is true or unknown.
 func (r boxRules) maybeL25() bool {
 	return r.maybeL24() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL24())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL24())
 }
 
 // l26 reports whether this is true:
@@ -534,14 +537,14 @@ func (r boxRules) maybeL25() bool {
 //	let l26 = l25 and Box(next).l25
 func (r boxRules) l26() bool {
 	return r.l25() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l25()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l25()
 }
 
 // maybeL26 reports whether l26 is true or unknown.
 func (r boxRules) maybeL26() bool {
 	return r.maybeL25() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL25())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL25())
 }
 
 // l27 reports whether this is true:
@@ -549,14 +552,14 @@ func (r boxRules) maybeL26() bool {
 //	let l27 = l26 and Box(next).l26
 func (r boxRules) l27() bool {
 	return r.l26() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l26()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l26()
 }
 
 // maybeL27 reports whether l27 is true or unknown.
 func (r boxRules) maybeL27() bool {
 	return r.maybeL26() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL26())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL26())
 }
 
 // l28 reports whether this is true:
@@ -565,8 +568,8 @@ func (r boxRules) maybeL27() bool {
 func (r boxRules) l28() bool {
 	return r.layers.Remember(r.self, "Box.l28", func() bool {
 		return r.l27() &&
-			r.atBox(r.next().Text()).self.Known() &&
-			r.atBox(r.next().Text()).l27()
+			requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+			requestHop(r.request).atBox(r.next().Text()).l27()
 	})
 }
 
@@ -574,7 +577,7 @@ func (r boxRules) l28() bool {
 func (r boxRules) maybeL28() bool {
 	return r.layers.Remember(r.self, "Box.maybeL28", func() bool {
 		return r.maybeL27() &&
-			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL27())
+			(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL27())
 	})
 }
 
@@ -583,14 +586,14 @@ func (r boxRules) maybeL28() bool {
 //	let l29 = l28 and Box(next).l28
 func (r boxRules) l29() bool {
 	return r.l28() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l28()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l28()
 }
 
 // maybeL29 reports whether l29 is true or unknown.
 func (r boxRules) maybeL29() bool {
 	return r.maybeL28() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL28())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL28())
 }
 
 // l30 reports whether this is true:
@@ -598,14 +601,14 @@ func (r boxRules) maybeL29() bool {
 //	let l30 = l29 and Box(next).l29
 func (r boxRules) l30() bool {
 	return r.l29() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l29()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l29()
 }
 
 // maybeL30 reports whether l30 is true or unknown.
 func (r boxRules) maybeL30() bool {
 	return r.maybeL29() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL29())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL29())
 }
 
 // l31 reports whether this is true:
@@ -613,14 +616,14 @@ func (r boxRules) maybeL30() bool {
 //	let l31 = l30 and Box(next).l30
 func (r boxRules) l31() bool {
 	return r.l30() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l30()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l30()
 }
 
 // maybeL31 reports whether l31 is true or unknown.
 func (r boxRules) maybeL31() bool {
 	return r.maybeL30() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL30())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL30())
 }
 
 // l32 reports whether this is true:
@@ -628,14 +631,14 @@ func (r boxRules) maybeL31() bool {
 //	let l32 = l31 and Box(next).l31
 func (r boxRules) l32() bool {
 	return r.l31() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l31()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l31()
 }
 
 // maybeL32 reports whether l32 is true or unknown.
 func (r boxRules) maybeL32() bool {
 	return r.maybeL31() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL31())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL31())
 }
 
 // l33 reports whether this is true:
@@ -643,14 +646,14 @@ func (r boxRules) maybeL32() bool {
 //	let l33 = l32 and Box(next).l32
 func (r boxRules) l33() bool {
 	return r.l32() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l32()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l32()
 }
 
 // maybeL33 reports whether l33 is true or unknown.
 func (r boxRules) maybeL33() bool {
 	return r.maybeL32() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL32())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL32())
 }
 
 // l34 reports whether this is true:
@@ -658,14 +661,14 @@ func (r boxRules) maybeL33() bool {
 //	let l34 = l33 and Box(next).l33
 func (r boxRules) l34() bool {
 	return r.l33() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l33()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l33()
 }
 
 // maybeL34 reports whether l34 is true or unknown.
 func (r boxRules) maybeL34() bool {
 	return r.maybeL33() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL33())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL33())
 }
 
 // l35 reports whether this is true:
@@ -674,8 +677,8 @@ func (r boxRules) maybeL34() bool {
 func (r boxRules) l35() bool {
 	return r.layers.Remember(r.self, "Box.l35", func() bool {
 		return r.l34() &&
-			r.atBox(r.next().Text()).self.Known() &&
-			r.atBox(r.next().Text()).l34()
+			requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+			requestHop(r.request).atBox(r.next().Text()).l34()
 	})
 }
 
@@ -683,7 +686,7 @@ func (r boxRules) l35() bool {
 func (r boxRules) maybeL35() bool {
 	return r.layers.Remember(r.self, "Box.maybeL35", func() bool {
 		return r.maybeL34() &&
-			(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL34())
+			(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL34())
 	})
 }
 
@@ -692,14 +695,14 @@ func (r boxRules) maybeL35() bool {
 //	let l36 = l35 and Box(next).l35
 func (r boxRules) l36() bool {
 	return r.l35() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l35()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l35()
 }
 
 // maybeL36 reports whether l36 is true or unknown.
 func (r boxRules) maybeL36() bool {
 	return r.maybeL35() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL35())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL35())
 }
 
 // l37 reports whether this is true:
@@ -707,14 +710,14 @@ func (r boxRules) maybeL36() bool {
 //	let l37 = l36 and Box(next).l36
 func (r boxRules) l37() bool {
 	return r.l36() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l36()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l36()
 }
 
 // maybeL37 reports whether l37 is true or unknown.
 func (r boxRules) maybeL37() bool {
 	return r.maybeL36() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL36())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL36())
 }
 
 // l38 reports whether this is true:
@@ -722,14 +725,14 @@ func (r boxRules) maybeL37() bool {
 //	let l38 = l37 and Box(next).l37
 func (r boxRules) l38() bool {
 	return r.l37() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l37()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l37()
 }
 
 // maybeL38 reports whether l38 is true or unknown.
 func (r boxRules) maybeL38() bool {
 	return r.maybeL37() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL37())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL37())
 }
 
 // l39 reports whether this is true:
@@ -737,14 +740,14 @@ func (r boxRules) maybeL38() bool {
 //	let l39 = l38 and Box(next).l38
 func (r boxRules) l39() bool {
 	return r.l38() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l38()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l38()
 }
 
 // maybeL39 reports whether l39 is true or unknown.
 func (r boxRules) maybeL39() bool {
 	return r.maybeL38() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL38())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL38())
 }
 
 // l40 reports whether this is true:
@@ -752,14 +755,14 @@ func (r boxRules) maybeL39() bool {
 //	let l40 = l39 and Box(next).l39
 func (r boxRules) l40() bool {
 	return r.l39() &&
-		r.atBox(r.next().Text()).self.Known() &&
-		r.atBox(r.next().Text()).l39()
+		requestHop(r.request).atBox(r.next().Text()).self.Known() &&
+		requestHop(r.request).atBox(r.next().Text()).l39()
 }
 
 // maybeL40 reports whether l40 is true or unknown.
 func (r boxRules) maybeL40() bool {
 	return r.maybeL39() &&
-		(!r.atBox(r.next().Text()).self.Known() || r.atBox(r.next().Text()).maybeL39())
+		(!requestHop(r.request).atBox(r.next().Text()).self.Known() || requestHop(r.request).atBox(r.next().Text()).maybeL39())
 }
 
 func citeRule(object string, n int, text string) *runtime.Rule {

@@ -85,6 +85,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -147,9 +150,9 @@ type clientRules struct {
 	request
 }
 
-func (r request) atClient(txID, typeID, rID, runtimeID runtime.Text) clientRules {
+func (r requestHop) atClient(txID, typeID, rID, runtimeID runtime.Text) clientRules {
 	r.self = r.self.Lookup(clientDefinition, txID, typeID, rID, runtimeID)
-	return clientRules{r}
+	return clientRules{request(r)}
 }
 
 func (r clientRules) decide(e *runtime.Effect) runtime.Decision {
@@ -328,7 +331,7 @@ func (r clientRules) e() bool {
 		r.requestField().Enabled() == runtime.True &&
 		r.layersField().Enabled() == runtime.True &&
 		r.atTxField().Enabled() == runtime.True &&
-		r.atTx().selectRole() == runtime.True
+		requestHop(r.request).atTx().selectRole() == runtime.True
 }
 
 // maybeE reports whether e is true or unknown.
@@ -338,7 +341,7 @@ func (r clientRules) maybeE() bool {
 		r.requestField().Enabled() != runtime.False &&
 		r.layersField().Enabled() != runtime.False &&
 		r.atTxField().Enabled() != runtime.False &&
-		r.atTx().selectRole() != runtime.False
+		requestHop(r.request).atTx().selectRole() != runtime.False
 }
 
 // txDefinition declares Tx.
@@ -357,9 +360,9 @@ type txRules struct {
 	request
 }
 
-func (r request) atTx() txRules {
+func (r requestHop) atTx() txRules {
 	r.self = r.self.Lookup(txDefinition)
-	return txRules{r}
+	return txRules{request(r)}
 }
 
 func (r txRules) decide(e *runtime.Effect) runtime.Decision {
@@ -385,9 +388,9 @@ type contextRules struct {
 	request
 }
 
-func (r request) atContext(ctxID runtime.Text) contextRules {
+func (r requestHop) atContext(ctxID runtime.Text) contextRules {
 	r.self = r.self.Lookup(contextDefinition, ctxID)
-	return contextRules{r}
+	return contextRules{request(r)}
 }
 
 func (r contextRules) decide(e *runtime.Effect) runtime.Decision {
@@ -430,9 +433,9 @@ type mayRules struct {
 	request
 }
 
-func (r request) atMay() mayRules {
+func (r requestHop) atMay() mayRules {
 	r.self = r.self.Lookup(mayDefinition)
-	return mayRules{r}
+	return mayRules{request(r)}
 }
 
 func (r mayRules) decide(e *runtime.Effect) runtime.Decision {
@@ -467,9 +470,9 @@ type newRules struct {
 	request
 }
 
-func (r request) atNew() newRules {
+func (r requestHop) atNew() newRules {
 	r.self = r.self.Lookup(newDefinition)
-	return newRules{r}
+	return newRules{request(r)}
 }
 
 func (r newRules) decide(e *runtime.Effect) runtime.Decision {
@@ -494,9 +497,9 @@ type decisionProcedureRules struct {
 	request
 }
 
-func (r request) atDecisionProcedure() decisionProcedureRules {
+func (r requestHop) atDecisionProcedure() decisionProcedureRules {
 	r.self = r.self.Lookup(decisionProcedureDefinition)
-	return decisionProcedureRules{r}
+	return decisionProcedureRules{request(r)}
 }
 
 func (r decisionProcedureRules) decide(e *runtime.Effect) runtime.Decision {
@@ -530,9 +533,9 @@ type userRules struct {
 	request
 }
 
-func (r request) atUser(nameID runtime.Text) userRules {
+func (r requestHop) atUser(nameID runtime.Text) userRules {
 	r.self = r.self.Lookup(userDefinition, nameID)
-	return userRules{r}
+	return userRules{request(r)}
 }
 
 func (r userRules) decide(e *runtime.Effect) runtime.Decision {
@@ -600,9 +603,9 @@ type x課題Rules struct {
 	request
 }
 
-func (r request) atX課題(x番号ID runtime.Text) x課題Rules {
+func (r requestHop) atX課題(x番号ID runtime.Text) x課題Rules {
 	r.self = r.self.Lookup(x課題Definition, x番号ID)
-	return x課題Rules{r}
+	return x課題Rules{request(r)}
 }
 
 func (r x課題Rules) decide(e *runtime.Effect) runtime.Decision {

@@ -72,6 +72,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -96,9 +99,9 @@ type boxRules struct {
 	request
 }
 
-func (r request) atBox(boxID runtime.Text) boxRules {
+func (r requestHop) atBox(boxID runtime.Text) boxRules {
 	r.self = r.self.Lookup(boxDefinition, boxID)
-	return boxRules{r}
+	return boxRules{request(r)}
 }
 
 func (r boxRules) decide(e *runtime.Effect) runtime.Decision {

@@ -79,6 +79,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -118,9 +121,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -209,9 +212,9 @@ type folderRules struct {
 	request
 }
 
-func (r request) atFolder(folderID runtime.Text) folderRules {
+func (r requestHop) atFolder(folderID runtime.Text) folderRules {
 	r.self = r.self.Lookup(folderDefinition, folderID)
-	return folderRules{r}
+	return folderRules{request(r)}
 }
 
 func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
@@ -271,7 +274,7 @@ func (r folderRules) byAllowAll() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleFolderAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowAll)
@@ -285,7 +288,7 @@ func (r folderRules) byAllowAll_2() runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleFolderAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowAll)
@@ -299,13 +302,13 @@ func (r folderRules) byAllowAll_2() runtime.Decision {
 func (r folderRules) byAllowAll_3(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
-		r.atSite().strict().Enabled() != runtime.False {
+		requestHop(r.request).atSite().strict().Enabled() != runtime.False {
 		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleFolderAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowAll)
@@ -323,7 +326,7 @@ func (r folderRules) grantReader() runtime.Decision {
 	if r.reader() == runtime.True {
 		return runtime.Allow(ruleFolderAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowGrantRevoke)
@@ -338,7 +341,7 @@ func (r folderRules) grantReader() runtime.Decision {
 func (r folderRules) revokeReader(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
-		r.atSite().strict().Enabled() != runtime.False {
+		requestHop(r.request).atSite().strict().Enabled() != runtime.False {
 		return runtime.Deny(ruleDenyRevoke)
 	}
 	if r.owner() == runtime.True {
@@ -347,7 +350,7 @@ func (r folderRules) revokeReader(subject string) runtime.Decision {
 	if r.reader() == runtime.True {
 		return runtime.Allow(ruleFolderAllowGrantRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowGrantRevoke)
@@ -365,7 +368,7 @@ func (r folderRules) inspectRoles(subject string) runtime.Decision {
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleFolderAllowAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowInspect)
@@ -421,9 +424,9 @@ type docRules struct {
 	request
 }
 
-func (r request) atDoc(folderID, docID runtime.Text) docRules {
+func (r requestHop) atDoc(folderID, docID runtime.Text) docRules {
 	r.self = r.self.Lookup(docDefinition, folderID, docID)
-	return docRules{r}
+	return docRules{request(r)}
 }
 
 func (r docRules) decide(e *runtime.Effect) runtime.Decision {
@@ -523,7 +526,7 @@ func (r docRules) byAllowReadUpdate() runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadUpdate)
@@ -546,7 +549,7 @@ func (r docRules) readTags() runtime.Decision {
 		r.team().member() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadTags)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadTags)
@@ -569,7 +572,7 @@ func (r docRules) addTags() runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowAddTags)
@@ -591,7 +594,7 @@ func (r docRules) byAllowReadUpdate_2() runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadUpdate)
@@ -614,7 +617,7 @@ func (r docRules) incrementCredit(value int64) runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowIncrementCredit)
@@ -636,7 +639,7 @@ func (r docRules) deleteNotes() runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadUpdate)
@@ -659,7 +662,7 @@ func (r docRules) byAllowReadUpdate_3(key string) runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadUpdate)
@@ -678,7 +681,7 @@ func (r docRules) surveyNotesEntryText() runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Partly(ruleDocAllowReadNotes)
@@ -700,7 +703,7 @@ func (r docRules) readNotesEntryText(key string) runtime.Decision {
 	if r.folder().owner() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadUpdate)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadNotes)
@@ -723,7 +726,7 @@ func (r docRules) surveyNotesEntryStars() runtime.Decision {
 	if r.folder().reader() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadNotes_2)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Partly(ruleDocAllowReadNotes)
@@ -749,7 +752,7 @@ func (r docRules) readNotesEntryStars(key string) runtime.Decision {
 	if r.folder().reader() == runtime.True {
 		return runtime.Allow(ruleDocAllowReadNotes_2)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleDocAllowReadNotes_2)
@@ -759,14 +762,14 @@ func (r docRules) readNotesEntryStars(key string) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r docRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
 }
 
-func (r docRules) folder() folderRules    { return r.atFolder(r.folderID()) }
-func (r docRules) team() teamRules        { return r.atTeam(r.teamField().Text()) }
+func (r docRules) folder() folderRules    { return requestHop(r.request).atFolder(r.folderID()) }
+func (r docRules) team() teamRules        { return requestHop(r.request).atTeam(r.teamField().Text()) }
 func (r docRules) folderID() runtime.Text { return r.self.ID(0) }
 func (r docRules) docID() runtime.Text    { return r.self.ID(1) }
 func (r docRules) title() runtime.Data    { return r.self.Data(crdt.Map).Field("title", crdt.Register) }
@@ -804,9 +807,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -849,7 +852,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r teamRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -863,7 +866,7 @@ func (r teamRules) assignPlan() runtime.Decision {
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowAssignPlan)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleTeamAllowAssignPlan)
@@ -876,10 +879,10 @@ func (r teamRules) assignPlan() runtime.Decision {
 func (r teamRules) byAllowAll_2(subject string) runtime.Decision {
 	if !r.context.Mfa &&
 		subject != r.user &&
-		r.atSite().strict().Enabled() != runtime.False {
+		requestHop(r.request).atSite().strict().Enabled() != runtime.False {
 		return runtime.Deny(ruleDenyRevoke)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -908,9 +911,9 @@ type mottoRules struct {
 	request
 }
 
-func (r request) atMotto(personID runtime.Text) mottoRules {
+func (r requestHop) atMotto(personID runtime.Text) mottoRules {
 	r.self = r.self.Lookup(mottoDefinition, personID)
-	return mottoRules{r}
+	return mottoRules{request(r)}
 }
 
 func (r mottoRules) decide(e *runtime.Effect) runtime.Decision {
@@ -949,7 +952,7 @@ func (r mottoRules) assign() runtime.Decision {
 	if r.personID().Is(r.user) == runtime.True {
 		return runtime.Allow(ruleMottoAllowAssign)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleMottoAllowAssign)
@@ -959,7 +962,7 @@ func (r mottoRules) assign() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r mottoRules) inspectRoles() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -984,9 +987,9 @@ type scoresRules struct {
 	request
 }
 
-func (r request) atScores() scoresRules {
+func (r requestHop) atScores() scoresRules {
 	r.self = r.self.Lookup(scoresDefinition)
-	return scoresRules{r}
+	return scoresRules{request(r)}
 }
 
 func (r scoresRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1014,7 +1017,7 @@ func (r scoresRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r scoresRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)

@@ -80,6 +80,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -113,9 +116,9 @@ type noteRules struct {
 	request
 }
 
-func (r request) atNote(idID runtime.Text) noteRules {
+func (r requestHop) atNote(idID runtime.Text) noteRules {
 	r.self = r.self.Lookup(noteDefinition, idID)
-	return noteRules{r}
+	return noteRules{request(r)}
 }
 
 func (r noteRules) decide(e *runtime.Effect) runtime.Decision {

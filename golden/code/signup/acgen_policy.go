@@ -72,6 +72,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -102,9 +105,9 @@ type groupRules struct {
 	request
 }
 
-func (r request) atGroup(groupID runtime.Text) groupRules {
+func (r requestHop) atGroup(groupID runtime.Text) groupRules {
 	r.self = r.self.Lookup(groupDefinition, groupID)
-	return groupRules{r}
+	return groupRules{request(r)}
 }
 
 func (r groupRules) decide(e *runtime.Effect) runtime.Decision {

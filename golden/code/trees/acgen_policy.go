@@ -108,6 +108,9 @@ type request struct {
 	self    *runtime.Layer
 }
 
+// requestHop leads a request to another object.
+type requestHop request
+
 func (r request) decide(e *runtime.Effect) runtime.Decision {
 	switch schema.IndexOf(r.self) {
 	case 0:
@@ -148,9 +151,9 @@ type siteRules struct {
 	request
 }
 
-func (r request) atSite() siteRules {
+func (r requestHop) atSite() siteRules {
 	r.self = r.self.Lookup(siteDefinition)
-	return siteRules{r}
+	return siteRules{request(r)}
 }
 
 func (r siteRules) decide(e *runtime.Effect) runtime.Decision {
@@ -197,9 +200,9 @@ type orgRules struct {
 	request
 }
 
-func (r request) atOrg(orgID runtime.Text) orgRules {
+func (r requestHop) atOrg(orgID runtime.Text) orgRules {
 	r.self = r.self.Lookup(orgDefinition, orgID)
-	return orgRules{r}
+	return orgRules{request(r)}
 }
 
 func (r orgRules) decide(e *runtime.Effect) runtime.Decision {
@@ -222,7 +225,7 @@ func (r orgRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r orgRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -252,9 +255,9 @@ type teamRules struct {
 	request
 }
 
-func (r request) atTeam(teamID runtime.Text) teamRules {
+func (r requestHop) atTeam(teamID runtime.Text) teamRules {
 	r.self = r.self.Lookup(teamDefinition, teamID)
-	return teamRules{r}
+	return teamRules{request(r)}
 }
 
 func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
@@ -292,7 +295,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r teamRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -303,7 +306,7 @@ func (r teamRules) byAllowAll() runtime.Decision {
 //	allow all if Site.admin
 //	allow read if includes
 func (r teamRules) readSubteams() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.includes() == runtime.True {
@@ -325,7 +328,9 @@ func (r teamRules) includes() runtime.Truth {
 	return r.layers.Solve(r.self, "Team.includes", r.user, func() runtime.Truth {
 		return r.member().
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.subteams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			})
 	})
 }
@@ -373,9 +378,9 @@ type folderRules struct {
 	request
 }
 
-func (r request) atFolder(folderID runtime.Text) folderRules {
+func (r requestHop) atFolder(folderID runtime.Text) folderRules {
 	r.self = r.self.Lookup(folderDefinition, folderID)
-	return folderRules{r}
+	return folderRules{request(r)}
 }
 
 func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
@@ -439,11 +444,11 @@ func (r folderRules) decide(e *runtime.Effect) runtime.Decision {
 //	allow all if Site.admin
 //	allow update if owner
 func (r folderRules) byAllowUpdate() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -458,11 +463,11 @@ func (r folderRules) byAllowUpdate() runtime.Decision {
 //	allow all if Site.admin
 //	allow read if views
 func (r folderRules) byAllowRead() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.views() == runtime.True {
@@ -476,11 +481,11 @@ func (r folderRules) byAllowRead() runtime.Decision {
 //	deny all if banned and not Site.admin
 //	allow all if Site.admin
 func (r folderRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -496,15 +501,15 @@ func (r folderRules) grantViewer(subject string) runtime.Decision {
 	if runtime.TextOf(subject).Holds(func(holder string) runtime.Truth { return r.inheritsBanned(holder) }) != runtime.False {
 		return runtime.Deny(ruleFolderDenyGrantViewer)
 	}
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if runtime.TextOf(subject).Holds(func(holder string) runtime.Truth {
-		return r.atTeam(runtime.TextOf("staff")).self.RoleOf(holder, "member")
+		return requestHop(r.request).atTeam(runtime.TextOf("staff")).self.RoleOf(holder, "member")
 	}) == runtime.True &&
 		r.inheritsOwner(r.user) == runtime.True {
 		return runtime.Allow(ruleFolderAllowGrantViewer)
@@ -518,14 +523,14 @@ func (r folderRules) grantViewer(subject string) runtime.Decision {
 //	allow all if Site.admin
 //	allow share if self.owner
 func (r folderRules) performShare() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
 	if r.owner() == runtime.True {
 		return runtime.Allow(ruleFolderAllowShare)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFolderAllowShare)
@@ -537,11 +542,11 @@ func (r folderRules) performShare() runtime.Decision {
 //	allow all if Site.admin
 //	allow approve if Folder.owner and context.mfa
 func (r folderRules) performApprove() runtime.Decision {
-	if r.atSite().admin() != runtime.True &&
+	if requestHop(r.request).atSite().admin() != runtime.True &&
 		r.inheritsBanned(r.user) != runtime.False {
 		return runtime.Deny(ruleFolderDenyAll)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.context.Mfa &&
@@ -551,8 +556,8 @@ func (r folderRules) performApprove() runtime.Decision {
 	return runtime.Refuse(ruleFolderAllowApprove)
 }
 
-func (r folderRules) org() orgRules          { return r.atOrg(r.orgField().Text()) }
-func (r folderRules) folder() folderRules    { return r.atFolder(r.parent().Text()) }
+func (r folderRules) org() orgRules          { return requestHop(r.request).atOrg(r.orgField().Text()) }
+func (r folderRules) folder() folderRules    { return requestHop(r.request).atFolder(r.parent().Text()) }
 func (r folderRules) folderID() runtime.Text { return r.self.ID(0) }
 func (r folderRules) owner() runtime.Truth   { return r.self.Role("owner") }
 func (r folderRules) viewer() runtime.Truth  { return r.self.Role("viewer") }
@@ -602,7 +607,9 @@ func (r folderRules) views() runtime.Truth {
 		return r.inheritsViewer(r.user).
 			Or(func() runtime.Truth { return r.inheritsOwner(r.user) }).
 			Or(func() runtime.Truth {
-				return r.layers.Some(r.teams(), func(eachT string) runtime.Truth { return r.atTeam(runtime.TextOf(eachT)).includes() })
+				return r.layers.Some(r.teams(), func(eachT string) runtime.Truth {
+					return requestHop(r.request).atTeam(runtime.TextOf(eachT)).includes()
+				})
 			}).
 			Or(func() runtime.Truth { return r.folder().views() })
 	})
@@ -639,9 +646,9 @@ type fileRules struct {
 	request
 }
 
-func (r request) atFile(fileID runtime.Text) fileRules {
+func (r requestHop) atFile(fileID runtime.Text) fileRules {
 	r.self = r.self.Lookup(fileDefinition, fileID)
-	return fileRules{r}
+	return fileRules{request(r)}
 }
 
 func (r fileRules) decide(e *runtime.Effect) runtime.Decision {
@@ -703,7 +710,7 @@ func (r fileRules) delete() runtime.Decision {
 	if r.layers.Some(r.tags(), func(eachTag string) runtime.Truth { return runtime.Unknown }) != runtime.False {
 		return runtime.Deny(ruleFileDenyDisableReviews)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -714,7 +721,7 @@ func (r fileRules) delete() runtime.Decision {
 //	allow all if Site.admin
 //	allow read if Folder.views and cleared and (expires is empty or context.now < expires)
 func (r fileRules) byAllowRead() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if (r.expires().Empty() == runtime.True || runtime.IntOf(r.context.Now).Less(r.expires().Int()) == runtime.True) &&
@@ -729,7 +736,7 @@ func (r fileRules) byAllowRead() runtime.Decision {
 //
 //	allow all if Site.admin
 func (r fileRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -744,7 +751,7 @@ func (r fileRules) deleteReviews() runtime.Decision {
 	if r.layers.Some(r.tags(), func(eachTag string) runtime.Truth { return runtime.Unknown }) != runtime.False {
 		return runtime.Deny(ruleFileDenyDisableReviews)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -758,7 +765,7 @@ func (r fileRules) deleteReviews() runtime.Decision {
 //	allow all if Site.admin
 //	allow enable, delete reviews if owner
 func (r fileRules) enableReviewsEntry() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -775,7 +782,7 @@ func (r fileRules) disableReviewsEntry(key string) runtime.Decision {
 	if r.layers.Some(r.tags(), func(eachTag string) runtime.Truth { return runtime.TruthOf(eachTag == key) }) != runtime.False {
 		return runtime.Deny(ruleFileDenyDisableReviews)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -790,7 +797,7 @@ func (r fileRules) deleteReviewsEntry(key string) runtime.Decision {
 	if r.layers.Some(r.tags(), func(eachTag string) runtime.Truth { return runtime.TruthOf(eachTag == key) }) != runtime.False {
 		return runtime.Deny(ruleFileDenyDisableReviews)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.inheritsOwner(r.user) == runtime.True {
@@ -812,7 +819,7 @@ func (r fileRules) assignExpires() runtime.Decision {
 	}) == runtime.True {
 		return runtime.Allow(ruleFileAllowAssignExpires)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFileAllowAssignExpires)
@@ -824,17 +831,19 @@ func (r fileRules) assignExpires() runtime.Decision {
 //	allow assign author if author has Team("staff").member
 func (r fileRules) assignAuthor() runtime.Decision {
 	if r.author().Text().Holds(func(holder string) runtime.Truth {
-		return r.atTeam(runtime.TextOf("staff")).self.RoleOf(holder, "member")
+		return requestHop(r.request).atTeam(runtime.TextOf("staff")).self.RoleOf(holder, "member")
 	}) == runtime.True {
 		return runtime.Allow(ruleFileAllowAssignAuthor)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleFileAllowAssignAuthor)
 }
 
-func (r fileRules) folder() folderRules  { return r.atFolder(r.folderField().Text()) }
+func (r fileRules) folder() folderRules {
+	return requestHop(r.request).atFolder(r.folderField().Text())
+}
 func (r fileRules) fileID() runtime.Text { return r.self.ID(0) }
 func (r fileRules) folderField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("folder", crdt.MVRegister)
@@ -863,7 +872,7 @@ func (r fileRules) inheritsOwner(holder string) runtime.Truth {
 func (r fileRules) cleared() bool {
 	return r.layers.Remember(r.self, "File.cleared", func() bool {
 		return r.layers.Every(r.tags(), func(eachTag string) runtime.Truth {
-			return r.atTag(runtime.TextOf(eachTag)).readers().Has(runtime.TextOf(r.user))
+			return requestHop(r.request).atTag(runtime.TextOf(eachTag)).readers().Has(runtime.TextOf(r.user))
 		}) == runtime.True
 	})
 }
@@ -872,7 +881,7 @@ func (r fileRules) cleared() bool {
 func (r fileRules) maybeCleared() bool {
 	return r.layers.Remember(r.self, "File.maybeCleared", func() bool {
 		return r.layers.Every(r.tags(), func(eachTag string) runtime.Truth {
-			return r.atTag(runtime.TextOf(eachTag)).readers().Has(runtime.TextOf(r.user))
+			return requestHop(r.request).atTag(runtime.TextOf(eachTag)).readers().Has(runtime.TextOf(r.user))
 		}) != runtime.False
 	})
 }
@@ -892,9 +901,9 @@ type tagRules struct {
 	request
 }
 
-func (r request) atTag(tagID runtime.Text) tagRules {
+func (r requestHop) atTag(tagID runtime.Text) tagRules {
 	r.self = r.self.Lookup(tagDefinition, tagID)
-	return tagRules{r}
+	return tagRules{request(r)}
 }
 
 func (r tagRules) decide(e *runtime.Effect) runtime.Decision {
@@ -922,7 +931,7 @@ func (r tagRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r tagRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -958,9 +967,9 @@ type partRules struct {
 	request
 }
 
-func (r request) atPart(partID runtime.Text) partRules {
+func (r requestHop) atPart(partID runtime.Text) partRules {
 	r.self = r.self.Lookup(partDefinition, partID)
-	return partRules{r}
+	return partRules{request(r)}
 }
 
 func (r partRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1007,7 +1016,7 @@ func (r partRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r partRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -1032,7 +1041,7 @@ func (r partRules) byAllowAll_2() runtime.Decision {
 	if r.tainted() != runtime.False {
 		return runtime.Deny(rulePartDenyRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -1047,7 +1056,7 @@ func (r partRules) readTested() runtime.Decision {
 	if r.tainted() != runtime.False {
 		return runtime.Deny(rulePartDenyRead)
 	}
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	if r.sound() == runtime.True {
@@ -1069,7 +1078,9 @@ func (r partRules) makers() runtime.Data   { return r.self.Data(crdt.Map).Field(
 func (r partRules) faulty() bool {
 	return r.layers.Remember(r.self, "Part.faulty", func() bool {
 		return r.recalled().Enabled() == runtime.True ||
-			r.layers.Some(r.makers(), func(eachM string) runtime.Truth { return r.atPart(runtime.TextOf(eachM)).recalled().Enabled() }) == runtime.True
+			r.layers.Some(r.makers(), func(eachM string) runtime.Truth {
+				return requestHop(r.request).atPart(runtime.TextOf(eachM)).recalled().Enabled()
+			}) == runtime.True
 	})
 }
 
@@ -1077,7 +1088,9 @@ func (r partRules) faulty() bool {
 func (r partRules) maybeFaulty() bool {
 	return r.layers.Remember(r.self, "Part.maybeFaulty", func() bool {
 		return r.recalled().Enabled() != runtime.False ||
-			r.layers.Some(r.makers(), func(eachM string) runtime.Truth { return r.atPart(runtime.TextOf(eachM)).recalled().Enabled() }) != runtime.False
+			r.layers.Some(r.makers(), func(eachM string) runtime.Truth {
+				return requestHop(r.request).atPart(runtime.TextOf(eachM)).recalled().Enabled()
+			}) != runtime.False
 	})
 }
 
@@ -1087,8 +1100,8 @@ func (r partRules) maybeFaulty() bool {
 func (r partRules) tainted() runtime.Truth {
 	return r.layers.Solve(r.self, "Part.tainted", r.user, func() runtime.Truth {
 		return runtime.Between(r.faulty(), r.maybeFaulty()).
-			Or(func() runtime.Truth { return r.atPart(r.left().Text()).tainted() }).
-			Or(func() runtime.Truth { return r.atPart(r.right().Text()).tainted() })
+			Or(func() runtime.Truth { return requestHop(r.request).atPart(r.left().Text()).tainted() }).
+			Or(func() runtime.Truth { return requestHop(r.request).atPart(r.right().Text()).tainted() })
 	})
 }
 
@@ -1100,7 +1113,7 @@ func (r partRules) sound() runtime.Truth {
 		return r.tested().Enabled().
 			And(func() runtime.Truth {
 				return r.left().Empty().
-					Or(func() runtime.Truth { return r.atPart(r.left().Text()).sound() })
+					Or(func() runtime.Truth { return requestHop(r.request).atPart(r.left().Text()).sound() })
 			})
 	})
 }
@@ -1125,9 +1138,9 @@ type stepRules struct {
 	request
 }
 
-func (r request) atStep(stepID runtime.Text) stepRules {
+func (r requestHop) atStep(stepID runtime.Text) stepRules {
 	r.self = r.self.Lookup(stepDefinition, stepID)
-	return stepRules{r}
+	return stepRules{request(r)}
 }
 
 func (r stepRules) decide(e *runtime.Effect) runtime.Decision {
@@ -1160,7 +1173,7 @@ func (r stepRules) decide(e *runtime.Effect) runtime.Decision {
 //
 //	allow all if Site.admin
 func (r stepRules) byAllowAll() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
@@ -1171,10 +1184,10 @@ func (r stepRules) byAllowAll() runtime.Decision {
 //	allow all if Site.admin
 //	allow read if Step(next).open
 func (r stepRules) readNext() runtime.Decision {
-	if r.atSite().admin() == runtime.True {
+	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	if r.atStep(r.next().Text()).open() == runtime.True {
+	if requestHop(r.request).atStep(r.next().Text()).open() == runtime.True {
 		return runtime.Allow(ruleStepAllowRead)
 	}
 	return runtime.Refuse(ruleStepAllowRead)
@@ -1189,7 +1202,7 @@ func (r stepRules) next() runtime.Data   { return r.self.Data(crdt.Map).Field("n
 func (r stepRules) open() runtime.Truth {
 	return r.layers.Solve(r.self, "Step.open", r.user, func() runtime.Truth {
 		return runtime.TruthOf(r.context.Mfa).
-			Or(func() runtime.Truth { return r.atStep(r.next().Text()).open() })
+			Or(func() runtime.Truth { return requestHop(r.request).atStep(r.next().Text()).open() })
 	})
 }
 
