@@ -12,11 +12,12 @@ import (
 
 	"github.com/acgregate/acgen/codegen"
 	"github.com/acgregate/acgen/generated/stats"
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 )
 
 var (
-	specCount = flag.Uint64("specs", 12, "number of random specs to compile")
+	specCount = flag.Uint64("specs", long.Count[uint64](4, 12), "number of random specs to compile")
 	firstSeed = flag.Uint64("seed", 0, "seed of the first spec")
 )
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/test/internal/doctest"
 )
 
@@ -18,7 +19,8 @@ const repo = "../.."
 
 // TestAsANewUser tries each way to start in a shell of its own. They share one clone, so that it is compiled only once.
 func TestAsANewUser(t *testing.T) {
-	if testing.Short() || runtime.GOOS == "windows" {
+	long.Only(t)
+	if runtime.GOOS == "windows" {
 		t.Skip("builds acgen from a Unix shell")
 	}
 	home := t.TempDir()

@@ -5,13 +5,14 @@ import (
 	"maps"
 	"testing"
 
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/test/internal/checker"
 )
 
 var (
 	firstSeed  = flag.Uint64("seed", 1, "the seed of the first run")
-	seeds      = flag.Uint64("seeds", 3, "the number of runs")
+	seeds      = flag.Uint64("seeds", long.Count[uint64](1, 3), "the number of runs")
 	operations = flag.Int("operations", 15_000, "the number of operations in each run")
 )
 

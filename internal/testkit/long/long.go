@@ -18,7 +18,7 @@ func Only(t testing.TB) {
 }
 
 // Count returns how many random cases to try. The quick ones should be the first of the thorough ones.
-func Count(quick, thorough int) int {
+func Count[N int | uint64](quick, thorough N) N {
 	if Run() {
 		return thorough
 	}
