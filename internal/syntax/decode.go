@@ -14,20 +14,35 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 // Decode turns the bytes of a spec into UTF-8 with "\n" line ends and no byte-order mark.
 // With an error it returns as much text as it could make out, for showing the faulty line.
 func Decode(src []byte) (string, *Error) {
-	starts := func(mark string) bool { return bytes.HasPrefix(src, []byte(mark)) }
-	switch {
-	case len(src) > MaxSize:
+	if len(src) > MaxSize {
 		return "", &Error{Pos{1, 1}, "limit", fmt.Sprintf("the spec is larger than the limit of %d MiB", MaxSize>>20), ""}
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return "", encodingError("", "the file is in UTF-32")
-	case starts("\xff\xfe"):
-		return decodeUTF16(src[2:], binary.LittleEndian)
-	case starts("\xfe\xff"):
-		return decodeUTF16(src[2:], binary.BigEndian)
-	case bytes.Count(src[:min(len(src), 8)], []byte{0}) >= 2:
-		return "", encodingError("", "the file is not UTF-8 text: it looks like UTF-16 without a byte-order mark, or binary data")
+	}
+	switch order, err := utf16Order(src); {
+	case err != nil:
+		return "", err
+	case order != nil:
+		return decodeUTF16(src[2:], order)
 	}
 	return decodeUTF8(lineEnds.Replace(strings.TrimLeft(string(src), "\uFEFF")))
+}
+
+// sniffed is how many bytes tell a file's encoding.
+const sniffed = 8
+
+// utf16Order returns the byte order that a file's mark gives, or nil if the file is to be read as UTF-8.
+func utf16Order(src []byte) (binary.ByteOrder, *Error) {
+	starts := func(mark string) bool { return bytes.HasPrefix(src, []byte(mark)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return nil, encodingError("", "the file is in UTF-32")
+	case starts("\xff\xfe"):
+		return binary.LittleEndian, nil
+	case starts("\xfe\xff"):
+		return binary.BigEndian, nil
+	case bytes.Count(src[:min(len(src), sniffed)], []byte{0}) >= 2:
+		return nil, encodingError("", "the file is not UTF-8 text: it looks like UTF-16 without a byte-order mark, or binary data")
+	}
+	return nil, nil
 }
 
 func decodeUTF8(text string) (string, *Error) {
