@@ -13,13 +13,15 @@ func (c *checker) expect(r *syntax.Request) *Expect {
 		c.report(faultAt(start(r.Span), "bad-test", "`can never` is about many requests, and only a test can ask it").suggest("leave out `never`"))
 	case r.Others != nil:
 		c.report(faultAt(start(r.Others[0].Span), "bad-test", "only `can never` takes several users").suggest("give each user a line"))
+	case r.Cond != nil:
+		c.report(faultAt(start(r.Cond.Span), "bad-test", "only `can never` takes an `if`").suggest("set the context with `given`"))
 	}
 	return c.request(r)
 }
 
 func (c *checker) expectNever(r *syntax.Request) *ExpectNever {
 	e := c.request(r)
-	never := &ExpectNever{e.Source, e.Request, []string{e.User}}
+	never := &ExpectNever{Source: e.Source, Request: e.Request, Users: []string{e.User}, Held: c.held(r.Cond)}
 	for _, other := range r.Others {
 		c.spend(e.Pos, len(never.Users)/partCost)
 		switch user := other.Value(); {
@@ -30,6 +32,21 @@ func (c *checker) expectNever(r *syntax.Request) *ExpectNever {
 		}
 	}
 	return never
+}
+
+// held checks the `if` of a `can never` line, which may be nil.
+func (c *checker) held(cond *syntax.Or) Cond {
+	if cond == nil {
+		return nil
+	}
+	for i, token := range cond.Tokens {
+		if syntax.StartsPath(token) && token.Value != "context" && (i == 0 || cond.Tokens[i-1].Value != ".") {
+			c.report(faultAt(start(syntax.Span{Tokens: cond.Tokens[i:]}), "bad-test", "the `if` of a `can never` can ask only about the context").
+				suggest("write it like `if context.now >= 200`, and set data and roles with `given`"))
+			return nil
+		}
+	}
+	return (&scope{checker: c, object: c.nowhere}).or(cond)
 }
 
 func (c *checker) request(r *syntax.Request) *Expect {

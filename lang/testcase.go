@@ -80,6 +80,8 @@ type (
 		Source
 		Request
 		Users []string
+		// Held is true of the context of every request, and reads nothing else. If it is nil, any context will do.
+		Held Cond
 	}
 )
 

@@ -73,7 +73,11 @@ func Step(step lang.Step) string {
 	case *lang.GivenDestroyed:
 		return "given " + Object(s.Place) + " = destroyed"
 	case *lang.ExpectNever:
-		return Quoted(s.Users, ", ") + " can never " + Effect(s.Request)
+		line := Quoted(s.Users, ", ") + " can never " + Effect(s.Request)
+		if s.Held != nil {
+			line += " if " + s.Held.Src().Text
+		}
+		return line
 	case *lang.Expect:
 		if s.Can {
 			return strconv.Quote(s.User) + " can " + Effect(s.Request)

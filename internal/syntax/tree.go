@@ -5,6 +5,7 @@
 package syntax
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -219,6 +220,11 @@ type Path struct {
 	Steps []*Step    `parser:"@@*"`
 }
 
+// StartsPath reports whether a token could be the Head of a Path.
+func StartsPath(t lexer.Token) bool {
+	return t.Type == nameToken || slices.Contains([]string{"user", "subject", "value", "context"}, t.Value)
+}
+
 // Step is `.name` or `[key]`.
 type Step struct {
 	Span
@@ -258,4 +264,5 @@ type Request struct {
 	Verb   *Word     `parser:"@@"`
 	Path   *Path     `parser:"@@"`
 	Value  *Operand  `parser:"@@?"`
+	Cond   *Or       `parser:"('if' @@)?"`
 }
