@@ -8,7 +8,7 @@ import (
 
 	"github.com/acgregate/acgen/analysis/diff"
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/analysis/internal/enumerate"
+	"github.com/acgregate/acgen/internal/testkit/enumerate"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/eval"
-	"github.com/acgregate/acgen/analysis/internal/enumerate"
 	"github.com/acgregate/acgen/analysis/prover"
+	"github.com/acgregate/acgen/internal/testkit/enumerate"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )

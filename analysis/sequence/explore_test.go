@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/internal/testkit/enumerate"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -113,7 +114,7 @@ func (x *explorer) requests(created bool) (all []lang.Request) {
 	}
 	for _, o := range x.policy.Objects {
 		for _, a := range o.Actions {
-			for _, texts := range tuples(names, len(o.IDs)+a.Node.KeyCount()) {
+			for _, texts := range enumerate.Tuples(names, len(o.IDs)+a.Node.KeyCount()) {
 				place := lang.Place{Object: o, IDs: texts[:len(o.IDs):len(o.IDs)], Node: a.Node, Keys: texts[len(o.IDs):]}
 				if last := len(o.IDs) - 1; a.Verb == lang.Create && place.IDs[last] != "a" {
 					continue
@@ -143,19 +144,6 @@ func valuesFor(a *lang.Action, names []string) []string {
 		return names
 	}
 	return []string{""}
-}
-
-func tuples(of []string, n int) [][]string {
-	if n == 0 {
-		return [][]string{nil}
-	}
-	var all [][]string
-	for _, start := range tuples(of, n-1) {
-		for _, item := range of {
-			all = append(all, append(slices.Clone(start), item))
-		}
-	}
-	return all
 }
 
 // contextsOf has the zero context, and one in which every field has another value.

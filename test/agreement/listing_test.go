@@ -11,6 +11,7 @@ import (
 	"testing/cryptotest"
 
 	"github.com/acgregate/acgen/golden/code/drive"
+	"github.com/acgregate/acgen/internal/testkit/enumerate"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/lang"
@@ -113,7 +114,7 @@ func (h *history[C]) definition(o *lang.Object) *runtime.LayerDefinition {
 func (h *history[C]) start(store runtime.Store) {
 	var objects []crdt.Object
 	for _, o := range h.policy.Objects {
-		for _, ids := range tuples(len(o.IDs)) {
+		for _, ids := range enumerate.Tuples(specgen.Texts, len(o.IDs)) {
 			if object := h.definition(o).Object(ids...); o.Created {
 				roles := crdt.Object{Bucket: "perm:" + object.Bucket, Key: fmt.Sprintf("%d:%s,founder", len(object.Key), object.Key), Type: crdt.MVRegister}
 				storetest.Write(h.t, store, roles, crdt.Assign("1 founder"))
@@ -123,18 +124,6 @@ func (h *history[C]) start(store runtime.Store) {
 	}
 	client := runtime.NewClient(store, h.procedure)
 	storetest.Must(h.t, errors.Join(client.TrustedIndex(h.t.Context(), objects, []string{"founder"}), client.TrustedBuildIndexes(h.t.Context())))
-}
-
-func tuples(n int) (all [][]string) {
-	if n == 0 {
-		return [][]string{nil}
-	}
-	for _, start := range tuples(n - 1) {
-		for _, text := range specgen.Texts {
-			all = append(all, append(slices.Clip(start), text))
-		}
-	}
-	return all
 }
 
 func (h *history[C]) change(store runtime.Store, r lang.Request) {
@@ -186,7 +175,7 @@ func (h *history[C]) compare(store runtime.Store) {
 		tx, err := runtime.NewClient(store, h.procedure).Begin(h.t.Context(), user, h.Context)
 		storetest.Must(h.t, err)
 		for o := range h.known {
-			for _, scope := range tuples(len(o.IDs) - 1) {
+			for _, scope := range enumerate.Tuples(specgen.Texts, len(o.IDs)-1) {
 				h.compareOne(tx.Tx, o, scope, "")
 				for _, verb := range o.CustomVerbs {
 					h.compareOne(tx.Tx, o, scope, verb.Name)

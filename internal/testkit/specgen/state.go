@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/testkit/enumerate"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -21,7 +22,7 @@ func State(seed uint64, policy *lang.Policy) []lang.Step {
 		steps = append(steps, given)
 	}
 	for _, o := range policy.Objects {
-		for _, ids := range tuples(len(o.IDs)) {
+		for _, ids := range enumerate.Tuples(Texts, len(o.IDs)) {
 			place := lang.Place{Object: o, IDs: ids}
 			for _, role := range o.Roles {
 				if !d.oneIn(4) && (!role.Exclusive || d.oneIn(2)) {
@@ -59,20 +60,6 @@ func Test(seed uint64, policy *lang.Policy, requests int) *lang.Test {
 		}
 	}
 	return test
-}
-
-// tuples lists all lists of n Texts.
-func tuples(n int) [][]string {
-	if n == 0 {
-		return [][]string{nil}
-	}
-	var all [][]string
-	for _, start := range tuples(n - 1) {
-		for _, text := range Texts {
-			all = append(all, append(slices.Clip(start), text))
-		}
-	}
-	return all
 }
 
 // name returns a user or an id, now and then one that nothing is stored for.
@@ -126,7 +113,7 @@ func (d dice) holders(place lang.Place, role *lang.Role) *lang.GivenRole {
 func (d dice) data(place lang.Place) []lang.Step {
 	var steps []lang.Step
 	for _, place.Node = range nodesOf(place.Object.Root) {
-		for _, place.Keys = range tuples(place.Node.KeyCount()) {
+		for _, place.Keys = range enumerate.Tuples(Texts, place.Node.KeyCount()) {
 			if !place.Node.Type.IsMap() && !d.oneIn(3) {
 				steps = append(steps, d.given(place))
 			}

@@ -50,14 +50,14 @@ func cellsOf(p *lang.Policy, place lang.Place, role *lang.Role, user string) []c
 		index := slices.Index(role.Object.Roles, role)
 		add(cell{role: index, ids: place.IDs})
 		if role.Exclusive {
-			for _, ids := range tuples(names, len(place.IDs)) {
+			for _, ids := range Tuples(names, len(place.IDs)) {
 				add(cell{role: index, ids: ids})
 			}
 		}
 		return all
 	}
 	for _, leaf := range leaves(place.Node) {
-		for _, keys := range tuples(texts, leaf.KeyCount()-len(place.Keys)) {
+		for _, keys := range Tuples(texts, leaf.KeyCount()-len(place.Keys)) {
 			add(cell{role: data, path: leaf.Path(), ids: place.IDs, keys: slices.Concat(place.Keys, keys)})
 		}
 	}

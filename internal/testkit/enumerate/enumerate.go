@@ -54,8 +54,8 @@ func requests(a *lang.Action) []lang.Request {
 		values = texts
 	}
 	var all []lang.Request
-	for _, who := range tuples(names, 1+len(a.Object.IDs)) {
-		for _, keys := range tuples(texts, a.Node.KeyCount()) {
+	for _, who := range Tuples(names, 1+len(a.Object.IDs)) {
+		for _, keys := range Tuples(texts, a.Node.KeyCount()) {
 			for _, value := range values {
 				all = append(all, lang.Request{User: who[0], Verb: a.Verb, Place: lang.Place{IDs: who[1:], Keys: keys}, Value: value})
 			}
@@ -64,12 +64,13 @@ func requests(a *lang.Action) []lang.Request {
 	return all
 }
 
-func tuples(of []string, n int) [][]string {
+// Tuples lists all lists of n texts that are taken from some. No two share memory.
+func Tuples(of []string, n int) [][]string {
 	if n == 0 {
 		return [][]string{nil}
 	}
 	var all [][]string
-	for _, start := range tuples(of, n-1) {
+	for _, start := range Tuples(of, n-1) {
 		for _, item := range of {
 			all = append(all, append(slices.Clip(start), item))
 		}
