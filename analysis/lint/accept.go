@@ -8,7 +8,7 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-var acceptPattern = regexp.MustCompile(`^\s*accept\s+(sidestep\b[a-z-]*|[a-z]+(?:-[a-z]+)+)\s*(:?)(.*)$`)
+var acceptPattern = regexp.MustCompile(`^\s*accept\s+(sidestep\b[a-z-]*|[a-z]+(?:-[a-z]+)+|races\b)\s*(:?)(.*)$`)
 
 // parseAccept reads a comment. Prose such as "accept read-only guests" is not a directive.
 func parseAccept(comment string) (code, reason string, ok bool) {
@@ -17,7 +17,7 @@ func parseAccept(comment string) (code, reason string, ok bool) {
 		return "", "", false
 	}
 	code, reason = match[1], strings.TrimSpace(match[3])
-	return code, reason, match[2] == ":" || slices.Contains(acceptable, code)
+	return code, reason, match[2] == ":" || slices.Contains(acceptable, code) || code == races && reason == ""
 }
 
 func howToAccept(code string) string {
@@ -41,13 +41,15 @@ func (l *linter) applyAccepts(complete func(code string) bool) []Accepted {
 		code, reason, ok := parseAccept(comment.Text)
 		switch {
 		case !ok:
-		case !slices.Contains(acceptable, code):
+		case code == races && !heads(l.policy, comment):
+			l.warn(badAccept, comment.Pos, "move it above the `policy` line, or accept one warning by its own code", "races can be accepted only for the whole spec")
+		case code != races && !slices.Contains(acceptable, code):
 			l.warn(badAccept, comment.Pos, "copy the code from the warning", "no warning that can be accepted has the code %s", code)
 		case reason == "":
 			l.warn(badAccept, comment.Pos, howToAccept(code), "accepting %s takes a reason", code)
-		default:
+		case code != races:
 			line := lineMeant(l.policy.Comments[i:])
-			taken := l.take(code, line)
+			taken := l.take(func(d lang.Diagnostic) bool { return d.Code == code && d.Pos.Line == line })
 			for _, warning := range taken {
 				accepted = append(accepted, Accepted{warning, reason})
 			}
@@ -56,6 +58,12 @@ func (l *linter) applyAccepts(complete func(code string) bool) []Accepted {
 				l.warn(badAccept, comment.Pos, "remove the comment, or put it directly above the line that is warned of",
 					"there is no %s warning here to accept", code)
 			}
+		}
+	}
+	// This comes last, so that a comment on one such warning keeps its own reason, and is not left with nothing to accept.
+	if reason, ok := AcceptsRaces(l.policy); ok {
+		for _, warning := range l.take(isRace) {
+			accepted = append(accepted, Accepted{warning, reason})
 		}
 	}
 	return accepted
@@ -73,10 +81,10 @@ func lineMeant(comments []lang.Comment) int {
 	return line
 }
 
-func (l *linter) take(code string, line int) []lang.Diagnostic {
+func (l *linter) take(meant func(lang.Diagnostic) bool) []lang.Diagnostic {
 	var taken, left []lang.Diagnostic
 	for _, d := range l.warnings {
-		if d.Code == code && d.Pos.Line == line {
+		if meant(d) {
 			taken = append(taken, d)
 		} else {
 			left = append(left, d)

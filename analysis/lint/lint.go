@@ -6,7 +6,8 @@
 //
 //	// accept CODE: reason
 //
-// above a line or at its end accepts the warnings with that code on it.
+// above a line or at its end accepts the warnings with that code on it. With `races` for the code, above the
+// policy line, it accepts all those that cannot come true on an SQL store.
 package lint
 
 import (
@@ -52,9 +53,12 @@ const (
 )
 
 // searchCodes are those of package sequence. The last says that its search did not finish.
-var searchCodes = []string{"sidestep", "two-at-once", searchUnfinished}
+var searchCodes = []string{"sidestep", twoAtOnce, "wiped-anyway", "granted-anyway", searchUnfinished}
 
-const searchUnfinished = "sidestep-unknown"
+const (
+	twoAtOnce        = "two-at-once"
+	searchUnfinished = "sidestep-unknown"
+)
 
 var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,

@@ -26,6 +26,8 @@ type sheet struct {
 	Claims         []claim
 	Nevers         []never
 	Open, Accepted []warning
+	// Races is the reason for which the spec accepts the warnings about replicas, if it does.
+	Races string
 }
 
 type object struct {
@@ -57,6 +59,7 @@ func sheetOf(ctx context.Context, policy *lang.Policy) sheet {
 	proofs := prover.Claims(ctx, policy)
 	s.Nevers = neversOf(ctx, policy)
 	s.Open, s.Accepted = warningsOf(ctx, policy)
+	s.Races, _ = lint.AcceptsRaces(policy)
 	s.Claims = claimsOf(policy, proofs, slices.Concat(s.Open, s.Accepted))
 	for _, field := range policy.Context {
 		kind := either(field.Required, "required ", "") + map[lang.Scalar]string{lang.Text: "text", lang.Int: "int", lang.Bool: "bool"}[field.Type]

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/acgregate/acgen/analysis/internal/atonce"
 	"github.com/acgregate/acgen/analysis/internal/sat"
 	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
@@ -129,7 +130,12 @@ func collide(x, y option) sat.Formula {
 func atOnce(claim *lang.Rule, s *story) Warning {
 	a, b := s.steps[0][0], s.steps[0][1]
 	t := newTelling(s.policy, s.start)
-	t.comment("Both requests are judged on the same state, in one update or on two replicas.")
+	how, where := "with two requests at once", "in one update or on two replicas"
+	// One update changes the data of one object, or its roles, as SetRoles does. Where the types match, some such pair may be on the same one.
+	if (a.Role == nil) != (b.Role == nil) || a.Object != b.Object {
+		how, where = atonce.OnTwoReplicas, "on two replicas"
+	}
+	t.comment("Both requests are judged on the same state, %s.", where)
 	t.step(s.steps[0])
 	refused := slices.DeleteFunc([]request{a, b}, t.now.allows)
 	if len(refused) > 0 {
@@ -141,8 +147,8 @@ func atOnce(claim *lang.Rule, s *story) Warning {
 	return Warning{
 		lang.Diagnostic{
 			Code: "two-at-once",
-			Message: fmt.Sprintf("a user can get round this claim with two requests at once, although neither order is allowed: %s, and %s",
-				spellAction(a.Action()), spellAction(b.Action())),
+			Message: fmt.Sprintf("a user can get round this claim %s, although neither order is allowed: %s, and %s",
+				how, spellAction(a.Action()), spellAction(b.Action())),
 			Suggestion: "keep both facts in one register, or have those who read them check both; if it is meant, write `// accept two-at-once: why it is safe` above the claim",
 		},
 		t.test("two requests at once get round " + claimName(claim)),
