@@ -16,14 +16,28 @@ type Route struct {
 	From string
 	// Via says where an object keeps each id of that member. With no Via, every object leads to it.
 	Via []Link
+	// Stage says when the route is taken.
+	Stage Stage
 }
+
+// Stage lets a newer acgen follow more of an unchanged spec, although stored data lacks the indexes for that.
+type Stage uint8
+
+const (
+	// Always marks a route that both plans have.
+	Always Stage = iota
+	// Preferred routes may read indexes that an earlier acgen did not keep. They are taken once those are complete.
+	Preferred
+	// Fallback routes are those that the earlier acgen had in their place. They are taken until then.
+	Fallback
+)
 
 // Link says where an object keeps one id of another.
 type Link struct {
 	Kind Kind
 	// Index counts the object's own ids from 0.
 	Index int
-	// Text is the id itself, or a field as a rule would name it.
+	// Text is the id itself, or a field as a rule would name it. A map key on the way is quoted as in Go.
 	Text string
 }
 

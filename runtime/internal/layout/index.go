@@ -14,6 +14,14 @@ const (
 	Destroyed = "destroyed"
 )
 
+// CreatedOnce is the element for a creation that must not merge with another of the same id. The token is random.
+func CreatedOnce(token string) string { return Created + " " + token }
+
+// Live reports whether the elements of a Life set show one creation and nothing else.
+func Live(life []string) bool {
+	return len(life) == 1 && (life[0] == Created || strings.HasPrefix(life[0], Created+" "))
+}
+
 // Life returns the set that says whether an object has been created and destroyed.
 func Life(object crdt.Object) crdt.Object { return set(lifePrefix+object.Bucket, object.Key) }
 

@@ -79,3 +79,17 @@ func FuzzRoles(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyOneCreationIsLive(t *testing.T) {
+	a, b := CreatedOnce("a"), CreatedOnce("b")
+	for _, life := range [][]string{{Created}, {a}} {
+		if !Live(life) {
+			t.Errorf("%q is not live", life)
+		}
+	}
+	for _, life := range [][]string{nil, {Destroyed}, {a, Destroyed}, {a, b}, {Created, a}, {"createdX"}} {
+		if Live(life) {
+			t.Errorf("%q is live", life)
+		}
+	}
+}
