@@ -101,6 +101,13 @@ func (s *Store) stage(ctx context.Context, t *sql.Tx, seen head, rows []row) (la
 	if unwritten != 0 {
 		return latest, runtime.ErrConflict
 	}
+	for _, r := range rows {
+		if r.kind == 0 {
+			if _, err := t.ExecContext(ctx, `DELETE FROM acgen_objects WHERE id = $1`, r.id); err != nil {
+				return latest, err
+			}
+		}
+	}
 	// Every commit waits for this row, so it is locked last.
 	if err := latest.scan(t.StmtContext(ctx, s.count).QueryRowContext(ctx)); err != nil {
 		return latest, err

@@ -86,6 +86,9 @@ type row struct {
 }
 
 func (o *object) nextRow() row {
+	if o.kind == 0 {
+		return row{id: []byte(idOf(o.name)), nameRest: []byte{}, state: []byte{}, version: o.version + 1}
+	}
 	return row{
 		id:       []byte(idOf(o.name)),
 		nameRest: append([]byte{}, o.name[min(len(o.name), maxID):]...), // nil would be NULL
