@@ -26,9 +26,6 @@ type centres struct {
 func (c *centres) note(snapshot runtime.Clock) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.created == nil {
-		c.created = map[string]uint64{}
-	}
 	for id := range snapshot {
 		name, created := wire.OriginOf(id)
 		c.created[name] = max(c.created[name], created)

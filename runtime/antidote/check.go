@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -30,6 +32,7 @@ const (
 
 // Check tells whether the node at addr is fit to decide requests on, as a Store does for each new connection.
 // The error matches ErrLoading or ErrGarbled if the node has one of the faults of a restart.
+// It cannot see commits that a crash has lost or torn: WithRestartHook tells whether there may be any.
 //
 // Check does not wait for sentinels to appear, and never writes to a node that has none. The first check after
 // a start adds to the sentinels, which takes until the node has loaded its log, so give ctx a deadline.
@@ -42,14 +45,9 @@ func Check(ctx context.Context, addr string, options ...Option) error {
 	if len(s.pools) > 1 {
 		return fmt.Errorf("antidote: check: %q is more than one address", addr)
 	}
-	c, err := s.pools[0].connect(ctx)
-	if err == nil {
-		_, err = s.admit(ctx, c, nil)
-	}
-	if err != nil {
+	if err := s.at(ctx, s.pools[0], nil, nil, onlyCheck); err != nil {
 		return fmt.Errorf("antidote: check: %s: %w", addr, err)
 	}
-	c.release()
 	return nil
 }
 
@@ -62,54 +60,53 @@ type node struct {
 }
 
 // admit makes sure that a transaction may begin on c, and checks the node if that is not known.
-// If it fails, it has disposed of c, and reports whether c was found dead.
-func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) (broke bool, err error) {
+func (s *Store) admit(ctx context.Context, c *conn, after runtime.Clock) error {
 	n := c.pool.node.Load()
 	if c.checked && n != nil && s.centres.canReach(n, after) == nil && !n.claimRenewal() {
-		return false, nil
+		return nil
 	}
-	c.checked = false
-	check := &inspection{store: s, conn: c}
-	n, err = check.run(ctx, after)
+	n, err := (&inspection{store: s, conn: c}).run(ctx, after)
 	c.pool.node.Store(n)
+	if c.checked = err == nil; c.checked {
+		return s.centres.canReach(n, after)
+	}
 	if asFailure(err) != nil { // as while a starting node opens its partitions
-		err = fmt.Errorf("%w: %w", ErrLoading, err)
+		return fmt.Errorf("%w: %w", ErrLoading, err)
 	}
-	if err == nil {
-		c.checked = true
-		c.setLimit(s.maxFrame)
-		err = s.centres.canReach(n, after)
-	}
-	if err != nil && check.conn != nil {
-		broke = c.state == broken
-		c.release()
-	}
-	return broke, err
+	return err
 }
 
 func (n *node) claimRenewal() bool {
 	return time.Since(n.checked) >= recheckAfter && n.renewing.CompareAndSwap(false, true)
 }
 
-// firstUse decides, during Dial, when a store without sentinels is taken for a new one.
-type firstUse struct {
-	emptySince map[string]time.Time // by address and run
-	ruledOut   bool                 // some node has shown that the store was marked before
-}
+// firstUse says since when each node, by address and run, has been empty. It is nil unless a Dial is
+// running that may take the store for a new one, so only that Dial's goroutine ever changes it.
+type firstUse map[string]time.Time
 
+// ruleOut notes that the store was marked before.
 func (f *firstUse) ruleOut() {
-	if f != nil {
-		f.ruledOut = true
+	if *f != nil {
+		*f = nil
 	}
 }
 
 // isNew notes that a node is empty, and reports whether it has been so for long enough.
-func (f *firstUse) isNew(node string) bool {
-	if f == nil || f.ruledOut {
-		return false
+func (f firstUse) isNew(node string) bool {
+	if f != nil && f[node].IsZero() {
+		f[node] = time.Now()
 	}
-	if _, seen := f.emptySince[node]; !seen {
-		f.emptySince[node] = time.Now()
+	return f != nil && time.Since(f[node]) >= newStoreWait
+}
+
+// noteRun tells of a node's restart, once. Antidote does not say how it stopped, so every restart counts as a crash.
+func (s *Store) noteRun(addr, dataCentre, run string, restarts int) {
+	name, _, _ := strings.Cut(run, "/")
+	switch before, met := s.runs.Swap([2]string{dataCentre, name}, run); {
+	case before == run:
+	case s.onRestart != nil && (met || restarts > 0):
+		s.onRestart(addr, max(restarts, 1))
+	case met:
+		slog.Warn("antidote: a node has restarted, so commits from just before may be lost or kept in part", "address", addr)
 	}
-	return time.Since(f.emptySince[node]) >= newStoreWait
 }

@@ -22,23 +22,24 @@ const (
 	broken                    // nothing more that it says can be believed
 )
 
-// A conn carries one request at a time, for one goroutine at a time.
+// A conn carries one request at a time, for one goroutine at a time. Whoever has it last calls release.
 type conn struct {
 	pool    *pool
 	socket  net.Conn
 	replies *wire.Reader
 	frame   []byte
 	state   connState
-	limit   int  // on a frame
-	sent    bool // whether the last call wrote anything
-	checked bool // whether the node has passed the restart check on this connection
+	want    wire.Code // of the reply to the last request that was sent
+	tx      []byte    // the id of the transaction that was begun here, until the server has ended it
+	sent    bool      // whether the last call wrote anything
+	checked bool      // whether the node has passed the restart check on this connection
 
 	interrupt   func()
 	interrupted chan struct{}
 }
 
 func newConn(p *pool, socket net.Conn) *conn {
-	c := &conn{pool: p, limit: p.maxFrame, socket: socket, replies: wire.NewReader(socket, p.maxFrame), interrupted: make(chan struct{}, 1)}
+	c := &conn{pool: p, socket: socket, replies: wire.NewReader(socket, p.maxFrame), interrupted: make(chan struct{}, 1)}
 	c.interrupt = func() {
 		if socket.SetDeadline(time.Unix(1, 0)) != nil { // some tunnels have no deadlines
 			socket.Close()
@@ -48,37 +49,32 @@ func newConn(p *pool, socket net.Conn) *conn {
 	return c
 }
 
-func (c *conn) setLimit(limit int) {
-	c.limit = limit
-	c.replies.SetLimit(limit)
-}
-
 // call sends a request and gives the body of its reply to decode.
 func (c *conn) call(ctx context.Context, code wire.Code, request proto.Message, want wire.Code, decode func([]byte) error) (err error) {
 	c.sent = false
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if c.frame, err = wire.Encode(c.frame, code, request, c.limit); err != nil {
+	if c.frame, err = wire.Encode(c.frame, code, request, c.replies.Limit); err != nil {
 		return err
 	}
 	defer c.unwatch(c.watch(ctx))
-	c.sent, c.state = true, broken
+	c.sent, c.state, c.want = true, broken, want
 	if _, err := c.socket.Write(c.frame); err != nil {
 		return blame(ctx, err)
 	}
-	return c.receive(ctx, want, decode)
+	return c.receive(ctx, decode)
 }
 
 // resume goes on waiting for the reply that an earlier call gave up on.
-func (c *conn) resume(ctx context.Context, patience time.Duration, want wire.Code, decode func([]byte) error) error {
+func (c *conn) resume(ctx context.Context, patience time.Duration, decode func([]byte) error) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	defer c.unwatch(c.watch(ctx))
-	return c.receive(ctx, want, decode)
+	return c.receive(ctx, decode)
 }
 
-func (c *conn) receive(ctx context.Context, want wire.Code, decode func([]byte) error) error {
+func (c *conn) receive(ctx context.Context, decode func([]byte) error) error {
 	c.state = broken
 	code, body, err := c.replies.Next()
 	if err != nil {
@@ -90,7 +86,7 @@ func (c *conn) receive(ctx context.Context, want wire.Code, decode func([]byte) 
 	if c.replies.Buffered() > 0 {
 		return fmt.Errorf("%w: more than one reply", wire.ErrMalformed)
 	}
-	if err = wire.CheckCode(code, want, body); err == nil {
+	if err = wire.CheckCode(code, c.want, body); err == nil {
 		err = decode(body)
 	}
 	if err == nil || asFailure(err) != nil {
@@ -115,13 +111,6 @@ func (c *conn) unwatch(stop func() bool) {
 	<-c.interrupted
 	if c.socket.SetDeadline(time.Time{}) != nil {
 		c.state = broken
-	}
-}
-
-// release returns the connection to its pool if it can be used again, and closes it if not.
-func (c *conn) release() {
-	if c.state != inStep || !c.pool.keep(c) {
-		c.socket.Close()
 	}
 }
 

@@ -19,8 +19,11 @@ const (
 )
 
 // A firstStep sends the first message of a transaction, which is safe to repeat elsewhere.
-// It takes over the connection, and reports whether that broke.
-type firstStep func(context.Context, *conn, *pb.Begin) (broke bool, err error)
+// If it succeeds and leaves a transaction open, it keeps the connection.
+type firstStep func(context.Context, *conn, *pb.Begin) error
+
+// onlyCheck is the step of a caller that wants nothing but the restart check, which runs a transaction itself.
+func onlyCheck(context.Context, *conn, *pb.Begin) error { return nil }
 
 // attempts holds the failure at each address that was tried.
 type attempts []error
@@ -120,12 +123,15 @@ func (s *Store) share(ctx context.Context, n int) (context.Context, context.Canc
 
 func (s *Store) at(ctx context.Context, p *pool, after runtime.Clock, request *pb.Begin, step firstStep) error {
 	on := func(c *conn) (broke bool, err error) {
-		if broke, err := s.admit(ctx, c, after); err != nil {
-			return broke, err
+		if err = s.admit(ctx, c, after); err == nil {
+			err = step(ctx, c, request)
+			if n := p.node.Load(); err != nil && ctx.Err() != nil && n != nil {
+				err = n.explainSilence(after, err)
+			}
 		}
-		broke, err = step(ctx, c, request)
-		if n := p.node.Load(); err != nil && ctx.Err() != nil && n != nil {
-			err = n.explainSilence(after, err)
+		if err != nil || c.tx == nil {
+			broke = err != nil && c.state == broken
+			c.release()
 		}
 		return broke, err
 	}

@@ -20,19 +20,21 @@ import (
 // and a restart ends that connection, so none can come between the check and the use.
 type inspection struct {
 	store *Store
-	conn  *conn // nil while a transaction has it, and for good once a cleanup has
+	conn  *conn
 
 	sentinels []crdt.Object
 	// What the last look found:
 	nodeRun  string
 	snapshot runtime.Clock
 	found    tally
+	restarts int
 }
 
 var errRival = errors.New("another is writing the sentinels")
 
 func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, error) {
-	in.conn.setLimit(max(in.store.maxFrame, wire.DefaultMaxFrame)) // a low limit is meant for the application's objects
+	defer func() { in.conn.replies.Limit = in.store.maxFrame }()
+	in.conn.replies.Limit = max(in.store.maxFrame, wire.DefaultMaxFrame) // a low limit is meant for the application's objects
 	d, err := in.describe(ctx)
 	if err != nil {
 		return nil, err
@@ -54,6 +56,7 @@ func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, erro
 	if err != nil {
 		return nil, err
 	}
+	in.store.noteRun(in.conn.pool.addr, d.DataCentre, in.nodeRun, in.restarts)
 	return &node{dataCentre: d.DataCentre, snapshot: in.snapshot, checked: time.Now()}, nil
 }
 
@@ -87,7 +90,7 @@ func (in *inspection) look(ctx context.Context) error {
 	var values []crdt.Value
 	var err error
 	in.snapshot, err = in.transact(ctx, func(t *tx) (err error) {
-		in.nodeRun = wire.RunOf(t.id)
+		in.nodeRun = wire.RunOf(in.conn.tx)
 		values, err = t.Read(ctx, in.sentinels)
 		return err
 	})
@@ -95,7 +98,7 @@ func (in *inspection) look(ctx context.Context) error {
 	if err != nil || len(values) == 0 {
 		return err
 	}
-	in.found = tallyOf(values, stampOf(in.nodeRun, len(in.snapshot)))
+	in.found, in.restarts = tallyOf(values, stampOf(in.nodeRun, len(in.snapshot))), otherRuns(values[0], in.nodeRun)
 	if in.found.empty < len(values) {
 		in.store.firstUse.ruleOut()
 	}
@@ -118,7 +121,7 @@ func (in *inspection) look(ctx context.Context) error {
 // compares types first, so reading it as another type fails if there is some. That does no harm to
 // the witness, because an unset set and an unset multi-value register have the same state.
 func (in *inspection) hearsAllPeers(ctx context.Context) error {
-	_, _, err := readStaticOn(ctx, in.conn, &pb.Begin{}, []crdt.Object{witness(len(in.snapshot)+1, crdt.MVRegister)})
+	_, _, err := in.conn.readStatic(ctx, &pb.Begin{}, []crdt.Object{witness(len(in.snapshot)+1, crdt.MVRegister)})
 	if failure := asFailure(err); failure != nil && strings.Contains(failure.Text, "corrupted_ops_cache") {
 		in.store.firstUse.ruleOut()
 		return fmt.Errorf("%w: it has not heard from all the other data centres since it started", ErrLoading)
@@ -141,13 +144,10 @@ func (in *inspection) mark(ctx context.Context) error {
 
 // transact runs work in a transaction. Its errors must not pass for the outcome of the application's own commit.
 func (in *inspection) transact(ctx context.Context, work func(*tx) error) (runtime.Clock, error) {
-	c := in.conn
-	in.conn = nil
-	t, _, err := in.store.beginOn(ctx, c, &pb.Begin{})
-	if err != nil {
+	if err := in.conn.begin(ctx, &pb.Begin{}); err != nil {
 		return nil, err
 	}
-	t.handBack = func(c *conn) { in.conn = c }
+	t := &tx{conn: in.conn, borrowed: true}
 	if err := work(t); err != nil {
 		_ = t.Abort(ctx) // a failed abort goes on in the background
 		return nil, err

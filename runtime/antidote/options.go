@@ -21,6 +21,7 @@ type config struct {
 	cleanupTimeout time.Duration
 	neverEmpty     bool
 	acceptGarbled  bool
+	onRestart      func(addr string, restarts int)
 }
 
 func newConfig(options []Option) (config, error) {
@@ -75,3 +76,11 @@ func WithNeverEmpty() Option { return func(c *config) { c.neverEmpty = true } }
 // WithGarbledLog accepts a node that would give ErrGarbled. On such a node removed members are back and
 // lifted flags are set, so policies allow what they should not. It is meant for rescuing data.
 func WithGarbledLog() Option { return func(c *config) { c.acceptGarbled = true } }
+
+// WithRestartHook calls hook once for each run of a node other than its first, when that run first passes the
+// restart check. Commits from just before it may be lost or kept in part. Restarts counts only the runs that some
+// client has seen. The hook must return quickly and not use the Store. Without one, a restart that happens while
+// the Store is open is a warning in the default slog logger.
+func WithRestartHook(hook func(addr string, restarts int)) Option {
+	return func(c *config) { c.onRestart = hook }
+}

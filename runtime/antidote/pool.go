@@ -13,15 +13,14 @@ var errUnreachable = errors.New("cannot connect")
 
 // A pool holds the idle connections to one address.
 type pool struct {
-	*config
+	*Store
 	addr string
 
 	node    atomic.Pointer[node] // what the last check found; nil if it failed
 	marking atomic.Bool          // whether a check is writing the sentinels
 
-	mu     sync.Mutex
-	idle   []*conn
-	closed bool
+	mu   sync.Mutex
+	idle []*conn
 }
 
 func (p *pool) connect(ctx context.Context) (*conn, error) {
@@ -50,15 +49,18 @@ func (p *pool) takeIdle() (c *conn) {
 	return c
 }
 
-// keep reports whether it has taken the connection.
-func (p *pool) keep(c *conn) bool {
+// put keeps a connection if it can be used again, and closes it if not.
+func (p *pool) put(c *conn) {
+	c.tx = nil
 	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.closed || len(p.idle) >= p.maxIdle {
-		return false
+	keep := c.state == inStep && !p.closed.Load() && len(p.idle) < p.maxIdle
+	if keep {
+		p.idle = append(p.idle, c)
 	}
-	p.idle = append(p.idle, c)
-	return true
+	p.mu.Unlock()
+	if !keep {
+		c.socket.Close()
+	}
 }
 
 func (p *pool) dropIdle() {
@@ -69,11 +71,4 @@ func (p *pool) dropIdle() {
 	for _, c := range idle {
 		c.socket.Close()
 	}
-}
-
-func (p *pool) close() {
-	p.mu.Lock()
-	p.closed = true
-	p.mu.Unlock()
-	p.dropIdle()
 }

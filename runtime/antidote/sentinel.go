@@ -79,3 +79,15 @@ func tallyOf(values []crdt.Value, stamp string) (t tally) {
 	}
 	return t
 }
+
+// otherRuns counts the runs of a node, apart from the given one, that have left a stamp.
+func otherRuns(sentinel crdt.Value, run string) int {
+	name, _, _ := strings.Cut(run, "/")
+	runs := map[string]bool{run: true}
+	for _, stamp := range sentinel.Strings {
+		if strings.HasPrefix(stamp, stampPrefix+name+"/") {
+			runs[strings.Fields(stamp)[1]] = true
+		}
+	}
+	return len(runs) - 1
+}

@@ -1,5 +1,7 @@
 // Package antidote connects to AntidoteDB. Its Store has no access control of its own:
 // give it to a generated client or to the runtime's monitor.
+//
+// A node that stops can lose commits, keep a part of one, and garble its data. Read docs/antidote.md first.
 package antidote
 
 import (
@@ -13,7 +15,6 @@ import (
 	"time"
 
 	"github.com/acgregate/acgen/runtime/internal/wire"
-	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
 const closeGrace = 2 * time.Second // how long Close lets aborts go on
@@ -27,7 +28,8 @@ type Store struct {
 	pools     []*pool
 	preferred atomic.Pointer[pool] // where a transaction last began
 	centres   centres
-	firstUse  *firstUse // set only while a Dial that may meet a new store runs
+	firstUse  firstUse
+	runs      sync.Map // the last run of each node, by data centre and name
 
 	mu       sync.Mutex // orders Close and the start of cleanups
 	closed   atomic.Bool
@@ -51,17 +53,9 @@ func Dial(ctx context.Context, addr string, options ...Option) (*Store, error) {
 		return nil, err
 	}
 	if !s.neverEmpty {
-		s.firstUse = &firstUse{emptySince: map[string]time.Time{}}
+		s.firstUse = firstUse{}
 	}
-	err = persist(ctx, mayBeStarting, func(ctx context.Context) error {
-		return s.anywhere(ctx, nil, func(ctx context.Context, c *conn, request *pb.Begin) (bool, error) {
-			t, broke, err := s.beginOn(ctx, c, request)
-			if err == nil {
-				_ = t.Abort(ctx) // it has answered, and a failed abort goes on in the background
-			}
-			return broke, err
-		})
-	})
+	err = persist(ctx, mayBeStarting, func(ctx context.Context) error { return s.anywhere(ctx, nil, onlyCheck) })
 	s.firstUse = nil
 	if err != nil {
 		s.shutDown(0)
@@ -75,12 +69,12 @@ func newStore(addr string, options []Option) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("antidote: %w", err)
 	}
-	s := &Store{config: settings}
+	s := &Store{config: settings, centres: centres{created: map[string]uint64{}}}
 	for one := range strings.SplitSeq(addr, ",") {
 		if one = strings.TrimSpace(one); one == "" {
 			return nil, fmt.Errorf("antidote: an address is missing in %q", addr)
 		}
-		s.pools = append(s.pools, &pool{config: &s.config, addr: one})
+		s.pools = append(s.pools, &pool{Store: s, addr: one})
 	}
 	s.preferred.Store(s.pools[0])
 	s.life, s.endLife = context.WithCancel(context.Background())
@@ -109,7 +103,7 @@ func (s *Store) shutDown(grace time.Duration) {
 	s.closed.Store(true)
 	s.mu.Unlock()
 	for _, p := range s.pools {
-		p.close()
+		p.dropIdle()
 	}
 	defer time.AfterFunc(grace, s.endLife).Stop()
 	s.cleanups.Wait()

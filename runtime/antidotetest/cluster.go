@@ -7,6 +7,7 @@
 package antidotetest
 
 import (
+	"context"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -24,6 +25,7 @@ type Cluster struct {
 
 	mu      sync.Mutex // guards what follows, and the replicas
 	links   [][]link   // by sender, then receiver
+	changed sync.Cond
 	held    bool
 	logged  bool // see KeepLog
 	objects map[objectName]*object
@@ -60,6 +62,7 @@ func NewClusterAt(n int, created time.Time) *Cluster {
 		panic(fmt.Sprintf("antidotetest: a cluster of %d replicas", n))
 	}
 	c := &Cluster{objects: map[objectName]*object{}}
+	c.changed.L = &c.mu
 	for i := range n {
 		c.replicas = append(c.replicas, newReplica(c, i, n, created))
 		c.links = append(c.links, make([]link, n))
@@ -100,10 +103,9 @@ func (c *Cluster) Release() { c.change(func() { c.held = false }) }
 
 // Step delivers the oldest transaction waiting on the link from one replica to another. It reports
 // false if there is none, the link is cut, or the receiver lacks a transaction that this one depends on.
-func (c *Cluster) Step(from, to int) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.step(from, to)
+func (c *Cluster) Step(from, to int) (moved bool) {
+	c.change(func() { moved = c.step(from, to) })
+	return moved
 }
 
 // DeliverAll delivers all that can be delivered without crossing a cut. A Hold stays in force.
@@ -123,6 +125,16 @@ func (c *Cluster) change(f func()) {
 	f()
 	if !c.held {
 		c.deliverAll()
+	}
+	c.changed.Broadcast()
+}
+
+// await lets go of the lock until ready holds or ctx ends.
+func (c *Cluster) await(ctx context.Context, ready func() bool) {
+	for !ready() && ctx.Err() == nil {
+		stop := context.AfterFunc(ctx, func() { c.change(func() {}) })
+		c.changed.Wait()
+		stop()
 	}
 }
 

@@ -16,37 +16,30 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
-// A handler runs requests on a replica.
-type handler struct {
-	replica *Replica
-	mu      sync.Mutex
-	open    map[string]*session // by transaction id
-}
-
 // A session is an open transaction, which any connection may use.
 type session struct {
 	sync.Mutex
 	tx runtime.StoreTx
 }
 
-func (h *handler) answer(ctx context.Context, code wire.Code, body []byte) (wire.Code, proto.Message, error) {
+func (s *Server) answer(ctx context.Context, code wire.Code, body []byte) (wire.Code, proto.Message, error) {
 	switch code {
 	case wire.CodeBegin:
-		return call(ctx, body, new(pb.Begin), h.begin, wire.CodeBeginReply)
+		return call(ctx, body, new(pb.Begin), s.begin, wire.CodeBeginReply)
 	case wire.CodeRead:
-		return call(ctx, body, new(pb.Read), h.read, wire.CodeReadReply)
+		return call(ctx, body, new(pb.Read), s.read, wire.CodeReadReply)
 	case wire.CodeUpdate:
-		return call(ctx, body, new(pb.Write), h.update, wire.CodeStatusReply)
+		return call(ctx, body, new(pb.Write), s.update, wire.CodeStatusReply)
 	case wire.CodeCommit:
-		return call(ctx, body, new(pb.End), h.commit, wire.CodeCommitReply)
+		return call(ctx, body, new(pb.End), s.commit, wire.CodeCommitReply)
 	case wire.CodeAbort:
-		return call(ctx, body, new(pb.End), h.abort, wire.CodeStatusReply)
+		return call(ctx, body, new(pb.End), s.abort, wire.CodeStatusReply)
 	case wire.CodeStaticRead:
-		return call(ctx, body, new(pb.StaticRead), h.staticRead, wire.CodeStaticReadReply)
+		return call(ctx, body, new(pb.StaticRead), s.staticRead, wire.CodeStaticReadReply)
 	case wire.CodeStaticUpdate:
-		return call(ctx, body, new(pb.StaticWrite), h.staticUpdate, wire.CodeCommitReply)
+		return call(ctx, body, new(pb.StaticWrite), s.staticUpdate, wire.CodeCommitReply)
 	case wire.CodeDescribe:
-		reply, err := wire.EncodeDescriptor(h.replica.describe())
+		reply, err := wire.EncodeDescriptor(s.replica.describe())
 		return wire.CodeDescribeReply, reply, err
 	default:
 		return 0, nil, fmt.Errorf("antidotetest does not serve requests with code %d", code)
@@ -63,7 +56,7 @@ func call[Request, Reply proto.Message](
 	return code, reply, err
 }
 
-func (h *handler) begin(ctx context.Context, request *pb.Begin) (*pb.BeginReply, error) {
+func (s *Server) begin(ctx context.Context, request *pb.Begin) (*pb.BeginReply, error) {
 	var after runtime.Clock
 	if request.Clock != nil {
 		var err error
@@ -71,48 +64,48 @@ func (h *handler) begin(ctx context.Context, request *pb.Begin) (*pb.BeginReply,
 			return nil, errors.New("badarg: not a vector clock")
 		}
 	}
-	tx, err := h.replica.Begin(ctx, after)
+	tx, err := s.replica.Begin(ctx, after)
 	if err != nil {
 		return nil, err
 	}
-	node, _, _ := strings.Cut(h.replica.id, "/")
-	id := wire.EncodeTx(node, h.replica.currentRun().number, rand.Uint64()) // an id from another server names nothing here
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.open[string(id)] = &session{tx: tx}
+	node, _, _ := strings.Cut(s.replica.id, "/")
+	id := wire.EncodeTx(node, s.replica.currentRun().number, rand.Uint64()) // an id from another server names nothing here
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.open[string(id)] = &session{tx: tx}
 	return &pb.BeginReply{Success: new(true), Tx: id}, nil
 }
 
 // with runs f on an open transaction, and forgets the transaction if f is its last step.
-func (h *handler) with(id []byte, last bool, f func(runtime.StoreTx) error) error {
-	h.mu.Lock()
-	s := h.open[string(id)]
+func (s *Server) with(id []byte, last bool, f func(runtime.StoreTx) error) error {
+	s.mu.Lock()
+	found := s.open[string(id)]
 	if last {
-		delete(h.open, string(id))
+		delete(s.open, string(id))
 	}
-	h.mu.Unlock()
-	if s == nil {
+	s.mu.Unlock()
+	if found == nil {
 		return errors.New("noproc: no such transaction")
 	}
-	s.Lock()
-	defer s.Unlock()
-	return f(s.tx)
+	found.Lock()
+	defer found.Unlock()
+	return f(found.tx)
 }
 
-func (h *handler) read(ctx context.Context, request *pb.Read) (*pb.ReadReply, error) {
+func (s *Server) read(ctx context.Context, request *pb.Read) (*pb.ReadReply, error) {
 	objects := make([]crdt.Object, len(request.Objects))
 	for i, m := range request.Objects {
 		objects[i] = wire.DecodeObject(m)
 	}
 	var values []crdt.Value
-	err := h.with(request.Tx, false, func(tx runtime.StoreTx) (err error) {
+	err := s.with(request.Tx, false, func(tx runtime.StoreTx) (err error) {
 		values, err = tx.Read(ctx, objects)
 		return err
 	})
 	return wire.EncodeValues(values), err
 }
 
-func (h *handler) update(ctx context.Context, request *pb.Write) (*pb.StatusReply, error) {
+func (s *Server) update(ctx context.Context, request *pb.Write) (*pb.StatusReply, error) {
 	updates := make([]crdt.Update, len(request.Updates))
 	for i, m := range request.Updates {
 		var err error
@@ -120,13 +113,13 @@ func (h *handler) update(ctx context.Context, request *pb.Write) (*pb.StatusRepl
 			return nil, err
 		}
 	}
-	err := h.with(request.Tx, false, func(tx runtime.StoreTx) error { return tx.Update(ctx, updates) })
+	err := s.with(request.Tx, false, func(tx runtime.StoreTx) error { return tx.Update(ctx, updates) })
 	return &pb.StatusReply{Success: new(true)}, err
 }
 
-func (h *handler) commit(ctx context.Context, request *pb.End) (*pb.CommitReply, error) {
+func (s *Server) commit(ctx context.Context, request *pb.End) (*pb.CommitReply, error) {
 	var clock runtime.Clock
-	err := h.with(request.Tx, true, func(tx runtime.StoreTx) (err error) {
+	err := s.with(request.Tx, true, func(tx runtime.StoreTx) (err error) {
 		clock, err = tx.Commit(ctx)
 		return err
 	})
@@ -136,52 +129,42 @@ func (h *handler) commit(ctx context.Context, request *pb.End) (*pb.CommitReply,
 	case err != nil:
 		return nil, err
 	}
-	h.replica.namePeers(clock)
+	s.replica.namePeers(clock)
 	term, err := wire.EncodeClock(clock)
 	return &pb.CommitReply{Success: new(true), Clock: term}, err
 }
 
-func (h *handler) abort(ctx context.Context, request *pb.End) (*pb.StatusReply, error) {
-	err := h.with(request.Tx, true, func(tx runtime.StoreTx) error { return tx.Abort(ctx) })
+func (s *Server) abort(ctx context.Context, request *pb.End) (*pb.StatusReply, error) {
+	err := s.with(request.Tx, true, func(tx runtime.StoreTx) error { return tx.Abort(ctx) })
 	return &pb.StatusReply{Success: new(true)}, err
 }
 
 // static runs one step in a transaction of its own.
-func (h *handler) static(ctx context.Context, begin *pb.Begin, step func(id []byte) error) (*pb.CommitReply, error) {
-	begun, err := h.begin(ctx, begin)
+func (s *Server) static(ctx context.Context, begin *pb.Begin, step func(id []byte) error) (*pb.CommitReply, error) {
+	begun, err := s.begin(ctx, begin)
 	if err != nil {
 		return nil, err
 	}
 	end := &pb.End{Tx: begun.Tx}
 	if err := step(begun.Tx); err != nil {
-		_, abortErr := h.abort(ctx, end)
+		_, abortErr := s.abort(ctx, end)
 		return nil, errors.Join(err, abortErr)
 	}
-	return h.commit(ctx, end)
+	return s.commit(ctx, end)
 }
 
-func (h *handler) staticRead(ctx context.Context, request *pb.StaticRead) (reply *pb.StaticReadReply, err error) {
+func (s *Server) staticRead(ctx context.Context, request *pb.StaticRead) (reply *pb.StaticReadReply, err error) {
 	reply = new(pb.StaticReadReply)
-	reply.Commit, err = h.static(ctx, request.Begin, func(id []byte) (err error) {
-		reply.Read, err = h.read(ctx, &pb.Read{Objects: request.Objects, Tx: id})
+	reply.Commit, err = s.static(ctx, request.Begin, func(id []byte) (err error) {
+		reply.Read, err = s.read(ctx, &pb.Read{Objects: request.Objects, Tx: id})
 		return err
 	})
 	return reply, err
 }
 
-func (h *handler) staticUpdate(ctx context.Context, request *pb.StaticWrite) (*pb.CommitReply, error) {
-	return h.static(ctx, request.Begin, func(id []byte) error {
-		_, err := h.update(ctx, &pb.Write{Updates: request.Updates, Tx: id})
+func (s *Server) staticUpdate(ctx context.Context, request *pb.StaticWrite) (*pb.CommitReply, error) {
+	return s.static(ctx, request.Begin, func(id []byte) error {
+		_, err := s.update(ctx, &pb.Write{Updates: request.Updates, Tx: id})
 		return err
 	})
-}
-
-// abortAll must wait until no request is running.
-func (h *handler) abortAll() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for _, s := range h.open {
-		_ = s.tx.Abort(context.Background()) // cannot fail in memory
-	}
-	clear(h.open)
 }

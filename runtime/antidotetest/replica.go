@@ -18,10 +18,9 @@ type Replica struct {
 	id      string // its key in clocks
 	writer  crdtstate.Writer
 
-	states   *crdtstate.Tree[*crdtstate.State] // by object.key
-	clock    []uint64                          // how many transactions of each replica it has applied
-	advanced chan struct{}                     // if not nil, closed when the clock next moves or more of the log is loaded
-	open     int
+	states *crdtstate.Tree[*crdtstate.State] // by object.key
+	clock  []uint64                          // how many transactions of each replica it has applied
+	open   int
 
 	run *run
 	disk
@@ -33,6 +32,7 @@ func newReplica(c *Cluster, index, replicas int, created time.Time) *Replica {
 		cluster: c,
 		id:      fmt.Sprintf("replica%d@antidotetest/%d.%d.%d", index, micros/1e12, micros/1e6%1e6, micros%1e6),
 		run:     newRun(),
+		disk:    disk{loaded: map[*object]bool{}},
 		writer:  crdtstate.Writer{Replica: index, Now: func() uint64 { return c.time.Add(1) }},
 		clock:   make([]uint64, replicas),
 	}
@@ -41,17 +41,14 @@ func newReplica(c *Cluster, index, replicas int, created time.Time) *Replica {
 // Begin implements runtime.Store. Like Antidote, it waits for as long as the clock names something
 // that has not arrived, even from a data centre that it has never heard of.
 func (r *Replica) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreTx, error) {
-	for ctx.Err() == nil {
-		t, advanced := r.tryBegin(after)
-		if t != nil {
-			return t, nil
-		}
-		select {
-		case <-advanced:
-		case <-ctx.Done():
-		}
+	r.cluster.mu.Lock()
+	defer r.cluster.mu.Unlock()
+	r.cluster.await(ctx, func() bool { return r.includes(after) })
+	if err := ctx.Err(); err != nil {
+		return nil, fmt.Errorf("antidotetest: begin: %w", err)
 	}
-	return nil, fmt.Errorf("antidotetest: begin: %w", ctx.Err())
+	r.open++
+	return &tx{replica: r, run: r.run, states: r.states, snapshot: slices.Clone(r.clock)}, nil
 }
 
 // ReadStatic implements runtime.StaticReader.
@@ -78,17 +75,6 @@ func (r *Replica) OpenTransactions() int {
 	return r.open
 }
 
-// tryBegin returns a transaction, or else a channel that says when to try again.
-func (r *Replica) tryBegin(after runtime.Clock) (*tx, <-chan struct{}) {
-	r.cluster.mu.Lock()
-	defer r.cluster.mu.Unlock()
-	if !r.includes(after) {
-		return nil, r.nextAdvance()
-	}
-	r.open++
-	return &tx{replica: r, run: r.run, states: r.states, snapshot: slices.Clone(r.clock)}, nil
-}
-
 func (r *Replica) includes(clock runtime.Clock) bool {
 	for id, at := range clock {
 		i := slices.IndexFunc(r.cluster.replicas, func(other *Replica) bool { return other.id == id })
@@ -100,26 +86,18 @@ func (r *Replica) includes(clock runtime.Clock) bool {
 }
 
 func (r *Replica) apply(t *commit) {
-	for _, w := range t.writes {
-		r.states = r.states.With(w.object.key, w.effect(r.states.Get(w.object.key)))
-	}
+	r.play(t.writes)
 	r.clock[t.origin]++
 	if r.cluster.logged {
 		r.log = append(r.log, t)
+		for _, w := range t.writes {
+			r.loaded[w.object] = true
+		}
 	}
-	r.advance()
 }
 
-func (r *Replica) nextAdvance() <-chan struct{} {
-	if r.advanced == nil {
-		r.advanced = make(chan struct{})
-	}
-	return r.advanced
-}
-
-func (r *Replica) advance() {
-	if r.advanced != nil {
-		close(r.advanced)
-		r.advanced = nil
+func (r *Replica) play(writes []write) {
+	for _, w := range writes {
+		r.states = r.states.With(w.object.key, w.effect(r.states.Get(w.object.key)))
 	}
 }

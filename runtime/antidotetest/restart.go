@@ -27,10 +27,10 @@ func newRun() *run {
 
 // A disk is a replica's log, and how far the replica has come with it since a restart.
 type disk struct {
-	log      []*commit
-	unloaded map[*object]bool // has history in the log, and none in memory
-	loading  bool             // part of the log is in memory, and commits wait for the rest
-	alone    bool             // the peers have not been heard from
+	log     []*commit
+	loaded  map[*object]bool // has history in memory, whether or not a snapshot shows it
+	loading bool             // part of the log is in memory, and commits wait for the rest
+	alone   bool             // the peers have not been heard from
 }
 
 // Replay says how a restarted replica loads its log. The zero value is what Antidote does in the end:
@@ -64,7 +64,6 @@ func (r *Replica) Restart() {
 		r.forget()
 		r.run.end()
 		r.run, r.loading, r.alone = newRun(), false, true
-		r.advance()
 	})
 }
 
@@ -78,7 +77,7 @@ func (r *Replica) Load(how Replay) {
 		for i, t := range r.log {
 			for _, w := range t.writes {
 				if how.reaches(i, w.object) {
-					delete(r.unloaded, w.object)
+					r.loaded[w.object] = true
 					if r.sees(t) {
 						visible = append(visible, w)
 					}
@@ -88,10 +87,7 @@ func (r *Replica) Load(how Replay) {
 		if !how.InOrder {
 			slices.Reverse(visible)
 		}
-		for _, w := range visible {
-			r.states = r.states.With(w.object.key, w.effect(r.states.Get(w.object.key)))
-		}
-		r.advance()
+		r.play(visible)
 	})
 }
 
@@ -104,12 +100,7 @@ func (r *Replica) forget() {
 	if !r.cluster.logged {
 		panic("antidotetest: a replica can restart only after Cluster.KeepLog")
 	}
-	r.states, r.unloaded = nil, map[*object]bool{}
-	for _, t := range r.log {
-		for _, w := range t.writes {
-			r.unloaded[w.object] = true
-		}
-	}
+	r.states, r.loaded = nil, map[*object]bool{}
 }
 
 func (r *Replica) hears(replica int) bool { return !r.alone || replica == r.writer.Replica }
@@ -123,30 +114,12 @@ func (r *Replica) sees(t *commit) bool {
 	return true
 }
 
-func (r *Replica) awaitLoad(ctx context.Context) {
-	r.cluster.mu.Lock()
-	defer r.cluster.mu.Unlock()
-	for r.loading && ctx.Err() == nil {
-		advanced := r.nextAdvance()
-		r.cluster.mu.Unlock()
-		select {
-		case <-advanced:
-		case <-ctx.Done():
-		}
-		r.cluster.mu.Lock()
-	}
-}
-
 // probe reads a set of the sentinel bucket as a multi-value register. Unset, the two are alike to Antidote,
 // so this does no harm. It fails if the set has any history in memory, even history that no snapshot shows.
 func (r *Replica) probe(o crdt.Object) error {
 	r.cluster.mu.Lock()
 	defer r.cluster.mu.Unlock()
-	found := r.cluster.objects[objectName{o.Bucket, o.Key}]
-	wrote := func(t *commit) bool {
-		return slices.ContainsFunc(t.writes, func(w write) bool { return w.object == found })
-	}
-	if found != nil && !r.unloaded[found] && slices.ContainsFunc(r.log, wrote) {
+	if r.loaded[r.cluster.objects[objectName{o.Bucket, o.Key}]] {
 		return fmt.Errorf("corrupted_ops_cache: %q was written as a set", o.Key)
 	}
 	return nil

@@ -15,9 +15,12 @@ import (
 // and a transaction outlives the connection that began it.
 type Server struct {
 	listener net.Listener
-	handler  *handler
+	replica  *Replica
 	stop     context.CancelFunc
 	running  sync.WaitGroup
+
+	mu   sync.Mutex
+	open map[string]*session // by transaction id
 }
 
 // Listen serves the replica on a TCP address, such as "127.0.0.1:0" for any free port, until Close.
@@ -32,7 +35,7 @@ func (r *Replica) Listen(addr string) (*Server, error) {
 // Serve is like Listen for a listener that the caller has made. The Server closes it.
 func (r *Replica) Serve(listener net.Listener) *Server {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Server{listener: listener, handler: &handler{replica: r, open: map[string]*session{}}, stop: stop}
+	s := &Server{listener: listener, replica: r, open: map[string]*session{}, stop: stop}
 	s.running.Go(func() { s.accept(ctx) })
 	return s
 }
@@ -46,7 +49,12 @@ func (s *Server) Close() error {
 	s.stop()
 	err := s.listener.Close()
 	s.running.Wait()
-	s.handler.abortAll()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, left := range s.open {
+		_ = left.tx.Abort(context.Background()) // cannot fail in memory
+	}
+	clear(s.open)
 	if errors.Is(err, net.ErrClosed) {
 		return nil
 	}
@@ -69,7 +77,7 @@ func (s *Server) accept(ctx context.Context) {
 
 // converse answers requests until one cannot be understood; Antidote too then hangs up.
 func (s *Server) converse(ctx context.Context, conn net.Conn) {
-	run := s.handler.replica.currentRun()
+	run := s.replica.currentRun()
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
 	defer context.AfterFunc(run, func() { conn.Close() })()
@@ -80,7 +88,7 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 		if err != nil || run.Err() != nil {
 			return
 		}
-		code, reply, err := s.handler.answer(ctx, code, body)
+		code, reply, err := s.answer(ctx, code, body)
 		if errors.Is(err, wire.ErrMalformed) || ctx.Err() != nil {
 			return
 		}

@@ -101,10 +101,8 @@ func (t *tx) update(u crdt.Update) error {
 }
 
 func (t *tx) Commit(ctx context.Context) (clock runtime.Clock, err error) {
-	if len(t.writes) > 0 {
-		t.replica.awaitLoad(ctx)
-	}
 	t.replica.cluster.change(func() {
+		t.replica.cluster.await(ctx, func() bool { return len(t.writes) == 0 || !t.replica.loading })
 		if err = t.usable(ctx); err == nil {
 			clock, err = t.commit()
 		}

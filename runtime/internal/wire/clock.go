@@ -3,6 +3,7 @@ package wire
 import (
 	"encoding/binary"
 	"fmt"
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -40,12 +41,9 @@ func EncodeClock(clock runtime.Clock) ([]byte, error) {
 	if len(clock) > maxDataCentres {
 		return nil, fmt.Errorf("the clock names more than %d data centres", maxDataCentres)
 	}
-	ids := make([]string, 0, 4)
-	for id := range clock {
-		ids = append(ids, id)
-	}
+	ids := slices.AppendSeq(make([]string, 0, 4), maps.Keys(clock))
 	slices.Sort(ids)
-	term := appendMapHeader(make([]byte, 0, 64*len(ids)), len(ids))
+	term := binary.BigEndian.AppendUint32(append(make([]byte, 0, 64*len(ids)), termVersion, termMap), uint32(len(ids)))
 	for _, id := range ids {
 		var err error
 		if term, err = appendDataCentre(term, id); err != nil {
@@ -70,10 +68,6 @@ func appendDataCentre(term []byte, id string) ([]byte, error) {
 
 func appendAtom(term []byte, name string) []byte {
 	return append(append(term, termSmallAtomUTF8, byte(len(name))), name...)
-}
-
-func appendMapHeader(term []byte, size int) []byte {
-	return binary.BigEndian.AppendUint32(append(term, termVersion, termMap), uint32(size))
 }
 
 func parseDataCentre(id string) (node string, made [3]uint64, ok bool) {

@@ -16,13 +16,17 @@ import (
 // Values are most of what a client receives, so they are built straight from the bytes, once those have
 // passed the check of their shape. The field numbers are those of ReadReply and Value in wire.proto.
 
-var readReplyShape = shapeOf(new(pb.ReadReply).ProtoReflect().Descriptor())
+var staticReplyShape = shapeOf(new(pb.StaticReadReply).ProtoReflect().Descriptor())
 
 // DecodeValues returns the sorted values in the body of a reply to a read of objects.
 func DecodeValues(body []byte, objects []crdt.Object) ([]crdt.Value, error) {
-	if err := readReplyShape.check(body, 1); err != nil {
+	if err := staticReplyShape.fields[1].message.check(body, 1); err != nil {
 		return nil, err
 	}
+	return decodeValues(body, objects)
+}
+
+func decodeValues(body []byte, objects []crdt.Object) ([]crdt.Value, error) {
 	if err := outcome(number(body, 1) != 0, uint32(number(body, 3))); err != nil {
 		return nil, err
 	}

@@ -68,19 +68,16 @@ func Encode(earlier []byte, code Code, m proto.Message, limit int) ([]byte, erro
 
 // Reader splits a stream into frames.
 type Reader struct {
+	Limit  int // on the frames to come
 	source io.Reader
-	limit  int
 	buffer []byte
 	used   int // bytes at the start of buffer that Next has returned
 }
 
 // NewReader returns a Reader that refuses frames longer than limit before it reads them.
 func NewReader(source io.Reader, limit int) *Reader {
-	return &Reader{source: source, limit: limit}
+	return &Reader{source: source, Limit: limit}
 }
-
-// SetLimit changes the limit for the frames to come.
-func (r *Reader) SetLimit(limit int) { r.limit = limit }
 
 // Next returns the next frame. The body is valid until the next call.
 // A call that times out loses nothing: another takes up where it stopped.
@@ -95,8 +92,8 @@ func (r *Reader) Next() (Code, []byte, error) {
 	if size == 0 {
 		return 0, nil, fmt.Errorf("%w: a frame without a code", ErrMalformed)
 	}
-	if uint64(size) > uint64(r.limit) {
-		return 0, nil, tooLarge(uint64(size), r.limit)
+	if uint64(size) > uint64(r.Limit) {
+		return 0, nil, tooLarge(uint64(size), r.Limit)
 	}
 	end := headerSize + int(size)
 	if err := r.fill(end); err != nil {

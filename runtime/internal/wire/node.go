@@ -29,11 +29,11 @@ type Descriptor struct {
 // DecodeDescriptor parses the body of a reply to CodeDescribe, which has the form of a reply to a begin.
 // The term in it is {descriptor, DataCentre, Partitions, Publishers, LogReaders}.
 func DecodeDescriptor(body []byte) (Descriptor, error) {
-	var reply pb.BeginReply
-	if err := DecodeReply(body, &reply); err != nil {
+	term, err := DecodeBegin(body)
+	if err != nil {
 		return Descriptor{}, err
 	}
-	r := termReader{rest: reply.Tx}
+	r := termReader{rest: term}
 	r.record("descriptor", 5)
 	id, partitions := r.dataCentre(), r.integer()
 	if r.failed || partitions > maxPartitions {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/acgregate/acgen/runtime"
@@ -107,23 +106,14 @@ func DecodeCommit(body []byte) (runtime.Clock, error) {
 
 // DecodeStaticRead returns the values and the clock in the body of a reply to a static read of objects.
 func DecodeStaticRead(body []byte, objects []crdt.Object) ([]crdt.Value, runtime.Clock, error) {
-	var parts [2][]byte // the reply to a read, and the reply to a commit
-	for i := range parts {
-		number, kind, tagSize := protowire.ConsumeTag(body)
-		if tagSize < 0 || int(number) != i+1 || kind != protowire.BytesType {
-			return nil, nil, fmt.Errorf("%w: a part of the reply to a static read is missing", ErrMalformed)
-		}
-		part, size := protowire.ConsumeBytes(body[tagSize:])
-		if size < 0 || i == 1 && tagSize+size < len(body) {
-			return nil, nil, fmt.Errorf("%w: the reply to a static read has the wrong length", ErrMalformed)
-		}
-		parts[i], body = part, body[tagSize+size:]
+	if err := staticReplyShape.check(body, 0); err != nil {
+		return nil, nil, err
 	}
-	values, err := DecodeValues(parts[0], objects)
+	values, err := decodeValues(single(body, 1), objects)
 	if err != nil {
 		return nil, nil, err
 	}
-	clock, err := DecodeCommit(parts[1])
+	clock, err := DecodeCommit(single(body, 2))
 	if err != nil {
 		return nil, nil, err
 	}
