@@ -97,7 +97,7 @@ func cluster(ts *testscript.TestScript, _ bool, args []string) {
 	case "restart":
 		(*c).Replica(0).Restart()
 	case "load":
-		(*c).Replica(0).Load(antidotetest.Replay{})
+		(*c).Replica(0).Load(antidotetest.Replay{InOrder: len(args) > 1 && args[1] == "in-order"})
 	default:
 		ts.Fatalf("cluster cannot %s", args[0])
 	}

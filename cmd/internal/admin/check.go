@@ -18,15 +18,18 @@ type checkCommand struct {
 func (*checkCommand) Help() string {
 	return `Tells of each node whether it is fit to decide requests on, and exits with 1 if one is not. It needs no spec.
 
+It cannot see commits that a crash has lost or kept in part, so such a node is "ok". It does say if a node has restarted.
+
 Example:
 
     acadmin check --store 10.0.0.1:8087,10.0.1.1:8087`
 }
 
 type jsonNode struct {
-	Address string `json:"address"`
-	State   string `json:"state"`
-	Detail  string `json:"detail,omitempty"`
+	Address  string `json:"address"`
+	State    string `json:"state"`
+	Restarts int    `json:"restarts,omitempty"`
+	Detail   string `json:"detail,omitempty"`
 }
 
 func (c *checkCommand) Run(e *env) error {
@@ -39,13 +42,17 @@ func (c *checkCommand) Run(e *env) error {
 	nodes := make([]jsonNode, len(addresses))
 	for i, address := range addresses {
 		ctx, cancel := context.WithTimeout(e.ctx, connect.Timeout)
-		err := antidote.Check(ctx, address)
+		node := &nodes[i]
+		err := antidote.Check(ctx, address, antidote.WithRestartHook(func(_ string, restarts int) {
+			node.Restarts, node.Detail = restarts, fmt.Sprintf("restarts seen: %d; commits from just before each may be lost or kept in part", restarts)
+		}))
 		cancel()
-		nodes[i] = jsonNode{Address: address, State: stateOf(err)}
-		fmt.Fprintf(&text, "%s: %s\n", address, nodes[i].State)
-		if err != nil {
-			nodes[i].Detail, verdict = err.Error(), errUnfit
-			fmt.Fprintf(&text, "  %s\n", spell.Printable(err.Error()))
+		if node.Address, node.State = address, stateOf(err); err != nil {
+			node.Detail, verdict = err.Error(), errUnfit
+		}
+		fmt.Fprintf(&text, "%s: %s\n", address, node.State)
+		if node.Detail != "" {
+			fmt.Fprintf(&text, "  %s\n", spell.Printable(node.Detail))
 		}
 	}
 	if err := show(e.stdout, c.format, nodes, text.String()); err != nil {
