@@ -31,11 +31,7 @@ type attempts []error
 func (a attempts) Unwrap() []error { return a }
 
 func (a attempts) Error() string {
-	texts := make([]string, len(a))
-	for i, err := range a {
-		texts[i] = err.Error()
-	}
-	return strings.Join(texts, "; ")
+	return strings.ReplaceAll(errors.Join(a...).Error(), "\n", "; ")
 }
 
 // start takes the step on a node that has passed the restart check, and waits if the only hope is one that is loading.

@@ -27,7 +27,6 @@ type inspection struct {
 	nodeRun  string
 	snapshot runtime.Clock
 	found    tally
-	restarts int
 }
 
 var errRival = errors.New("another is writing the sentinels")
@@ -35,8 +34,12 @@ var errRival = errors.New("another is writing the sentinels")
 func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, error) {
 	defer func() { in.conn.replies.Limit = in.store.maxFrame }()
 	in.conn.replies.Limit = max(in.store.maxFrame, wire.DefaultMaxFrame) // a low limit is meant for the application's objects
-	d, err := in.describe(ctx)
-	if err != nil {
+	var d wire.Descriptor
+	err := in.conn.call(ctx, wire.CodeDescribe, &pb.Begin{}, wire.CodeDescribeReply, func(body []byte) (err error) {
+		d, err = wire.DecodeDescriptor(body)
+		return err
+	})
+	if err != nil && !failedWith(err, "antidotetest does not serve") { // an older acgen devstore, which has no log
 		return nil, err
 	}
 	in.sentinels = sentinels(d.Partitions)
@@ -56,19 +59,13 @@ func (in *inspection) run(ctx context.Context, after runtime.Clock) (*node, erro
 	if err != nil {
 		return nil, err
 	}
-	in.store.noteRun(in.conn.pool.addr, d.DataCentre, in.nodeRun, in.restarts)
+	in.store.noteRun(in.conn.pool.addr, d.DataCentre, in.nodeRun, in.found.restarts)
 	return &node{dataCentre: d.DataCentre, snapshot: in.snapshot, checked: time.Now()}, nil
 }
 
-func (in *inspection) describe(ctx context.Context) (d wire.Descriptor, err error) {
-	err = in.conn.call(ctx, wire.CodeDescribe, &pb.Begin{}, wire.CodeDescribeReply, func(body []byte) (err error) {
-		d, err = wire.DecodeDescriptor(body)
-		return err
-	})
-	if failure := asFailure(err); failure != nil && strings.HasPrefix(failure.Text, "antidotetest does not serve") {
-		return wire.Descriptor{}, nil // an older acgen devstore, which has no log
-	}
-	return d, err
+func failedWith(err error, text string) bool {
+	failure := asFailure(err)
+	return failure != nil && strings.Contains(failure.Text, text)
 }
 
 func (in *inspection) lookAndMark(ctx context.Context) error {
@@ -98,7 +95,7 @@ func (in *inspection) look(ctx context.Context) error {
 	if err != nil || len(values) == 0 {
 		return err
 	}
-	in.found, in.restarts = tallyOf(values, stampOf(in.nodeRun, len(in.snapshot))), otherRuns(values[0], in.nodeRun)
+	in.found = tallyOf(values, in.nodeRun, len(in.snapshot))
 	if in.found.empty < len(values) {
 		in.store.firstUse.ruleOut()
 	}
@@ -122,7 +119,7 @@ func (in *inspection) look(ctx context.Context) error {
 // the witness, because an unset set and an unset multi-value register have the same state.
 func (in *inspection) hearsAllPeers(ctx context.Context) error {
 	_, _, err := in.conn.readStatic(ctx, &pb.Begin{}, []crdt.Object{witness(len(in.snapshot)+1, crdt.MVRegister)})
-	if failure := asFailure(err); failure != nil && strings.Contains(failure.Text, "corrupted_ops_cache") {
+	if failedWith(err, "corrupted_ops_cache") {
 		in.store.firstUse.ruleOut()
 		return fmt.Errorf("%w: it has not heard from all the other data centres since it started", ErrLoading)
 	}

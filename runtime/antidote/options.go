@@ -6,8 +6,6 @@ import (
 	"math"
 	"net"
 	"time"
-
-	"github.com/acgregate/acgen/runtime/internal/wire"
 )
 
 // Option changes a default of Dial.
@@ -24,28 +22,18 @@ type config struct {
 	onRestart      func(addr string, restarts int)
 }
 
-func newConfig(options []Option) (config, error) {
-	c := config{
-		dial:           new(net.Dialer).DialContext,
-		maxIdle:        128,
-		maxFrame:       wire.DefaultMaxFrame,
-		connectTimeout: 5 * time.Second,
-		cleanupTimeout: 10 * time.Second,
-	}
-	for _, option := range options {
-		option(&c)
-	}
+func (c *config) validate() error {
 	switch {
 	case c.dial == nil:
-		return c, errors.New("the dialer is nil")
+		return errors.New("the dialer is nil")
 	case c.maxIdle < 0:
-		return c, errors.New("the number of idle connections is negative")
+		return errors.New("the number of idle connections is negative")
 	case c.maxFrame <= 0 || c.maxFrame > math.MaxInt32/2:
-		return c, errors.New("the frame limit is not between 1 byte and 1 GiB")
+		return errors.New("the frame limit is not between 1 byte and 1 GiB")
 	case c.connectTimeout <= 0 || c.cleanupTimeout <= 0:
-		return c, errors.New("a timeout is not positive")
+		return errors.New("a timeout is not positive")
 	}
-	return c, nil
+	return nil
 }
 
 // WithDialer makes connections with dial, such as the DialContext of a tls.Dialer or of a tunnel.

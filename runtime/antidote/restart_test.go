@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -247,6 +250,37 @@ func TestConnectionOfACleanupIsCheckedBeforeUse(t *testing.T) {
 		time.Sleep(time.Second)
 		_, err := store.Begin(t.Context(), nil)
 		wantIs(t, err, antidote.ErrGarbled)
+	})
+}
+
+func TestRestartsAreToldOnceAndFailNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var told []string
+		var logged strings.Builder
+		hook := antidote.WithRestartHook(func(addr string, restarts int) { told = append(told, fmt.Sprint(addr, restarts)) })
+		defer log.SetOutput(log.Writer())
+		log.SetOutput(&logged) // where the default slog logger writes
+		s := newSite(t, 2)
+		hooked, plain := storetest.Dial(t, "a", s.network, hook), storetest.Dial(t, "a", s.network)
+		for range 2 {
+			s.a.Restart()
+			s.a.Load(antidotetest.Replay{InOrder: true})
+			for range 2 {
+				storetest.Read(t, hooked, counter)
+				storetest.Read(t, plain, counter)
+				time.Sleep(10 * time.Second) // so that the check is repeated
+			}
+		}
+		storetest.Dial(t, "a", s.network) // was not open during a restart
+		for _, addr := range []string{"a", "b"} {
+			storetest.Must(t, antidote.Check(t.Context(), addr, s.network, hook))
+		}
+		if want := []string{"a1", "a2", "a2"}; !slices.Equal(told, want) {
+			t.Errorf("the hook was told %v, want %v", told, want)
+		}
+		if n := strings.Count(logged.String(), "WARN antidote: a node has restarted"); n != 2 {
+			t.Errorf("%d warnings, want 2:\n%s", n, &logged)
+		}
 	})
 }
 

@@ -62,32 +62,27 @@ func markOf(sentinels []crdt.Object, run string, centres int) (updates []crdt.Up
 	return updates
 }
 
-// A tally counts the sentinels that are in each state.
-type tally struct{ empty, garbled, unstamped int }
+// A tally counts the sentinels that are in each state, and the node's other runs that have left a stamp.
+type tally struct{ empty, garbled, unstamped, restarts int }
 
-func tallyOf(values []crdt.Value, stamp string) (t tally) {
+func tallyOf(values []crdt.Value, run string, centres int) (t tally) {
+	name, _, _ := strings.Cut(run, "/")
+	runs, stamp := map[string]bool{run: true}, stampOf(run, centres)
 	for _, v := range values {
 		if len(v.Strings) == 0 {
 			t.empty++
 		}
-		if slices.ContainsFunc(v.Strings, func(e string) bool { return strings.HasPrefix(e, decoyPrefix) }) {
-			t.garbled++
-		}
 		if !slices.Contains(v.Strings, stamp) {
 			t.unstamped++
 		}
-	}
-	return t
-}
-
-// otherRuns counts the runs of a node, apart from the given one, that have left a stamp.
-func otherRuns(sentinel crdt.Value, run string) int {
-	name, _, _ := strings.Cut(run, "/")
-	runs := map[string]bool{run: true}
-	for _, stamp := range sentinel.Strings {
-		if strings.HasPrefix(stamp, stampPrefix+name+"/") {
-			runs[strings.Fields(stamp)[1]] = true
+		for _, e := range v.Strings {
+			if strings.HasPrefix(e, decoyPrefix) {
+				t.garbled++
+			} else if strings.HasPrefix(e, stampPrefix+name+"/") {
+				runs[strings.Fields(e)[1]] = true
+			}
 		}
 	}
-	return len(runs) - 1
+	t.restarts = len(runs) - 1
+	return t
 }

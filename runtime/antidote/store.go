@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"strings"
 	"sync"
@@ -65,11 +66,16 @@ func Dial(ctx context.Context, addr string, options ...Option) (*Store, error) {
 }
 
 func newStore(addr string, options []Option) (*Store, error) {
-	settings, err := newConfig(options)
-	if err != nil {
+	s := &Store{centres: centres{created: map[string]uint64{}}, config: config{
+		dial: new(net.Dialer).DialContext, maxIdle: 128, maxFrame: wire.DefaultMaxFrame,
+		connectTimeout: 5 * time.Second, cleanupTimeout: 10 * time.Second,
+	}}
+	for _, option := range options {
+		option(&s.config)
+	}
+	if err := s.validate(); err != nil {
 		return nil, fmt.Errorf("antidote: %w", err)
 	}
-	s := &Store{config: settings, centres: centres{created: map[string]uint64{}}}
 	for one := range strings.SplitSeq(addr, ",") {
 		if one = strings.TrimSpace(one); one == "" {
 			return nil, fmt.Errorf("antidote: an address is missing in %q", addr)

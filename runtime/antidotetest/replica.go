@@ -1,8 +1,8 @@
 package antidotetest
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -57,12 +57,9 @@ func (r *Replica) ReadStatic(ctx context.Context, after runtime.Clock, objects [
 	if err != nil {
 		return nil, nil, err
 	}
-	values, err := t.Read(ctx, objects)
-	if err != nil {
-		return nil, nil, errors.Join(err, t.Abort(ctx))
-	}
-	clock, err := t.Commit(ctx)
-	if err != nil {
+	values, readErr := t.Read(ctx, objects)
+	clock, err := t.Commit(ctx) // which ends it, and has nothing to write
+	if err = cmp.Or(readErr, err); err != nil {
 		return nil, nil, err
 	}
 	return values, clock, nil

@@ -39,38 +39,29 @@ func (t *tx) usable(ctx context.Context) error {
 }
 
 func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	values, err := t.read(ctx, objects)
+	err := errors.Join(t.usable(ctx), wire.CheckObjects(objects))
+	if err == nil && len(objects) == 0 {
+		err = errEmptyRead
+	}
+	values := make([]crdt.Value, len(objects))
+	for i := 0; err == nil && i < len(objects); i++ {
+		values[i], err = t.read(objects[i])
+	}
 	if err != nil {
 		return nil, fmt.Errorf("antidotetest: read: %w", err)
 	}
 	return values, nil
 }
 
-func (t *tx) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	if err := errors.Join(t.usable(ctx), wire.CheckObjects(objects)); err != nil {
-		return nil, err
+func (t *tx) read(o crdt.Object) (crdt.Value, error) {
+	if o.Bucket == wire.SentinelBucket && o.Type == crdt.MVRegister {
+		return crdt.Value{Type: o.Type}, t.replica.probe(o)
 	}
-	if len(objects) == 0 {
-		return nil, errEmptyRead
+	found, err := t.replica.cluster.find(o, false)
+	if err != nil {
+		return crdt.Value{}, err
 	}
-	values := make([]crdt.Value, len(objects))
-	for i, o := range objects {
-		if o.Bucket == wire.SentinelBucket && o.Type == crdt.MVRegister {
-			values[i].Type = o.Type
-			if err := t.replica.probe(o); err != nil {
-				return nil, err
-			}
-			continue
-		}
-		found, err := t.replica.cluster.find(o, false)
-		if err != nil {
-			return nil, err
-		}
-		if values[i], err = t.states.Get(found.key).Value(o.Type); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
+	return t.states.Get(found.key).Value(o.Type)
 }
 
 func (t *tx) Update(ctx context.Context, updates []crdt.Update) error {

@@ -87,41 +87,27 @@ func (t *Tx[C, Object, Reply, Update]) Read(objects ...Object) (reply Reply, err
 		if values[i], err = t.open.Read(location.Object); err != nil {
 			return reply, err
 		}
-		withholdCutCounters(&values[i])
-		withheld = dropWithheld(&values[i], location, withheld)
+		withheld = append(withheld, dropWithheld(&values[i], location)...)
 	}
 	t.withheld = withheld
 	return toLibrary[Reply](wire.EncodeValues(values))
 }
 
-// withholdCutCounters marks the nested counters that are stored and read as 0. The library cuts every
-// positive multiple of 2^31 to that, so they may not be empty.
-func withholdCutCounters(v *crdt.Value) {
-	for i := range v.Entries {
-		entry := &v.Entries[i].Value
-		withholdCutCounters(entry)
-		if entry.Inexact && entry.Type.IsCounter() && entry.Count == 0 {
-			entry.Withheld = true
-		}
-		v.Withheld = v.Withheld || entry.Withheld
-	}
-}
-
-// dropWithheld lists the places in v that are marked, and takes out those that show nothing.
+// dropWithheld lists the places in v that are not shown in full, and takes out those that show nothing.
 // The protocol has no mark for them, and a withheld field must not pass for an empty one.
-func dropWithheld(v *crdt.Value, at runtime.Location, list []runtime.Location) []runtime.Location {
-	if !v.Withheld {
-		return list
-	}
-	list = append(list, at)
+func dropWithheld(v *crdt.Value, at runtime.Location) (within []runtime.Location) {
 	for i := range v.Entries {
-		if e := &v.Entries[i]; e.Value.Withheld {
-			path := append(slices.Clip(at.Path), crdt.MapKey{Key: e.Key, Type: e.Value.Type})
-			list = dropWithheld(&e.Value, runtime.Location{Object: at.Object, Path: path}, list)
-		}
+		e := &v.Entries[i]
+		// The library cuts every positive multiple of 2^31 to 0, so such a counter may not be empty.
+		e.Value.Withheld = e.Value.Withheld || e.Value.Inexact && e.Value.Type.IsCounter() && e.Value.Count == 0
+		path := append(slices.Clip(at.Path), crdt.MapKey{Key: e.Key, Type: e.Value.Type})
+		within = append(within, dropWithheld(&e.Value, runtime.Location{Object: at.Object, Path: path})...)
+	}
+	if v.Withheld = v.Withheld || len(within) > 0; !v.Withheld {
+		return nil
 	}
 	v.Entries = slices.DeleteFunc(v.Entries, func(e crdt.Entry) bool { return e.Value.Withheld && len(e.Value.Entries) == 0 })
-	return list
+	return slices.Insert(within, 0, at)
 }
 
 // Withheld returns the places that the last Read did not show in full: each field that the user may not
@@ -148,7 +134,7 @@ func (t *Tx[C, Object, Reply, Update]) Update(updates ...Update) error {
 }
 
 // Commit ends the transaction. The error matches runtime.ErrConflict if it is worth running again,
-// and runtime.ErrCommitUnknown if it may have been committed.
+// and runtime.ErrCommitUnknown if it may have been committed, wholly or in part.
 func (t *Tx[C, Object, Reply, Update]) Commit() error { return t.open.Commit() }
 
 // Abort ends the transaction and drops its writes. After Commit or Abort it does nothing.

@@ -90,17 +90,14 @@ func decodeEntries(m []byte, depth int) ([]crdt.Entry, error) {
 		}
 		entries = append(entries, crdt.Entry{Key: string(single(key, 1)), Value: value})
 	}
-	slices.SortFunc(entries, compareEntries)
-	for i := 1; i < len(entries); i++ {
-		if compareEntries(entries[i-1], entries[i]) == 0 {
-			return nil, fmt.Errorf("%w: a map lists an entry twice", ErrMalformed)
-		}
+	order := func(a, b crdt.Entry) int {
+		return cmp.Or(strings.Compare(a.Key, b.Key), cmp.Compare(a.Value.Type, b.Value.Type))
+	}
+	slices.SortFunc(entries, order)
+	if len(slices.CompactFunc(entries, func(a, b crdt.Entry) bool { return order(a, b) == 0 })) < len(entries) {
+		return nil, fmt.Errorf("%w: a map lists an entry twice", ErrMalformed)
 	}
 	return entries, nil
-}
-
-func compareEntries(a, b crdt.Entry) int {
-	return cmp.Or(strings.Compare(a.Key, b.Key), cmp.Compare(a.Value.Type, b.Value.Type))
 }
 
 // nextField splits the first field off a checked message. Its number is 0 if the message is empty.

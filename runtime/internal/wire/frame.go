@@ -1,11 +1,11 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"google.golang.org/protobuf/proto"
 )
@@ -70,8 +70,7 @@ func Encode(earlier []byte, code Code, m proto.Message, limit int) ([]byte, erro
 type Reader struct {
 	Limit  int // on the frames to come
 	source io.Reader
-	buffer []byte
-	used   int // bytes at the start of buffer that Next has returned
+	buffer bytes.Buffer
 }
 
 // NewReader returns a Reader that refuses frames longer than limit before it reads them.
@@ -82,13 +81,10 @@ func NewReader(source io.Reader, limit int) *Reader {
 // Next returns the next frame. The body is valid until the next call.
 // A call that times out loses nothing: another takes up where it stopped.
 func (r *Reader) Next() (Code, []byte, error) {
-	if r.used > 0 {
-		r.buffer, r.used = append(r.buffer[:0], r.buffer[r.used:]...), 0
-	}
 	if err := r.fill(headerSize); err != nil {
 		return 0, nil, err
 	}
-	size := binary.BigEndian.Uint32(r.buffer)
+	size := binary.BigEndian.Uint32(r.buffer.Bytes())
 	if size == 0 {
 		return 0, nil, fmt.Errorf("%w: a frame without a code", ErrMalformed)
 	}
@@ -99,26 +95,23 @@ func (r *Reader) Next() (Code, []byte, error) {
 	if err := r.fill(end); err != nil {
 		return 0, nil, err
 	}
-	frame := r.buffer[headerSize:end]
-	r.used = end
-	if cap(r.buffer) > keptBuffer {
-		r.buffer, r.used = slices.Clone(r.buffer[end:]), 0
+	frame := r.buffer.Next(end)[headerSize:]
+	if r.buffer.Cap() > keptBuffer {
+		r.buffer = *bytes.NewBuffer(bytes.Clone(r.buffer.Bytes()))
 	}
 	return Code(frame[0]), frame[1:], nil
 }
 
 // Buffered returns the number of bytes that have arrived after the last frame.
-func (r *Reader) Buffered() int { return len(r.buffer) - r.used }
+func (r *Reader) Buffered() int { return r.buffer.Len() }
 
 // fill reads until the buffer holds n bytes. It grows with what arrives, not with what is announced.
 func (r *Reader) fill(n int) error {
-	for len(r.buffer) < n {
-		if len(r.buffer) == cap(r.buffer) {
-			r.buffer = slices.Grow(r.buffer, max(smallBuffer, min(len(r.buffer), n-len(r.buffer))))
-		}
-		got, err := r.source.Read(r.buffer[len(r.buffer):cap(r.buffer)])
-		r.buffer = r.buffer[:len(r.buffer)+got]
-		if err != nil && len(r.buffer) < n {
+	for r.buffer.Len() < n {
+		r.buffer.Grow(smallBuffer)
+		room := r.buffer.AvailableBuffer()
+		got, err := r.source.Read(room[:cap(room)])
+		if r.buffer.Write(room[:got]); err != nil && r.buffer.Len() < n {
 			return err
 		}
 	}

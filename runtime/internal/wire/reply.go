@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -11,13 +12,13 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/wire/pb"
 )
 
-// The reasons that Antidote gives for a failure.
+// The reasons for a failure that are told apart.
 const (
-	ReasonUnknown uint32 = iota
-	ReasonTimeout
-	ReasonNoPermissions
-	ReasonAborted
+	ReasonUnknown uint32 = 0
+	ReasonAborted uint32 = 3
 )
+
+var reasons = map[uint32]string{1: "timed out", 2: "refused", ReasonAborted: "aborted the transaction"}
 
 // Failure is a well-formed reply that says no. The connection is still in step after it.
 type Failure struct {
@@ -30,15 +31,7 @@ func (f *Failure) Error() string {
 	if f.Text != "" {
 		return fmt.Sprintf("the server failed: %.300q", strings.Join(strings.Fields(f.Text[:min(len(f.Text), 2000)]), " "))
 	}
-	switch f.Reason {
-	case ReasonTimeout:
-		return "the server timed out"
-	case ReasonNoPermissions:
-		return "the server refused"
-	case ReasonAborted:
-		return "the server aborted the transaction"
-	}
-	return fmt.Sprintf("the server failed with error %d", f.Reason)
+	return "the server " + cmp.Or(reasons[f.Reason], fmt.Sprintf("failed with error %d", f.Reason))
 }
 
 // CheckCode returns nil if a reply has the wanted code, and a *Failure if it is the server's error.
@@ -114,8 +107,5 @@ func DecodeStaticRead(body []byte, objects []crdt.Object) ([]crdt.Value, runtime
 		return nil, nil, err
 	}
 	clock, err := DecodeCommit(single(body, 2))
-	if err != nil {
-		return nil, nil, err
-	}
-	return values, clock, nil
+	return values, clock, err
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/wire/pb"
@@ -90,8 +91,9 @@ func DecodeUpdate(m *pb.Update) (crdt.Update, error) {
 }
 
 func decodeOp(m *pb.Operation) (crdt.Op, error) {
+	has := []bool{m.Counter != nil, m.Set != nil, m.Register != nil, m.Map != nil, m.Clear != nil, m.Flag != nil}
 	switch {
-	case count(m.Counter != nil, m.Set != nil, m.Register != nil, m.Map != nil, m.Clear != nil, m.Flag != nil) > 1:
+	case slices.Contains(has[slices.Index(has, true)+1:], true): // a second kind after the first
 		return nil, errAmbiguous
 	case m.Counter != nil:
 		return crdt.Increment(m.Counter.GetAmount()), nil
@@ -134,13 +136,4 @@ func decodeMapOp(m *pb.Operation_Map) (crdt.Op, error) {
 		update.Deletes = append(update.Deletes, decodeKey(key))
 	}
 	return update, nil
-}
-
-func count(conditions ...bool) (n int) {
-	for _, holds := range conditions {
-		if holds {
-			n++
-		}
-	}
-	return n
 }
