@@ -39,14 +39,44 @@ func (c *checker) held(cond *syntax.Or) Cond {
 	if cond == nil {
 		return nil
 	}
-	for i, token := range cond.Tokens {
-		if syntax.StartsPath(token) && token.Value != "context" && (i == 0 || cond.Tokens[i-1].Value != ".") {
-			c.report(faultAt(start(syntax.Span{Tokens: cond.Tokens[i:]}), "bad-test", "the `if` of a `can never` can ask only about the context").
-				suggest("write it like `if context.now >= 200`, and set data and roles with `given`"))
-			return nil
-		}
+	if found := beyondContext(cond); len(found) > 0 {
+		c.report(faultAt(start(found[0]), "bad-test", "the `if` of a `can never` can ask only about the context").
+			suggest("write it like `if context.now >= 200`, and set data and roles with `given`"))
+		return nil
 	}
 	return (&scope{checker: c, object: c.nowhere}).or(cond)
+}
+
+// beyondContext lists the parts of a condition that are neither a literal nor a field of the context.
+func beyondContext(cond *syntax.Or) (found []syntax.Span) {
+	var operands func(...*syntax.Operand)
+	operands = func(all ...*syntax.Operand) {
+		for _, x := range all {
+			switch {
+			case x == nil:
+			case x.List != nil:
+				operands(x.List.Items...)
+			case x.Path != nil && x.Path.Head != "context":
+				found = append(found, x.Span)
+			}
+		}
+	}
+	for _, and := range cond.Parts {
+		for _, t := range and.Parts {
+			for t.Not != nil {
+				t = t.Not
+			}
+			switch operands(t.X); {
+			case t.Group != nil:
+				found = append(found, beyondContext(t.Group)...)
+			case t.Quantifier != nil:
+				found = append(found, t.Span)
+			case t.Relation != nil:
+				operands(t.Relation.Y)
+			}
+		}
+	}
+	return found
 }
 
 func (c *checker) request(r *syntax.Request) *Expect {

@@ -5,7 +5,6 @@
 package syntax
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -218,11 +217,6 @@ type Path struct {
 	Head  string     `parser:"@(Name | 'user' | 'subject' | 'value' | 'context')"`
 	Args  []*Operand `parser:"('(' @@ (',' @@)* ')')?"`
 	Steps []*Step    `parser:"@@*"`
-}
-
-// StartsPath reports whether a token could be the Head of a Path.
-func StartsPath(t lexer.Token) bool {
-	return t.Type == nameToken || slices.Contains([]string{"user", "subject", "value", "context"}, t.Value)
 }
 
 // Step is `.name` or `[key]`.
