@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/prover"
@@ -24,8 +25,14 @@ func claimsOf(policy *lang.Policy, proofs []prover.Claim, warnings []warning) []
 	for _, c := range proofs {
 		next := claim{rule: ruleOf(c.Rule), Sentences: claimSentences(policy, c.Rule), Verdict: verdicts[c.Verdict], Counterexample: c.Counterexample}
 		for _, w := range warnings {
-			if c.Verdict == prover.Proved && w.Pos == c.Rule.Pos && (w.Code == "missing-role" || w.Code == "never-applies") {
+			if c.Verdict != prover.Proved || w.Pos != c.Rule.Pos {
+				continue
+			}
+			switch w.Code {
+			case "missing-role", "never-applies":
 				next.Verdict, next.Caveat = "Proved only in part", w.Message
+			case "left-out-verb", "creator-role":
+				next.Caveat = cmp.Or(next.Caveat, w.Message)
 			}
 		}
 		claims = append(claims, next)

@@ -94,9 +94,12 @@ func hostileSpec(t *testing.T) *lang.Policy {
 			allow read, assign if style and f == STRING
 			never read if f == STRING
 			allow grant
+			g: map of mvregister
+			allow delete g[*]
 		}
 		test STRING {
 			STRING can never grant end.style STRING
+			STRING can never assign end.g[STRING] STRING
 		}`))
 }
 

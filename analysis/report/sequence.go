@@ -14,7 +14,9 @@ type never struct {
 	Line           int
 	Text, Test     string
 	Verdict, Story string
-	Passes         bool
+	// Caveat says why a line that passes promises less than it seems to.
+	Caveat string
+	Passes bool
 }
 
 func neversOf(ctx context.Context, policy *lang.Policy) []never {
@@ -22,7 +24,10 @@ func neversOf(ctx context.Context, policy *lang.Policy) []never {
 	defer cancel()
 	var all []never
 	for _, r := range sequence.Tests(ctx, policy, 0) {
-		all = append(all, never{r.Line.Pos.Line, r.Line.Text, r.Test.Name, r.Summary(), r.Story, r.Problem == nil})
+		next := never{Line: r.Line.Pos.Line, Text: r.Line.Text, Test: r.Test.Name, Story: r.Story, Caveat: r.Caveat, Passes: r.Problem == nil}
+		r.Caveat = "" // It gets a sentence of its own.
+		next.Verdict = r.Summary() + either(next.Caveat == "", "", " for this request only")
+		all = append(all, next)
 	}
 	return all
 }

@@ -20,6 +20,15 @@ type explorer struct {
 	// fewest holds, for each request of the first user that was allowed somewhere, the fewest requests that led there.
 	fewest map[string]int
 	seen   map[string]bool
+	// firsts holds each request of any user where it was first allowed, in the order of depth.
+	firsts []first
+	made   map[string]bool
+}
+
+type first struct {
+	world   world
+	request request
+	depth   int
 }
 
 type explored struct {
@@ -29,7 +38,7 @@ type explored struct {
 
 // explore follows up to three single steps and one double step, but no further than to so many states of each depth.
 func explore(p *lang.Policy, start world, users []string, contexts [][]lang.Step, breadth int) *explorer {
-	x := &explorer{policy: p, users: users, contexts: contexts, fewest: map[string]int{}, seen: map[string]bool{}}
+	x := &explorer{policy: p, users: users, contexts: contexts, fewest: map[string]int{}, seen: map[string]bool{}, made: map[string]bool{}}
 	level := []explored{{world: start}}
 	x.isNew(level[0])
 	var doubles []explored
@@ -98,6 +107,9 @@ func (x *explorer) visit(at explored, depth int) (changes []request) {
 			done[i] = true
 			if _, known := x.fewest[spell.Effect(r)]; !known && r.User == x.users[0] {
 				x.fewest[spell.Effect(r)] = depth
+			}
+			if key := r.User + spell.Effect(r); !x.made[key] {
+				x.made[key], x.firsts = true, append(x.firsts, first{at.world, request{r, context}, depth})
 			}
 			if at.effects(r) != nil && (r.Verb != lang.Create || !at.created) {
 				changes = append(changes, request{r, context})

@@ -48,9 +48,12 @@ func (p *problem) plot() *plot {
 		return pl
 	}
 	pl.users, pl.states = pl.Texts(p.line.Users), []*symbolic.State{pl.GivenState(p.start)}
-	pl.last = pl.blank(pl.users[0], symbolic.NewContext(), p.ends).Request
-	pl.last.IDs, pl.last.Subject, pl.last.Value = pl.Texts(p.line.IDs), pl.Text(p.line.Value), pl.Text(p.line.Value)
-	copy(pl.last.Keys, pl.Texts(p.line.Keys))
+	pl.last = pl.blank(pl.oneOf(pl.Texts(p.askers)), symbolic.NewContext(), p.ends).Request
+	pl.last.IDs, pl.last.Subject, pl.last.Value = pl.Texts(p.goal.IDs), pl.Text(p.line.Value), pl.Text(p.line.Value)
+	copy(pl.last.Keys, pl.Texts(p.goal.Keys))
+	if last := len(p.goal.IDs) - 1; p.createsAnew() {
+		pl.last.IDs[last] = pl.Unborn(pl.now(), p.goal.Object.IDs[last])
+	}
 	pl.known = nil // The last request is made up of givens, or is chosen last.
 	return pl
 }
@@ -83,13 +86,18 @@ func (pl *plot) blank(user logic.Term, c *symbolic.Context, actions []*lang.Acti
 			f.Keys = append(f.Keys, variable("key", false))
 		}
 	}
-	pl.known = append(pl.known, user)
+	pl.knowSender(f.Request)
+	return f
+}
+
+// knowSender adds a request's user and the texts of its context to those that are known.
+func (pl *plot) knowSender(r symbolic.Request) {
+	pl.known = append(pl.known, r.User)
 	for _, field := range pl.problem.policy.Context {
 		if field.Type == lang.Text {
-			pl.known = append(pl.known, pl.Ask(f.Request, nil).ContextValue(field))
+			pl.known = append(pl.known, pl.Ask(r, nil).ContextValue(field))
 		}
 	}
-	return f
 }
 
 func (f form) on(o *lang.Object) symbolic.Request {
@@ -102,14 +110,27 @@ func (f form) on(o *lang.Object) symbolic.Request {
 
 // anyone returns a form for a request of any of the users. Under a claim, the context stays as it is.
 func (pl *plot) anyone(actions []*lang.Action) form {
-	user, c := pl.users[0], pl.last.Context
-	for _, other := range pl.users[1:] {
-		user = pl.Choose(pl.Var(), other, user)
-	}
+	user, c := pl.oneOf(pl.users), pl.last.Context
 	if pl.problem.line != nil && len(pl.problem.policy.Context) > 0 {
 		c = symbolic.NewContext()
 	}
 	return pl.blank(user, c, actions)
+}
+
+func (pl *plot) oneOf(users []logic.Term) logic.Term {
+	user := users[0]
+	for _, other := range users[1:] {
+		user = pl.Choose(pl.Var(), other, user)
+	}
+	return user
+}
+
+// held says when a request's context is one that the line's `if` admits.
+func (pl *plot) held(e *symbolic.Encoder) sat.Formula {
+	if l := pl.problem.line; l != nil && l.Held != nil {
+		return e.ContextMeets(l.Held)
+	}
+	return sat.True
 }
 
 func (pl *plot) now() *symbolic.State { return pl.states[len(pl.states)-1] }
@@ -161,7 +182,7 @@ func (pl *plot) allowed(o option) sat.Formula {
 	unblamed := slices.DeleteFunc(slices.Clone(o.action.Allows), func(c *lang.Clause) bool {
 		return pl.problem.blamed[permission{c.Rule, o.action}]
 	})
-	return pl.And(o.Allowed(o.action), o.Some(o.action, unblamed))
+	return pl.And(o.Allowed(o.action), o.Some(o.action, unblamed), pl.held(o.Encoder))
 }
 
 // keepRolesTogether has one user make two changes to the same person's roles on an object, as a single update.
@@ -185,7 +206,11 @@ func (pl *plot) reaches(ends []*lang.Action) sat.Formula {
 		reached := pl.And(end.Allowed(a), lifted(a))
 		pl.ending.options, some = append(pl.ending.options, option{end, a, reached}), pl.Or(some, reached)
 	}
-	return pl.And(append(pl.rules, some)...)
+	if pl.problem.createsAnew() {
+		pl.knowSender(pl.last)
+		pl.rules = append(pl.rules, pl.Apart(pl.known, pl.last.IDs[len(pl.last.IDs)-1:]))
+	}
+	return pl.And(append(pl.rules, some, pl.held(end))...)
 }
 
 // lifted says of an action that the claim binds it at the start, and no longer after the first step.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/bits"
 	"slices"
+	"time"
 
 	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
@@ -19,6 +20,9 @@ type problem struct {
 
 	line  *lang.ExpectNever
 	start world
+	// goal is where the request is made, by one of askers. They differ from the line's in the search for a bypass.
+	goal   lang.Place
+	askers []string
 
 	claim *lang.Rule
 	// blamed holds the rules that no longer count as allowing a move, since they are reported already.
@@ -45,6 +49,23 @@ func (p *problem) shape(steps int, doubled uint) shape {
 }
 
 const allDoubled = ^uint(0)
+
+// settle spends up to half of the time on a proof that a line's problem has no story, and then looks for a shortest one.
+func (p *problem) settle(ctx context.Context, limit int) (found *story, proved bool, err error) {
+	deadline, _ := ctx.Deadline()
+	forProof, cancel := context.WithTimeout(ctx, time.Until(deadline)/2)
+	defer cancel()
+	if p.prove(forProof) {
+		return nil, true, nil
+	}
+	found, err = p.shortest(ctx, limit)
+	return found, false, err
+}
+
+// createsAnew reports whether the last request is a create that stands in for a grant, and so needs an id of its own.
+func (p *problem) createsAnew() bool {
+	return p.line != nil && p.line.Verb == lang.Grant && p.ends[0].Verb == lang.Create
+}
 
 // shortest returns a story of at most so many steps that has the fewest requests, or nil if there is none.
 func (p *problem) shortest(ctx context.Context, limit int) (*story, error) {
@@ -160,12 +181,12 @@ func (p *problem) confirms(s *story) bool {
 	}
 	now := s.start
 	for _, step := range s.steps {
-		if slices.ContainsFunc(step, func(r request) bool { return p.permitting(now, r) == nil }) {
+		if slices.ContainsFunc(step, func(r request) bool { return !p.holdsContext(r) || p.permitting(now, r) == nil }) {
 			return false
 		}
 		now, _ = now.after(step)
 	}
-	return now.allows(s.end)
+	return p.holdsContext(s.end) && now.allows(s.end)
 }
 
 // permitting returns a rule that allows a request and is not blamed yet, or nil.

@@ -74,7 +74,7 @@ func (p *problem) dropMoves(all []bounds) {
 // widen adds each kind of request that the plot's state may allow, and reports whether there was one.
 func (b *bounds) widen(ctx context.Context, pl *plot, a *lang.Action) (wider bool, err error) {
 	e := pl.Ask(pl.anyone([]*lang.Action{a}).on(a.Object), pl.now())
-	target, allowed := e.Target(a), e.Allowed(a)
+	target, allowed := e.Target(a), pl.And(e.Allowed(a), pl.held(e))
 	if a.Verb == lang.Create {
 		id := len(a.Object.IDs) - 1
 		allowed = pl.And(allowed, pl.Apart(target[id:id+1], pl.Texts(b.names[id])))
@@ -113,7 +113,7 @@ func (b bounds) contain(pl *plot, target []logic.Term) sat.Formula {
 
 // namesFor chooses the texts to tell apart. Any choice is sound, and more of them prove more and cost more.
 func (p *problem) namesFor(a *lang.Action) [][]string {
-	places := []lang.Place{p.line.Place}
+	places := []lang.Place{p.line.Place, p.goal}
 	for _, given := range p.start {
 		places = append(places, placeOf(given))
 	}
@@ -126,6 +126,10 @@ func (p *problem) namesFor(a *lang.Action) [][]string {
 			}
 		}
 		names = append(names, texts)
+	}
+	if last := len(names) - 1; a.Verb == lang.Create {
+		// A new id is none of the names, so these cost no further kinds.
+		names[last] = append(names[last], literalsOf(p.policy)...)
 	}
 	for range a.Node.KeyCount() {
 		names = append(names, slices.Concat(p.line.Users, p.line.IDs, p.line.Keys))
@@ -143,12 +147,35 @@ func (p *problem) namesFor(a *lang.Action) [][]string {
 
 // literalsFor lists the strings in the rules of an action, such as those after `only`.
 func literalsFor(a *lang.Action) []string {
-	var all []string
+	var operands []lang.Operand
 	for _, c := range slices.Concat(a.Allows, a.Denies) {
-		for _, x := range lang.Operands(c.Cond) {
-			if literal, ok := x.(*lang.TextLit); ok {
-				all = append(all, literal.Value)
-			}
+		operands = append(operands, lang.Operands(c.Cond)...)
+	}
+	return literalsAmong(operands)
+}
+
+// literalsOf lists the strings in all layers, lets and rules. No user can create an object with such an id.
+func literalsOf(p *lang.Policy) []string {
+	var operands []lang.Operand
+	for _, o := range p.Objects {
+		for _, layer := range o.Layers {
+			operands = append(operands, layer.Args...)
+		}
+		for _, let := range o.Lets {
+			operands = append(operands, lang.Operands(let.Cond)...)
+		}
+		for _, c := range o.Clauses {
+			operands = append(operands, lang.Operands(c.Cond)...)
+		}
+	}
+	return literalsAmong(operands)
+}
+
+func literalsAmong(operands []lang.Operand) []string {
+	var all []string
+	for _, x := range operands {
+		if literal, ok := x.(*lang.TextLit); ok {
+			all = append(all, literal.Value)
 		}
 	}
 	return all

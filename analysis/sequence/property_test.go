@@ -62,29 +62,30 @@ object Doc at "doc/{doc}" {
 `
 
 // interlocked makes a spec in which each write waits on what others change. Few specs of specgen have such chains.
-// Each of its rules has a claim that says the same.
 func interlocked(rng *rand.Rand) string {
-	rules := func(effects, atoms []string) string {
-		var lines []string
-		for _, effect := range effects {
-			literals := make([]string, 1+rng.IntN(2))
-			for i := range literals {
-				literals[i] = []string{"", "", "not "}[rng.IntN(3)] + "(" + atoms[rng.IntN(len(atoms))] + ")"
-			}
-			if cond := strings.Join(literals, " and "); rng.IntN(3) > 0 {
-				lines = append(lines, "allow "+effect+" if "+cond, "never "+effect+" if not ("+cond+")")
-			}
-		}
-		return strings.Join(lines, "\n\t")
-	}
 	return fmt.Sprintf(interlockedSchema,
-		rules([]string{"create", "destroy", "grant captain", "revoke", "add subteams", "remove subteams"},
+		randomRules(rng, []string{"create", "destroy", "grant captain", "revoke", "add subteams", "remove subteams"},
 			[]string{"lead", "captain", "includes", "subteams is empty", `Doc(team).open`, `Doc("a").editor`, "context.mfa", `team == user`}),
-		rules([]string{"read open", "grant", "revoke", "assign parent", "assign team", "enable open", "disable open", "increment", "enable tags", "delete tags[*]", "delete team"},
+		randomRules(rng, []string{"read open", "grant", "revoke", "assign parent", "assign team", "enable open", "disable open", "increment", "enable tags", "delete tags[*]", "delete team"},
 			[]string{
 				"editor", "self.editor", "open", "count > 1", "count < 0", "tags is empty", "tags[user]", "team is empty", "Team(team).includes",
 				"Team(team).captain", "every t in tags: Team(t).lead", "some t in tags: t has editor", "Doc(parent).open", `doc == "a"`,
 			}))
+}
+
+// randomRules allows most of the effects on some of the atoms. Each rule has a claim that says the same.
+func randomRules(rng *rand.Rand, effects, atoms []string) string {
+	var lines []string
+	for _, effect := range effects {
+		literals := make([]string, 1+rng.IntN(2))
+		for i := range literals {
+			literals[i] = []string{"", "", "not "}[rng.IntN(3)] + "(" + atoms[rng.IntN(len(atoms))] + ")"
+		}
+		if cond := strings.Join(literals, " and "); rng.IntN(3) > 0 {
+			lines = append(lines, "allow "+effect+" if "+cond, "never "+effect+" if not ("+cond+")")
+		}
+	}
+	return strings.Join(lines, "\n\t")
 }
 
 func randomWorld(t testing.TB, seed uint64) (text string, p *lang.Policy, start world) {
@@ -118,15 +119,15 @@ func disagreement(t *testing.T, seed uint64, tamper func(*problem), tally map[st
 			continue
 		}
 		asked[fewest]++
-		line := &lang.ExpectNever{Request: r, Users: users}
-		result, search := Result{Test: &lang.Test{}, Steps: 3}, problemOf(p, start, line)
+		l := line{ExpectNever: &lang.ExpectNever{Request: r, Users: users}, policy: p, start: start}
+		result, search := Result{Test: &lang.Test{}, Steps: 3}, l.problem()
 		tamper(search)
-		result.decide(patient(t), search)
+		result.decide(patient(t), l, search)
 		tally[fmt.Sprint("explored ", fewest, ", ", result.Summary())]++
 		made := strings.Count(result.Story, `" can `) - 1
 		if reached && (result.Verdict != Broken || made > fewest) || result.Verdict == Unknown {
 			return fmt.Sprintf("seed %d: %s is %s (%v), and exploration takes %d requests\n%s%s%s",
-				seed, spell.Step(line), result.Summary(), result.Problem, fewest, text, spell.Test(&lang.Test{Steps: start}), result.Story)
+				seed, spell.Step(l.ExpectNever), result.Summary(), result.Problem, fewest, text, spell.Test(&lang.Test{Steps: start}), result.Story)
 		}
 		if result.Verdict == Broken {
 			mustPass(t, text, result.Story)

@@ -1,7 +1,8 @@
 // Package sequence looks for sequences of allowed requests that get round a policy.
 //
 // [Tests] decides the `can never` lines of a spec, and [Warnings] asks of each `never` claim whether a user whom
-// it binds can get round it. What they find is a story: a test block that passes for as long as the way is open.
+// it binds can get round it. Both also look for a bypass of each line: another request that does what the line's would,
+// as a destroy erases a field. What they find is a story: a test block that passes for as long as the way is open.
 // The evaluator has replayed each story, and every string in it is quoted.
 //
 // One step of a sequence is a request, or two that are judged on the same state.
@@ -13,8 +14,6 @@ package sequence
 import (
 	"context"
 	"fmt"
-	"slices"
-	"time"
 
 	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
@@ -31,7 +30,7 @@ type Verdict uint8
 
 // A line passes if it is Proved or Bounded.
 const (
-	// Unknown means that the search was cut short.
+	// Unknown means that the search was cut short, or that no context meets the line's `if`.
 	Unknown Verdict = iota
 	// Proved means that there is no sequence of any length.
 	Proved
@@ -52,10 +51,20 @@ type Result struct {
 	Story string
 	// Problem reports a line that does not pass, with the code "test-failed" or "test-unknown". Otherwise it is nil.
 	Problem *lang.Diagnostic
+	// Caveat is set if a line passes but has a bypass, or is not shown to have none. It is a clause that could follow "but".
+	// [Warnings] has the story.
+	Caveat string
 }
 
-// Summary says in a few words what was shown.
+// Summary says in a few words what was shown, and then the Caveat.
 func (r Result) Summary() string {
+	if r.Caveat != "" {
+		return r.verdict() + ", but " + r.Caveat
+	}
+	return r.verdict()
+}
+
+func (r Result) verdict() string {
 	switch {
 	case r.Verdict == Proved:
 		return "proved"
@@ -82,55 +91,56 @@ func Tests(ctx context.Context, p *lang.Policy, steps int) []Result {
 	if steps <= 0 {
 		steps = testSteps
 	}
+	lines := linesOf(p)
 	var results []Result
-	var problems []*problem
-	for _, test := range p.Tests {
-		var now world
-		for _, step := range test.Steps {
-			if line, ok := step.(*lang.ExpectNever); ok {
-				results = append(results, Result{Test: test, Line: line.Source, Steps: steps})
-				problems = append(problems, problemOf(p, now, line))
-			}
-			now = now.with(step)
+	for _, l := range lines {
+		results = append(results, Result{Test: l.test, Line: l.Source, Steps: steps})
+	}
+	ctx, cancel := symbolic.WithBudget(ctx)
+	defer cancel()
+	symbolic.InTurn(ctx, len(lines), func(ctx context.Context, i int) { results[i].decide(ctx, lines[i], lines[i].problem()) })
+	// Bypasses get only the time that is left, so that they cannot make a line fail.
+	var passing []int
+	for i, r := range results {
+		if r.Problem == nil && bypasses(lines[i]) != nil {
+			passing = append(passing, i)
 		}
 	}
-	symbolic.InTurn(ctx, len(results), func(ctx context.Context, i int) { results[i].decide(ctx, problems[i]) })
+	inTurn(ctx, passing, func(ctx context.Context, i int) {
+		results[i].Caveat = findBypass(ctx, bypasses(lines[i]), steps).caveat(lines[i], results[i].Verdict, steps)
+	})
 	return results
 }
 
-func problemOf(p *lang.Policy, start world, line *lang.ExpectNever) *problem {
-	// A read is made if any part of its place is shown.
-	ends := slices.DeleteFunc(slices.Clone(line.Object.Actions), func(a *lang.Action) bool {
-		return a != line.Action() && (line.Verb != lang.Read || a.Verb != lang.Read || !line.Node.Contains(a.Node))
-	})
-	return &problem{policy: p, line: line, start: start, ends: ends, moves: movesFor(ends)}
+func inTurn[Job any](ctx context.Context, jobs []Job, work func(context.Context, Job)) {
+	symbolic.InTurn(ctx, len(jobs), func(ctx context.Context, i int) { work(ctx, jobs[i]) })
 }
 
-func (r *Result) decide(ctx context.Context, p *problem) {
-	deadline, _ := ctx.Deadline()
-	forProof, cancel := context.WithTimeout(ctx, time.Until(deadline)/2)
-	defer cancel()
-	if p.prove(forProof) {
-		r.Verdict = Proved
+const moreTimeForTest = "allow more time with --timeout, or give the test fewer users and less data"
+
+func (r *Result) decide(ctx context.Context, l line, p *problem) {
+	fail := func(code, message, suggestion string) {
+		r.Problem = &lang.Diagnostic{File: p.policy.File, Pos: r.Line.Pos, Code: code, Message: message, Suggestion: suggestion}
+	}
+	if p.vacuous(ctx) {
+		fail("test-failed", fmt.Sprintf("test %q fails: no request has a context of which this `if` is true", r.Test.Name),
+			"mend the condition; a `required` field is never 0 or empty")
 		return
 	}
-	found, err := p.shortest(ctx, r.Steps)
-	switch {
+	switch found, proved, err := p.settle(ctx, r.Steps); {
+	case proved:
+		r.Verdict = Proved
 	case err != nil:
-		r.Problem = &lang.Diagnostic{
-			File: p.policy.File, Pos: r.Line.Pos, Code: "test-unknown",
-			Message:    fmt.Sprintf("whether this line of test %q holds is unknown: %s", r.Test.Name, reason(err)),
-			Suggestion: "allow more time with --timeout, or give the test fewer users and less data",
-		}
+		fail("test-unknown", fmt.Sprintf("whether this line of test %q holds is unknown: %s", r.Test.Name, reason(err)), moreTimeForTest)
 	case found == nil:
 		r.Verdict = Bounded
 	default:
 		r.Verdict, r.Steps, r.Story = Broken, len(found.steps), found.spell("how to break: "+r.Test.Name)
-		r.Problem = &lang.Diagnostic{
-			File: p.policy.File, Pos: r.Line.Pos, Code: "test-failed",
-			Message:    fmt.Sprintf("test %q fails: the request is allowed %s", r.Test.Name, after(r.Steps)),
-			Suggestion: "follow the story, and narrow a rule that allows one of its steps",
+		suggestion := "follow the story, and narrow a rule that allows one of its steps"
+		if advice := l.contextAdvice(p, found); advice != "" {
+			suggestion = advice + "; otherwise " + suggestion
 		}
+		fail("test-failed", fmt.Sprintf("test %q fails: the request is allowed %s", r.Test.Name, after(r.Steps)), suggestion)
 	}
 }
 

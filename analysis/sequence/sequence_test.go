@@ -30,8 +30,19 @@ func patient(t testing.TB) context.Context {
 	return ctx
 }
 
+func expired(t testing.TB) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), 0)
+	t.Cleanup(cancel)
+	return ctx
+}
+
 func TestVerdicts(t *testing.T) {
-	text := read(t, "testdata/verbs.acp")
+	for _, name := range []string{"verbs", "wipes", "expiry"} {
+		checkVerdicts(t, read(t, "testdata/"+name+".acp"))
+	}
+}
+
+func checkVerdicts(t *testing.T, text string) {
 	p := load(t, text)
 	for _, r := range Tests(patient(t), p, 0) {
 		i := slices.IndexFunc(p.Comments, func(c lang.Comment) bool { return c.Pos.Line == r.Line.Pos.Line })
@@ -40,6 +51,24 @@ func TestVerdicts(t *testing.T) {
 		}
 		if r.Verdict == Broken {
 			mustPass(t, text, r.Story)
+		}
+	}
+}
+
+func TestAFailureSaysHowToHoldTheContext(t *testing.T) {
+	rules, _, _ := strings.Cut(read(t, "testdata/expiry.acp"), "\ntest ")
+	for lines, want := range map[string]string{
+		`given context.now = 200; "eve" can never read Doc("d").body`:                          "end the line with `if context.now == 200`",
+		`given context.now = 100; "eve" can never read Doc("d").body; given context.now = 200`: "[test-failed] follow the story",
+		`given context.link = ""; "eve" can never read Doc("d").notes if context.now > 1`:      "end the line with `and context.link == \"\"`",
+		`given context.now = 200; "eve" can never read Doc("d").body if context.now < 9`:       "[test-failed] follow the story",
+		`"eve" can never read Doc("d").body if context.now > 300 and context.now < 200`:        "no request has a context",
+		`"eve" can never read Doc("d").body if context.now == 0`:                               "no request has a context",
+	} {
+		test := `test "t" {; given Doc("d").guest = ["eve"]; given Doc("d").until = 200; ` + lines + "; }"
+		d := Tests(patient(t), load(t, rules+strings.ReplaceAll(test, "; ", "\n")), 0)[0].Problem
+		if d == nil || !strings.Contains(d.Message+" ["+d.Code+"] "+d.Suggestion, want) {
+			t.Errorf("%s: got %+v, want %q", lines, d, want)
 		}
 	}
 }
@@ -130,8 +159,7 @@ object Org at "org/{org}" {
 }
 
 func TestRunningOutOfTimeIsSaid(t *testing.T) {
-	ctx, cancel := context.WithTimeout(t.Context(), 0)
-	defer cancel()
+	ctx := expired(t)
 	r := Tests(ctx, load(t, read(t, "testdata/verbs.acp")), 0)[3]
 	if r.Verdict != Unknown || r.Problem.Code != "test-unknown" || !strings.Contains(r.Problem.Message, "out of time") {
 		t.Errorf("%s is %s: %v", r.Line.Text, r.Summary(), r.Problem)

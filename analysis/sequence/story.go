@@ -32,6 +32,17 @@ func (s *story) shape() shape {
 	return all
 }
 
+// mapRequests returns the story with each request changed.
+func (s *story) mapRequests(change func(request) request) *story {
+	changed := &story{s.policy, s.start, make([][]request, len(s.steps)), change(s.end)}
+	for i, step := range s.steps {
+		for _, r := range step {
+			changed.steps[i] = append(changed.steps[i], change(r))
+		}
+	}
+	return changed
+}
+
 // shrink drops all from the start that the story can do without.
 func (s *story) shrink(makesPoint func(*story) bool) {
 	s.start = symbolic.Shrink(s.start, func(start []lang.Step) bool { return makesPoint(&story{s.policy, start, s.steps, s.end}) })

@@ -8,33 +8,49 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/lang"
 )
 
-// Warning is a way round a `never` claim, and stands at that claim. Its code is "sidestep" or "two-at-once",
-// or else "sidestep-unknown" if the search for that claim was cut short.
+// Warning is a way round a `never` claim or a `can never` line, and stands there. Its code is "sidestep" or "two-at-once"
+// for a claim, "wiped-anyway" or "granted-anyway" for a line, or else "sidestep-unknown" if the search was cut short.
 type Warning struct {
 	lang.Diagnostic
 	// Story ends in a line break. It is empty for "sidestep-unknown".
 	Story string
 }
 
+const searchUnfinished = "sidestep-unknown"
+
 // Warnings finds, in source order, how a user alone can do what a claim forbids them. It tries sequences of up to
 // so many steps, or of 3 if that number is not positive. A cause that gets round several claims is reported at the first.
+//
+// It also finds the bypasses of `can never` lines. For those it tries no fewer steps than [Tests] does by default.
 func Warnings(ctx context.Context, p *lang.Policy, steps int) []Warning {
 	if steps <= 0 {
 		steps = warningSteps
 	}
-	r, problems := &review{policy: p, byCause: map[cause]*finding{}}, claimProblems(p)
-	symbolic.InTurn(ctx, len(problems), func(ctx context.Context, i int) {
-		if err := r.examine(ctx, problems[i], steps); err != nil {
-			r.report(cause{rule: problems[i].claim}, problems[i].claim, Warning{Diagnostic: lang.Diagnostic{
-				Code: "sidestep-unknown", Message: "whether a user can get round this claim is unknown: " + reason(err),
-				Suggestion: "allow more time with --timeout, or split the claim",
-			}})
+	r := &review{policy: p, byCause: map[cause]*finding{}}
+	var jobs []func(context.Context)
+	for _, problem := range claimProblems(p) {
+		jobs = append(jobs, func(ctx context.Context) {
+			if err := r.examine(ctx, problem, steps); err != nil {
+				r.report(cause{rule: problem.claim}, problem.claim, Warning{Diagnostic: lang.Diagnostic{
+					Code: searchUnfinished, Message: "whether a user can get round this claim is unknown: " + reason(err),
+					Suggestion: "allow more time with --timeout, or split the claim",
+				}})
+			}
+		})
+	}
+	for _, l := range linesOf(p) {
+		if problems := bypasses(l); problems != nil {
+			jobs = append(jobs, func(ctx context.Context) {
+				if w, ok := findBypass(ctx, problems, max(steps, testSteps)).warning(l); ok {
+					r.findings = append(r.findings, &finding{Warning: w})
+				}
+			})
 		}
-	})
+	}
+	inTurn(ctx, jobs, func(ctx context.Context, job func(context.Context)) { job(ctx) })
 	// Which of a claim's causes the solver finds first is a matter of chance.
 	slices.SortStableFunc(r.findings, func(x, y *finding) int {
 		return cmp.Or(cmp.Compare(x.Pos.Line, y.Pos.Line), cmp.Compare(x.Code, y.Code), cmp.Compare(x.ruleLine, y.ruleLine))
@@ -117,7 +133,7 @@ func (r *review) report(c cause, claim *lang.Rule, w Warning) {
 
 func (f *finding) warning() Warning {
 	var lines []string
-	for _, claim := range f.claims[1:] {
+	for _, claim := range f.claims[min(1, len(f.claims)):] {
 		lines = append(lines, strconv.Itoa(claim.Pos.Line))
 	}
 	w := f.Warning

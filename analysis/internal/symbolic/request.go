@@ -73,10 +73,13 @@ func (e *Encoder) SameContext(other *Encoder, fields []*lang.ContextField) sat.F
 	return e.And(same...)
 }
 
+// ContextMeets says when a condition that reads only the context is true.
+func (e *Encoder) ContextMeets(c lang.Cond) sat.Formula { return e.cond(e.own(), c).True }
+
 // WellFormed says when a request for a is one that claims speak of: its value and its context fit,
 // its object is live, and it closes no loop of layers.
 func (e *Encoder) WellFormed(a *lang.Action) sat.Formula {
-	return e.And(e.valueFits(a), e.contextFits(a.Object), e.judging(a).ended(a.Object, e.asked.IDs).Not(), e.closesLoop(a).Not())
+	return e.And(e.valueFits(a), e.ContextFits(a.Object), e.judging(a).ended(a.Object, e.asked.IDs).Not(), e.closesLoop(a).Not())
 }
 
 // Possible says when a request for a is left to the rules: it is well formed, and gives nobody
@@ -101,7 +104,8 @@ func (e *Encoder) valueFits(a *lang.Action) sat.Formula {
 	return sat.True
 }
 
-func (e *Encoder) contextFits(o *lang.Object) sat.Formula {
+// ContextFits says when the context has every value that a request on an object requires.
+func (e *Encoder) ContextFits(o *lang.Object) sat.Formula {
 	fits := sat.True
 	for _, field := range o.RequiredContext {
 		zero := e.Text("")

@@ -21,7 +21,7 @@ type testCommand struct {
 }
 
 func (*testCommand) Help() string {
-	return `Runs each test block, with no Go and no database. A failure shows its line, and why the decision went the other way. For a 'can never' line it says whether that is proved, or only that no short sequence of requests breaks it.
+	return `Runs each test block, with no Go and no database. A failure shows its line, and why the decision went the other way. For a 'can never' line it says whether that is proved, or only that no short sequence of requests breaks it, and names a delete or destroy that would wipe the same thing.
 
 Example:
 
