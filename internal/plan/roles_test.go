@@ -14,8 +14,18 @@ func TestRoleUsesAreFoundWhereverTheyStand(t *testing.T) {
 		"deny grant it if subject has it":         {Closes: true},
 		"deny read if it\nallow add if it":        {Opens: true, Closes: true},
 		"allow add if it\ndeny read if it":        {Opens: true, Closes: true},
+
+		"allow grant ban if it and not subject has it":                   {Opens: true},
+		"deny grant ban if subject has it":                               {},
+		"allow read if it\ndeny revoke it if subject has it":             {Opens: true},
+		"deny add blocked if value has it":                               {},
+		"deny grant if subject has it":                                   {Closes: true},
+		"deny revoke ban if subject has it":                              {Closes: true},
+		"deny read if it\ndeny grant ban if subject has it":              {Closes: true},
+		"allow read if it\ndeny add items if value has it":               {Opens: true, Closes: true},
+		"allow read if it\ndeny add if it\ndeny grant if subject has it": {Opens: true, Closes: true, Shields: true},
 	} {
-		policy, err := lang.Load("p.acp", []byte("policy p\nobject Box at \"box/{box}\" {\nrole it\nitems: set\n"+rules+"\n}"))
+		policy, err := lang.Load("p.acp", []byte("policy p\nobject Box at \"box/{box}\" {\nrole it, ban\nitems: set\nblocked: set\ndeny all if ban or user in blocked\n"+rules+"\n}"))
 		if err != nil {
 			t.Fatal(err)
 		}
