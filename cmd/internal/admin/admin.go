@@ -68,6 +68,9 @@ func Main(args []string, stdout, stderr io.Writer) int {
 }
 
 func run(e *env, args []string) error {
+	if err := checkEncoding(args); err != nil {
+		return err
+	}
 	var given commands
 	helped := false
 	parsed, err := kong.Must(&given,

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/acgregate/acgen/analysis/lint"
 	"github.com/acgregate/acgen/cmd/internal/admin/connect"
 	"github.com/acgregate/acgen/cmd/internal/admin/transfer"
 	"github.com/acgregate/acgen/runtime/antidotetest"
@@ -29,6 +30,9 @@ func (c *copyCommand) Run(e *env) error {
 	}
 	if c.To == "" {
 		return errors.New("name the store to copy into with --to or ACADMIN_TO")
+	}
+	if err := c.remindOfRaces(e); err != nil {
+		return err
 	}
 	from, err := e.connect(e.Store, false)
 	if err != nil {
@@ -59,4 +63,23 @@ func (c *copyCommand) Run(e *env) error {
 	}
 	_, err = fmt.Fprintln(e.stdout)
 	return err
+}
+
+// remindOfRaces is for a move to Antidote, where the races that a spec has accepted on an SQL store can happen.
+func (c *copyCommand) remindOfRaces(e *env) error {
+	if connect.AntidoteNodes(c.To) == nil {
+		return nil
+	}
+	const remedy = "Such races can happen on Antidote: remove that comment, and run `acgen check` before you start the application."
+	if e.Spec == "" {
+		fmt.Fprintln(e.stderr, "note: no spec is given, so see whether yours has `// accept races:`.", remedy)
+		return nil
+	}
+	if err := e.loadSpec(); err != nil {
+		return err
+	}
+	if reason, ok := lint.AcceptsRaces(e.policy); ok {
+		fmt.Fprintf(e.stderr, "warning: %s accepts races between replicas, because %q. %s\n", e.Spec, reason, remedy)
+	}
+	return nil
 }

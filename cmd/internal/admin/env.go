@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/acgregate/acgen/cmd/internal/admin/connect"
@@ -85,16 +86,35 @@ func (e *env) connect(name string, create bool) (*connect.Store, error) {
 	return store, err
 }
 
-// operator opens the store, which must exist unless create is set.
+// operator opens the store. Unless create is set it must exist, and be the policy's.
 func (e *env) operator(create bool) (*operator.Operator, error) {
 	if err := e.loadSpec(); err != nil {
 		return nil, err
 	}
 	store, err := e.connect(e.Store, create)
+	if err == nil && !create {
+		err = e.checkPolicy(store)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return operator.New(e.policy, store), nil
+}
+
+// store returns the store that operator has opened.
+func (e *env) store() *connect.Store { return e.opened[0] }
+
+// checkPolicy refuses a store that only other policies have used. Antidote cannot tell.
+func (e *env) checkPolicy(store *connect.Store) error {
+	if store.SQL == nil {
+		return nil
+	}
+	buckets, err := operator.Buckets(e.ctx, store.Store)
+	if err != nil || len(buckets) == 0 || slices.Contains(buckets, e.policy.Bucket) {
+		return err
+	}
+	return fmt.Errorf("the store holds nothing of the policy %s, whose bucket is %q, but only %q: is %s the right spec?\n"+ //nolint:revive,staticcheck // It is only printed.
+		"To add this policy to the store, run `acadmin grant` or `acadmin reindex` with --create.", e.policy.Name, e.policy.Bucket, buckets, e.Spec)
 }
 
 // creation is the flag of the commands that can be the first to use a store.

@@ -29,7 +29,7 @@ func TestStoredTextCannotSteerATerminal(t *testing.T) {
 	quoted := strconv.Quote(text)
 	folder := "Folder(" + quoted + ")"
 	run("grant", "--create", folder, "owner", text)
-	run("assign", folder+".labels["+quoted+"]", text+"\xff")
+	run("assign", folder+".labels["+quoted+"]", text)
 	run("assign", `Folder("a").parent`, text)
 	for _, format := range []string{"--format=text", "--format=json"} {
 		run("holders", folder, format)
@@ -37,7 +37,8 @@ func TestStoredTextCannotSteerATerminal(t *testing.T) {
 		run("explain", quoted+` can read Folder("a")`, format)
 	}
 	var holdings []jsonHolding
-	storetest.Must(t, json.Unmarshal([]byte(run("roles", text, "--format=json")), &holdings))
+	_, shown, _ := strings.Cut(run("roles", text, "--format=json"), "\n") // after a warning about the name
+	storetest.Must(t, json.Unmarshal([]byte(shown), &holdings))
 	if len(holdings) != 1 || holdings[0].User != text || holdings[0].IDs[0] != text {
 		t.Errorf("JSON gives back %+v", holdings)
 	}

@@ -21,6 +21,7 @@ func (c roleChange) check(e *env) (lang.Place, error) {
 	if err != nil {
 		return place, err
 	}
+	e.noteOddName(c.User)
 	var roles []string
 	for _, role := range place.Object.Roles {
 		roles = append(roles, role.Name)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/cmd/internal/admin/connect"
+	"github.com/acgregate/acgen/cmd/internal/admin/operator"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime"
@@ -55,7 +56,8 @@ Example:
 }
 
 func (c *rolesCommand) Run(e *env) error {
-	o, err := e.operator(false)
+	e.noteOddName(c.User)
+	o, err := e.roleOperator()
 	if err != nil {
 		return err
 	}
@@ -74,6 +76,15 @@ type jsonHolding struct {
 	Held       []string `json:"held"`
 	Contested  []string `json:"contested"`
 	Undeclared []string `json:"undeclared"`
+}
+
+// roleOperator is operator for the commands that go through all of a user's roles.
+func (e *env) roleOperator() (*operator.Operator, error) {
+	o, err := e.operator(false)
+	if err != nil {
+		return nil, err
+	}
+	return o, o.FindDroppedTypes(e.ctx, e.store().Store)
 }
 
 func (e *env) showHoldings(f format, holdings []runtime.Holding, ifNone string) error {
@@ -97,7 +108,11 @@ func (e *env) warnOfOldGrants() {
 	}
 }
 
+// objectOf spells a holding's object. That of a dropped type has only its key.
 func objectOf(h runtime.Holding) string {
+	if h.Type == "" {
+		return strconv.Quote(h.Object.Key) + " (of an undeclared type)"
+	}
 	return spell.Object(lang.Place{Object: &lang.Object{Decl: lang.Decl{Name: h.Type}}, IDs: h.IDs})
 }
 

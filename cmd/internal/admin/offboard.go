@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/cmd/internal/admin/operator"
+	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -14,7 +15,7 @@ import (
 
 // change runs work on the store, or in a dry run on a rehearsal of it.
 func (d dryRun) change(e *env, work func(*operator.Operator) error) error {
-	o, err := e.operator(false)
+	o, err := e.roleOperator()
 	if err != nil {
 		return err
 	}
@@ -31,7 +32,7 @@ type offboardCommand struct {
 }
 
 func (*offboardCommand) Help() string {
-	return `Bans stay. A role that can both give and take access is left contested, so that it only takes. Data that names the user, such as a set of readers, is not changed.
+	return `Bans stay. A role that can both give and take access is left contested, so that it only takes. It shows what each role that is left still does, and which objects lose their last owner. Data that names the user, such as a set of readers, is not changed.
 
 Example:
 
@@ -39,79 +40,80 @@ Example:
 }
 
 func (c *offboardCommand) Run(e *env) error {
+	e.noteOddName(c.User)
 	return c.change(e, func(o *operator.Operator) error {
 		had, left, err := o.Offboard(e.ctx, c.User)
 		if err != nil {
 			return err
 		}
-		kept := map[crdt.Object]runtime.Permissions{}
-		for _, h := range left {
-			kept[h.Object] = h.Permissions
+		if len(had) == 0 {
+			fmt.Fprintf(e.stderr, "warning: %q has no roles under the policy %s: check the name and the spec\n", c.User, e.policy.Name)
 		}
-		revoked := 0
-		for _, h := range had {
-			still := kept[h.Object]
-			for _, role := range slices.Concat(h.Held, h.Contested) {
-				if still.Role(role) == runtime.False {
-					revoked++
-					fmt.Fprintf(e.stdout, "%s %s on %s\n", c.did("revoke", "revoked"), role, objectOf(h))
-				}
-			}
-		}
-		for _, h := range left {
-			fmt.Fprintf(e.stdout, "%s %s on %s\n", c.did("leave", "left"), strings.Join(rolesOf(h), ", "), objectOf(h))
-		}
-		_, err = fmt.Fprintf(e.stdout, "%s %s from %q; data that names this user stays as it is\n",
-			c.did("revoke", "revoked"), count(revoked, "role"), c.User)
-		return err
-	})
-}
-
-type pruneCommand struct {
-	dryRun `embed:""`
-	Object *string `xor:"whose" placeholder:"OBJECT" help:"Remove them from everyone on this object."`
-	User   *string `xor:"whose" placeholder:"USER" help:"Remove them from this user on every object."`
-}
-
-func (*pruneCommand) Help() string {
-	return `An undeclared role counts for nothing, but would count again if a spec brought its name back. With an outdated spec, current roles and bans look undeclared, so try --dry-run first.
-
-Example:
-
-    acadmin prune --object 'Folder("plans")' --dry-run`
-}
-
-func (c *pruneCommand) Run(e *env) (err error) {
-	var place lang.Place
-	switch {
-	case c.Object != nil:
-		if place, err = e.object("--object", *c.Object); err != nil {
-			return err
-		}
-	case c.User == nil:
-		return errors.New("say whose roles to prune, with --object or --user")
-	}
-	return c.change(e, func(o *operator.Operator) (err error) {
-		var found []runtime.Holding
-		if c.Object != nil {
-			found, err = o.Holders(e.ctx, place)
-		} else {
-			found, err = o.RolesOf(e.ctx, *c.User)
-		}
-		if err == nil {
-			err = o.Prune(e.ctx, found)
-		}
+		revoked := c.showRevoked(e, had, left)
+		shielded := c.showLeft(e, left)
+		ownerless, err := o.Ownerless(e.ctx, had)
 		if err != nil {
 			return err
 		}
-		removed := 0
-		for _, h := range found {
-			for _, stored := range h.Undeclared {
-				removed++
-				fmt.Fprintf(e.stdout, "%s %q on %s from %q\n", c.did("remove", "removed"), stored, objectOf(h), h.User)
+		for _, h := range ownerless {
+			fmt.Fprintf(e.stdout, "%s %s with nobody in a creator role\n", c.did("leave", "left"), objectOf(h))
+		}
+		_, err = fmt.Fprintf(e.stdout, "%s %s from %q; data that names this user stays as it is\n",
+			c.did("revoke", "revoked"), count(revoked, "role"), c.User)
+		return errors.Join(shielded, err)
+	})
+}
+
+func (c *offboardCommand) showRevoked(e *env, had, left []runtime.Holding) (revoked int) {
+	kept := map[crdt.Object]runtime.Permissions{}
+	for _, h := range left {
+		kept[h.Object] = h.Permissions
+	}
+	for _, h := range had {
+		still := kept[h.Object]
+		for _, role := range slices.Concat(h.Held, h.Contested) {
+			if still.Role(role) == runtime.False {
+				revoked++
+				fmt.Fprintf(e.stdout, "%s %s on %s\n", c.did("revoke", "revoked"), role, objectOf(h))
 			}
 		}
-		_, err = fmt.Fprintln(e.stdout, c.did("remove", "removed"), count(removed, "undeclared role"))
-		return err
-	})
+	}
+	return revoked
+}
+
+// showLeft lists what is left, and then says once for each role what it does. It fails if one is a shield.
+func (c *offboardCommand) showLeft(e *env, left []runtime.Holding) (shielded error) {
+	type roleOf struct{ object, role string }
+	remains, undeclared := map[roleOf]bool{}, false
+	for _, h := range left {
+		fmt.Fprintf(e.stdout, "%s %s on %s\n", c.did("leave", "left"), strings.Join(rolesOf(h), ", "), objectOf(h))
+		for _, role := range slices.Concat(h.Held, h.Contested) {
+			remains[roleOf{h.Type, role}] = true
+		}
+		undeclared = undeclared || len(h.Undeclared) > 0
+	}
+	uses := plan.RoleUses(e.policy)
+	for _, object := range e.policy.Objects {
+		for _, role := range object.Roles {
+			if !remains[roleOf{object.Name, role.Name}] {
+				continue
+			}
+			c.showRestrictions(e, role)
+			if uses[role].Shields {
+				shielded = errors.Join(shielded, fmt.Errorf("%s.%s still shields %q from a ban or a revoke, but it also restricts that user: "+
+					"shut them out with `acadmin grant`, and then take it with `acadmin revoke`", object.Name, role.Name, c.User))
+			}
+		}
+	}
+	if undeclared {
+		fmt.Fprintln(e.stdout, "an undeclared role does nothing, and after a rollback can only take access away; `acadmin prune` removes it")
+	}
+	return shielded
+}
+
+func (*offboardCommand) showRestrictions(e *env, role *lang.Role) {
+	fmt.Fprintf(e.stdout, "%s.%s gives nothing, and still takes access away:\n", role.Object.Name, role.Name)
+	for _, rule := range plan.Restrictions(e.policy, role) {
+		fmt.Fprintf(e.stdout, "  line %d: %s\n", rule.Pos.Line, rule.Text)
+	}
 }

@@ -22,12 +22,16 @@ type Operator struct {
 	store  runtime.Store
 	types  *types
 	client *runtime.Client[none]
+	// dropped holds what FindDroppedTypes has found.
+	dropped []string
 }
 
 // New returns an operator.
 func New(policy *lang.Policy, store runtime.Store) *Operator {
-	return newAdjusted(policy, store, func(*runtime.Declaration) {})
+	return newAdjusted(policy, store, asDeclared)
 }
+
+func asDeclared(*runtime.Declaration) {}
 
 func newAdjusted(policy *lang.Policy, store runtime.Store, adjust func(*runtime.Declaration)) *Operator {
 	t := define(policy, adjust)
@@ -60,7 +64,35 @@ func (o *Operator) Rehearse(ctx context.Context, work func(*Operator) error) err
 		return err
 	}
 	defer func() { _ = tx.Abort(ctx) }()
-	return work(New(o.policy, rehearsal{tx}))
+	return work(o.within(tx))
+}
+
+// batchSize is about how many changes go into one transaction.
+const batchSize = 1000
+
+// batch runs work, which must be repeatable, in one transaction and so with one wait for the disk.
+// If that conflicts with the application, each step gets a transaction of its own, which the runtime retries.
+func (o *Operator) batch(ctx context.Context, work func(*Operator) error) error {
+	tx, err := o.store.Begin(ctx, o.client.Clock())
+	if err != nil {
+		return err
+	}
+	var clock runtime.Clock
+	if err = work(o.within(tx)); err == nil {
+		clock, err = tx.Commit(ctx)
+	}
+	_ = tx.Abort(ctx)
+	if o.client.Observe(clock); errors.Is(err, runtime.ErrConflict) {
+		return work(o)
+	}
+	return err
+}
+
+func (o *Operator) within(tx runtime.StoreTx) *Operator {
+	inner := *o
+	inner.store = rehearsal{tx}
+	inner.client = runtime.NewClient(inner.store, o.types, runtime.WithAttempts(1))
+	return &inner
 }
 
 // A rehearsal is a store all of whose transactions are the same one, which they cannot end.

@@ -209,3 +209,19 @@ func TestWritesAndIndexesAreThoseOfGeneratedCode(t *testing.T) {
 		t.Fatalf("after a rebuild the store holds\n%s\nwant\n%s", got, want)
 	}
 }
+
+func TestOwnerlessNamesWhatLosesItsLastCreatorRole(t *testing.T) {
+	store := antidotetest.New()
+	w := newWorld(t, 1, store)
+	o := New(w.policy, store)
+	had, err := o.RolesOf(t.Context(), "ann")
+	storetest.Must(t, err)
+	shared := w.places[slices.IndexFunc(w.places, func(p lang.Place) bool { return p.Object.Name == "Space" })]
+	storetest.Must(t, o.Grant(t.Context(), shared, "owner", "cat"))
+	_, _, err = o.Offboard(t.Context(), "ann")
+	storetest.Must(t, err)
+	ownerless, err := o.Ownerless(t.Context(), had)
+	if err != nil || len(ownerless) != len(had)-1 || slices.ContainsFunc(ownerless, func(h runtime.Holding) bool { return h.Type == "Space" }) {
+		t.Errorf("of %+v, got %+v: %v", had, ownerless, err)
+	}
+}

@@ -2,6 +2,7 @@ package operator
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/acgregate/acgen/lang"
@@ -37,13 +38,23 @@ func (o *Operator) Holders(ctx context.Context, on lang.Place) (found []runtime.
 
 // RolesOf returns all the roles that a user has.
 func (o *Operator) RolesOf(ctx context.Context, user string) ([]runtime.Holding, error) {
-	return o.client.TrustedRolesOf(ctx, user)
+	declared, err := o.client.TrustedRolesOf(ctx, user)
+	if err != nil {
+		return nil, err
+	}
+	dropped, err := o.droppedRolesOf(ctx, user)
+	return append(declared, dropped...), err
 }
 
 // Offboard takes a user's roles away but for bans, and returns what the user had and what is left.
 func (o *Operator) Offboard(ctx context.Context, user string) (had, left []runtime.Holding, err error) {
 	if had, err = o.RolesOf(ctx, user); err != nil {
 		return nil, nil, err
+	}
+	for _, pattern := range o.dropped {
+		if err := o.droppedType(pattern, asDeclared).client.TrustedRevokeAll(ctx, user); err != nil {
+			return nil, nil, err
+		}
 	}
 	if err = o.client.TrustedRevokeAll(ctx, user); err != nil {
 		return nil, nil, err
@@ -52,25 +63,34 @@ func (o *Operator) Offboard(ctx context.Context, user string) (had, left []runti
 	return had, left, err
 }
 
-// Prune removes the undeclared roles of the holdings.
-func (o *Operator) Prune(ctx context.Context, holdings []runtime.Holding) error {
-	// The runtime revokes only what is declared. No spec can give a role a name with this prefix.
-	const prefix = "undeclared:"
-	wider := o.variant(func(d *runtime.Declaration) {
-		for _, h := range holdings {
-			for _, stored := range h.Undeclared {
-				if h.Type == d.Name && !slices.Contains(d.Roles, prefix+stored) {
-					d.Roles, d.StoredAs[prefix+stored] = append(d.Roles, prefix+stored), stored
-				}
-			}
-		}
-	})
-	for _, h := range holdings {
-		for _, stored := range h.Undeclared {
-			if err := wider.client.TrustedRevoke(ctx, runtime.RoleOn{Role: prefix + stored, Object: h.Object}, h.User); err != nil {
-				return plainly(err)
+// Ownerless returns those of the holdings that had a creator role of an object on which nobody now holds one.
+func (o *Operator) Ownerless(ctx context.Context, had []runtime.Holding) (ownerless []runtime.Holding, err error) {
+	creatorRoles := map[string][]string{}
+	for _, object := range o.policy.Objects {
+		for _, role := range object.Roles {
+			if role.Creator {
+				creatorRoles[object.Name] = append(creatorRoles[object.Name], role.Name)
 			}
 		}
 	}
-	return nil
+	for _, h := range had {
+		owns := func(roles []string) bool {
+			return slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(creatorRoles[h.Type], role) })
+		}
+		if !owns(h.Held) && !owns(h.Contested) {
+			continue
+		}
+		var holders []runtime.Holding
+		switch err := o.client.View(ctx, actingUser, none{}, func(tx *runtime.Tx[none]) (err error) {
+			holders, err = tx.Holders(h.Object)
+			return err
+		}); {
+		case errors.Is(err, runtime.ErrNotFound):
+		case err != nil:
+			return nil, err
+		case !slices.ContainsFunc(holders, func(other runtime.Holding) bool { return owns(other.Held) }):
+			ownerless = append(ownerless, h)
+		}
+	}
+	return ownerless, nil
 }

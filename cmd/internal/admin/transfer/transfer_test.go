@@ -132,3 +132,53 @@ func TestAChangeDuringTheCopyFailsIt(t *testing.T) {
 		}
 	}
 }
+
+// weighing notes the most elements and values that one update has held.
+type weighing struct {
+	runtime.Store
+	runtime.StoreTx
+	most *int
+}
+
+func (w weighing) Begin(ctx context.Context, after runtime.Clock) (_ runtime.StoreTx, err error) {
+	w.StoreTx, err = w.Store.Begin(ctx, after)
+	return w, err
+}
+
+func (w weighing) Update(ctx context.Context, updates []crdt.Update) error {
+	for _, u := range updates {
+		*w.most = max(*w.most, weight(u.Op))
+	}
+	return w.StoreTx.Update(ctx, updates)
+}
+
+func weight(op crdt.Op) (n int) {
+	switch op := op.(type) {
+	case crdt.Add:
+		return len(op)
+	case crdt.MapUpdate:
+		for _, entry := range op.Updates {
+			n += weight(entry.Op)
+		}
+		return n
+	}
+	return 1
+}
+
+func TestLargeSetsAndMapsGoInPieces(t *testing.T) {
+	var elements crdt.Add
+	var entries crdt.MapUpdate
+	for i := range 2500 {
+		elements = append(elements, fmt.Sprint("e", i))
+		entries.Updates = append(entries.Updates, crdt.EntryUpdate{Key: crdt.MapKey{Key: elements[i], Type: crdt.Counter}, Op: crdt.Increment(1)})
+	}
+	set, nested := crdt.Object{Bucket: "b", Key: "set", Type: crdt.Set}, crdt.Object{Bucket: "b", Key: "map", Type: crdt.Map}
+	from, to := sqltest.SQLite.OpenAt(t, sqltest.SQLite.Source(t)), weighing{Store: antidotetest.New(), most: new(int)}
+	storetest.Commit(t, storetest.Begin(t, from, nil), crdt.Update{Object: set, Op: elements},
+		crdt.Update{Object: nested, Op: crdt.At([]crdt.MapKey{{Key: "a", Type: crdt.Map}, {Key: "b", Type: crdt.RWSet}}, elements)},
+		crdt.Update{Object: nested, Op: crdt.At([]crdt.MapKey{{Key: "c", Type: crdt.Map}}, entries)})
+	if _, err := job(from, to).Copy(t.Context(), false); err != nil || *to.most != 1000 {
+		t.Fatalf("the largest update held %d: %v", *to.most, err)
+	}
+	wantSame(t, from, to.Store, []crdt.Object{set, nested})
+}

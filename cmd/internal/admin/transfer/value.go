@@ -40,34 +40,57 @@ func size(v crdt.Value) int {
 
 func updatesFor(items []sqlstore.Item) (updates []crdt.Update) {
 	for _, item := range items {
-		for _, op := range opsFor(item.Value) {
-			updates = append(updates, crdt.Update{Object: item.Object, Op: op})
+		for _, p := range piecesFor(item.Value) {
+			for _, op := range p.ops {
+				updates = append(updates, crdt.Update{Object: item.Object, Op: op})
+			}
 		}
 	}
 	return updates
 }
 
-// opsFor returns the operations that give an empty CRDT a value which is not empty. There are several only for a
-// register with several values. On one replica that must be a map's entry, where they stay apart within one update.
-func opsFor(v crdt.Value) (ops []crdt.Op) {
+// maxPiece bounds the elements and entries of one operation. Antidote works out a large operation again at every
+// read, in time that grows with its square, while it remembers the result of several small ones.
+const maxPiece = 1000
+
+// A piece is a part of one update, and what that weighs. It has several operations only for a register with several
+// values. On one replica that must be a map's entry, where they stay apart within one update.
+type piece struct {
+	ops    []crdt.Op
+	weight int
+}
+
+// piecesFor returns what gives an empty CRDT a value which is not empty.
+func piecesFor(v crdt.Value) (pieces []piece) {
 	switch t := v.Type; {
 	case t.IsCounter():
-		return []crdt.Op{crdt.Increment(v.Count)}
+		return []piece{{[]crdt.Op{crdt.Increment(v.Count)}, 1}}
 	case t.IsFlag():
-		return []crdt.Op{crdt.SetFlag(true)}
+		return []piece{{[]crdt.Op{crdt.SetFlag(true)}, 1}}
 	case t.IsSet():
-		return []crdt.Op{crdt.Add(v.Strings)}
-	case t.IsRegister():
-		for _, s := range v.Strings {
-			ops = append(ops, crdt.Assign(s))
+		for elements := range slices.Chunk(v.Strings, maxPiece) {
+			pieces = append(pieces, piece{[]crdt.Op{crdt.Add(elements)}, len(elements)})
 		}
-		return ops
+		return pieces
+	case t.IsRegister():
+		whole := piece{weight: 1}
+		for _, s := range v.Strings {
+			whole.ops = append(whole.ops, crdt.Assign(s))
+		}
+		return []piece{whole}
 	}
 	var update crdt.MapUpdate
+	weight := 0
 	for _, e := range v.Entries {
-		for _, op := range opsFor(e.Value) {
-			update.Updates = append(update.Updates, crdt.EntryUpdate{Key: crdt.MapKey{Key: e.Key, Type: e.Value.Type}, Op: op})
+		for i, inner := range piecesFor(e.Value) {
+			if i > 0 || weight+inner.weight > maxPiece {
+				pieces, update, weight = append(pieces, piece{[]crdt.Op{update}, weight}), crdt.MapUpdate{}, 0
+			}
+			for _, op := range inner.ops {
+				update.Updates = append(update.Updates, crdt.EntryUpdate{Key: crdt.MapKey{Key: e.Key, Type: e.Value.Type}, Op: op})
+			}
+			weight += inner.weight
 		}
 	}
-	return []crdt.Op{update}
+	return append(pieces, piece{[]crdt.Op{update}, weight})
 }

@@ -1,0 +1,74 @@
+package operator
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/sqlstore"
+)
+
+// This file reads an SQL store's keys, which docs/storage.md describes.
+
+// Buckets returns the buckets of the policies that have used a store, sorted. It finds none on Antidote.
+func Buckets(ctx context.Context, store runtime.Store) (buckets []string, err error) {
+	tx, err := store.Begin(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = tx.Abort(ctx) }()
+	if lister, ok := tx.(interface {
+		Buckets(context.Context) ([]string, error)
+	}); ok {
+		buckets, err = lister.Buckets(ctx)
+	}
+	for i, prefixed := range buckets {
+		_, buckets[i], _ = strings.Cut(prefixed, ":")
+	}
+	return slices.Compact(slices.Sorted(slices.Values(buckets))), err
+}
+
+// stored is an object's data, or else one user's roles on it.
+type stored struct {
+	object crdt.Object
+	// definition is nil if the spec no longer declares the object's type.
+	definition *runtime.LayerDefinition
+	user       string
+	roles      []string
+}
+
+func (o *Operator) eachStored(ctx context.Context, store *sqlstore.Store, visit func(stored)) error {
+	for item, err := range store.All(ctx) {
+		if err != nil {
+			return err
+		}
+		found := stored{object: crdt.Object{Bucket: o.policy.Bucket, Key: item.Object.Key}}
+		switch item.Object.Bucket {
+		case "data:" + o.policy.Bucket:
+		case "perm:" + o.policy.Bucket:
+			found.object.Key, found.user = splitPermissionKey(item.Object.Key)
+			for _, set := range item.Value.Strings {
+				found.roles = append(found.roles, strings.Split(strings.ReplaceAll(set, "?", ""), " ")[1:]...)
+			}
+		default:
+			continue
+		}
+		if found.definition = o.types.schema.Match(found.object); found.definition != nil {
+			found.object.Type = found.definition.Declaration().Data.Type
+		}
+		visit(found)
+	}
+	return nil
+}
+
+func splitPermissionKey(stored string) (key, user string) {
+	digits, rest, _ := strings.Cut(stored, ":")
+	n, err := strconv.Atoi(digits)
+	if err != nil || n < 0 || n >= len(rest) {
+		return "", ""
+	}
+	return rest[:n], rest[n+1:]
+}
