@@ -148,7 +148,7 @@ var siteDefinition = runtime.Define(runtime.Declaration{
 	Key:         "site",
 	Data:        runtime.Shape{Type: crdt.Map},
 	Roles:       []string{"admin", "departed"},
-	Restrictive: []string{"admin", "departed"},
+	Restrictive: []string{"departed"},
 	Bans:        []string{"departed"},
 })
 
