@@ -258,9 +258,24 @@ func (c *checker) use(name, declared Pos) {
 func (c *checker) objectNamed(name string, pos Pos) *object {
 	o := c.byName[name]
 	if o == nil {
-		c.report(faultAt(pos, "unknown-name", "there is no object %s", quote(name)).near(name, maps.Keys(c.byName)))
+		f := faultAt(pos, "unknown-name", "there is no object %s", quote(name))
+		if advice := c.callAdvice(name); advice != "" {
+			c.report(f.suggest("%s", advice))
+		} else {
+			c.report(f.near(name, maps.Keys(c.byName)))
+		}
 		return nil
 	}
 	c.use(pos, o.Pos)
 	return o
+}
+
+// callAdvice answers a name that stands where an object belongs, and was probably meant as a function.
+func (c *checker) callAdvice(name string) string {
+	named := func(let *syntax.Let) bool { return let.Name.Text == name }
+	if slices.ContainsFunc(c.file.Lets, named) ||
+		slices.ContainsFunc(c.file.Objects, func(o *syntax.Object) bool { return slices.ContainsFunc(o.Lets, named) }) {
+		return syntax.NoParameters
+	}
+	return syntax.PatternAdvice(name)
 }

@@ -65,8 +65,6 @@ func stray(r rune) (code, message, suggestion string) {
 	return "bad-character", "the character " + shown + " has no meaning here", habits[r]
 }
 
-const noArithmetic = "there is no arithmetic: let the application work the value out, and store it or pass it in the context"
-
 // habits answers the signs that other languages, and word processors, have taught people.
 var habits = map[rune]string{
 	'\'': `strings stand in double quotes: "`,
@@ -78,7 +76,8 @@ var habits = map[rune]string{
 	'/':  "comments start with `//`",
 	';':  "a line break ends an item",
 	'_':  "a name starts with a letter",
-	'-':  "a name holds only letters, digits and `_`, and there is no arithmetic",
+	'-':  "a name holds only letters, digits and `_`, and " + noArithmetic,
+	'~':  noPatterns,
 	'+':  noArithmetic,
 	'%':  noArithmetic,
 	'–':  "write a plain minus: -",

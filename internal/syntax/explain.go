@@ -34,9 +34,6 @@ func (p *parser) unexpected(at lexer.Position, prod wording) {
 	p.report(Error{PosOf(found), "syntax", message, cmp.Or(advice(before, found), prod.form)})
 }
 
-// ClockAdvice answers those who look for the time.
-const ClockAdvice = "a spec has no clock: declare `context { required now: int }`, and use `context.now`"
-
 const (
 	aName  = "a name"
 	aPlace = "an object or `context`"
@@ -183,7 +180,9 @@ func advice(before []lexer.Token, found lexer.Token) string {
 	}
 	first, last := before[0], before[len(before)-1]
 	inCondition := hasCondition(first)
-	switch {
+	switch missing := lacking(before, found); {
+	case missing != "":
+		return missing
 	case inQuantifier(before, found) != "":
 		return "a quantifier is written like `some t in teams: Team(t).member`"
 	case found.Value == "(" && inCondition && len(before) > 1 && before[len(before)-2].Value == ".":
@@ -230,6 +229,8 @@ func (p *parser) misplaced(want string, starters ...string) {
 	switch {
 	case found.Value == "}":
 		suggestion = "it closes no block"
+	case startsImport(found) && next.Value != ":":
+		suggestion = noImports
 	case found.Value == "only":
 		suggestion = "a rule goes on over a line break only before `if`, `and` or `or`, or after a comma or an operator"
 	case found.Value == "policy":
@@ -244,7 +245,7 @@ func (p *parser) misplaced(want string, starters ...string) {
 			suggestion = fieldForm.form
 		}
 	}
-	if found.Type != faultyToken && next.Type != faultyToken {
+	if found.Type != faultyToken && (next.Type != faultyToken || suggestion == noImports) {
 		p.report(Error{PosOf(found), "syntax", fmt.Sprintf("expected %s, found %s", want, describe(found)), suggestion})
 	}
 	p.skipItem()

@@ -56,8 +56,8 @@ func Parse(text string) *File {
 		return p.File
 	}
 	spoiled := false // A faulty line may be the header, or come before it.
-	for p.more() && p.peek(0).Type == faultyToken {
-		p.skipItem()
+	for p.more() && (p.peek(0).Type == faultyToken || startsImport(p.peek(0))) {
+		p.misplaced("`policy`")
 		spoiled = true
 	}
 	if p.peek(0).Value == "policy" {

@@ -95,6 +95,9 @@ func (s *scanner) step() {
 		s.emit(signToken, s.rest[:1], 1)
 	default:
 		code, message, suggestion := stray(r)
+		if r == '/' && isDigit(strings.TrimLeft(s.rest[1:], " "), 0) {
+			suggestion = noArithmetic
+		}
 		s.spoil(Error{s.pos, code, message, suggestion})
 	}
 }
@@ -170,11 +173,14 @@ func (s *scanner) number() {
 	after := strings.TrimLeftFunc(s.rest[1:], func(r rune) bool { return InName(r) || r == '.' })
 	text := s.rest[:len(s.rest)-len(after)]
 	if _, err := strconv.ParseInt(text, 10, 64); err != nil {
-		message := Quote(text) + " is not a whole number"
-		if strings.Trim(text, "-0123456789") == "" {
-			message = Quote(text) + " does not fit in 64 bits"
+		message, suggestion := Quote(text)+" is not a whole number", noUnits
+		switch strings.Trim(text, "-0123456789") {
+		case "":
+			message, suggestion = Quote(text)+" does not fit in 64 bits", ""
+		case ".":
+			suggestion = noFractions
 		}
-		s.spoil(Error{s.pos, "bad-number", message, ""})
+		s.spoil(Error{s.pos, "bad-number", message, suggestion})
 		return
 	}
 	s.emit(intToken, text, len(text))
