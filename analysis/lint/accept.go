@@ -69,6 +69,17 @@ func (l *linter) applyAccepts(complete func(code string) bool) []Accepted {
 	return accepted
 }
 
+// linesAccepting returns the lines that have an accept comment for a code.
+func (l *linter) linesAccepting(code string) map[int]bool {
+	lines := map[int]bool{}
+	for i, comment := range l.policy.Comments {
+		if named, _, ok := parseAccept(comment.Text); ok && named == code {
+			lines[lineMeant(l.policy.Comments[i:])] = true
+		}
+	}
+	return lines
+}
+
 // lineMeant returns the line that the first of the comments is about: its own, or the one after its block.
 func lineMeant(comments []lang.Comment) int {
 	line := comments[0].Pos.Line

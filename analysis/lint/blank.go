@@ -15,6 +15,8 @@ import (
 // It has the rules as they stand without the value, and with it.
 type blank struct {
 	without, with *rewriter
+	// unannounced, if it is not nil, is like without, and also leaves out the flags that say that the value is there.
+	unannounced *rewriter
 }
 
 // suspect is a clause that depends on a blank.
@@ -33,7 +35,7 @@ type suspect struct {
 // checkBlanks asks the solver for a request that is allowed only because a value was left out.
 func (l *linter) checkBlanks(ctx context.Context) {
 	suspects := slices.Concat(l.contextSuspects(), l.referenceSuspects(), l.everySuspects())
-	encoders := map[*lang.Object]*symbolic.Encoder{}
+	encoders := encoders{}
 	symbolic.InTurn(ctx, len(suspects), func(ctx context.Context, i int) {
 		s := suspects[i]
 		for _, a := range s.actions {
@@ -41,10 +43,15 @@ func (l *linter) checkBlanks(ctx context.Context) {
 			if l.warned[s.finding] || !permitted(a) || s.reference != nil && a.Node == s.reference && a.Verb != lang.Read {
 				continue
 			}
-			if encoders[a.Object] == nil {
-				encoders[a.Object] = symbolic.New(a.Object, symbolic.Twins{})
+			e := encoders.of(a.Object)
+			opens, err := l.opensAction(ctx, s, e, a)
+			if (opens || err != nil) && s.unannounced != nil {
+				l.excused = append(l.excused, s.finding)
+				whole := s
+				whole.without = s.unannounced
+				opens, err = l.opensAction(ctx, whole, e, a)
 			}
-			if opens, err := l.opensAction(ctx, s, encoders[a.Object], a); opens || err != nil {
+			if opens || err != nil {
 				l.warnOfBlank(s, a, err)
 			}
 		}
@@ -76,57 +83,26 @@ func (l *linter) warnOfBlank(s suspect, a *lang.Action, doubt error) {
 	if doubt != nil {
 		effect = fmt.Sprintf("whether that gets users past %s is unknown: %s", s.rule(), symbolic.Reason(doubt))
 	}
-	if s.every != nil {
+	switch {
+	case s.every != nil:
 		l.warnOfEvery(s, effect)
-		return
+	case s.field != nil:
+		l.warnOfContext(s, effect)
+	default:
+		l.warnOfReference(s, effect)
 	}
-	if f := s.field; f != nil {
-		l.warn(s.code, s.pos,
-			fmt.Sprintf("declare it as `required %s: %s`, which refuses a transaction that leaves it out", f.Name, either(f.Type == lang.Int, "int", "text")),
-			"context.%s is %s if the application leaves it out, as Transact does, and %s", f.Name, either(f.Type == lang.Int, "0", `""`), effect)
-		return
+}
+
+// warnOfReference offers both readings of an unset register, since the spec does not tell which is meant.
+func (l *linter) warnOfReference(s suspect, effect string) {
+	closed, open := "also require `%[1]s is not empty`", "write that part as `(%[1]s is empty or ...)`"
+	if s.clause.Rule.Kind == lang.Deny {
+		closed, open = "also deny if `%[1]s is empty`", "write that part as `(%[1]s is not empty and ...)`"
 	}
-	test := "`" + s.reference.Path() + " is " + either(s.clause.Rule.Kind == lang.Deny, "empty`", "not empty`")
 	l.warn(s.code, s.pos,
-		either(s.clause.Rule.Kind == lang.Deny, "also deny if ", "also require ")+test+" in "+s.reference.Object.Name+
-			"; if it is meant, "+howToAccept(unsetReference),
+		fmt.Sprintf("say in %[2]s what an unset %[1]s means: if it should give no access, "+closed+"; if it should be no obstacle, "+open,
+			s.reference.Path(), s.reference.Object.Name),
 		"while %s is unset, no role is held behind it and all data there is empty, and %s", spell.Node(s.reference), effect)
-}
-
-func (l *linter) contextSuspects() []suspect {
-	var suspects []suspect
-	blanks := map[*lang.ContextField]blank{}
-	for _, g := range l.guards {
-		operands := operandsOf(g.atom)
-		for _, x := range operands {
-			value, ok := x.(*lang.ContextValue)
-			if !ok || !g.decides() || value.Field.Required || value.Field.Type == lang.Bool {
-				continue
-			}
-			f := value.Field
-			if blanks[f].with == nil {
-				blanks[f] = zeroed(f)
-			}
-			s := suspect{guard: g, blank: blanks[f], finding: finding{zeroContext, f.Pos}, field: f}
-			// A clock that must be past a stored time is safe at 0, although a negative one would open even less.
-			if f.Type == lang.Int && !slices.ContainsFunc(operands, is[*lang.IntLit]) {
-				s.given = &lang.Compare{Op: lang.Greater, X: value, Y: &lang.IntLit{}}
-			}
-			suspects = append(suspects, s)
-		}
-	}
-	return suspects
-}
-
-func zeroed(f *lang.ContextField) blank {
-	zero := either[lang.Operand](f.Type == lang.Int, &lang.IntLit{}, &lang.TextLit{})
-	return blank{
-		without: newRewriter(func(x lang.Operand, _ bool) lang.Operand {
-			value, ok := x.(*lang.ContextValue)
-			return either(ok && value.Field == f, zero, nil)
-		}),
-		with: newRewriter(keepOperand),
-	}
 }
 
 func (l *linter) referenceSuspects() []suspect {

@@ -25,7 +25,13 @@ func (l *linter) checkClaiming() {
 		}
 		for _, a := range g.actions {
 			r := race{g, marker.Node, a}
-			if permitted(a) && (marker.Of == nil && l.takesMarker(r) || l.takesAndMarks(r)) {
+			if !permitted(a) {
+				continue
+			}
+			takes := marker.Of == nil && l.takesMarker(r)
+			if takes && l.isOptionalCondition(r) {
+				l.excused = append(l.excused, finding{claimIfEmpty, g.clause.Rule.Pos}, finding{claimAfterDelete, g.clause.Rule.Pos})
+			} else if takes || l.takesAndMarks(r) {
 				l.warnOfRace(r)
 				l.checkSecondClaim(r)
 			}
@@ -73,6 +79,34 @@ func (l *linter) takesMarker(r race) bool {
 		return false
 	}
 	return r.clause.Rule.Kind == lang.Deny || len(l.rivals(r, r.clause)) > 0
+}
+
+// isOptionalCondition reports whether an empty marker only means that there is no condition to meet, as in
+// `ip is empty or ip == context.ip`. Nobody takes anything by filling it, if the marker never says who has access,
+// and it is just one of the things that users who are already chosen may edit.
+func (l *linter) isOptionalCondition(r race) bool {
+	if _, asksEmpty := r.atom.(*lang.IsEmpty); !asksEmpty || slices.ContainsFunc(lang.Operands(r.clause.Cond), is[*lang.Value]) {
+		return false
+	}
+	editsMore := slices.ContainsFunc(r.marker.Object.Clauses, func(c *lang.Clause) bool {
+		return c.Rule == r.clause.Rule && slices.ContainsFunc(r.marker.Object.Actions, func(a *lang.Action) bool {
+			return fills(a) && !r.marker.Contains(a.Node) && (slices.Contains(a.Allows, c) || slices.Contains(a.Denies, c))
+		})
+	})
+	openToAll := slices.ContainsFunc(r.prize.Allows, func(allow *lang.Clause) bool {
+		return (allow == r.clause || forbids(r.clause)) && slices.ContainsFunc(l.rivals(r, allow), func(s standing) bool { return !s.special() })
+	})
+	tested := false
+	for _, g := range l.guards {
+		if _, asksEmpty := g.atom.(*lang.IsEmpty); asksEmpty || !g.decides() || !slices.Contains(dataOf(g.atom), r.marker) {
+			continue
+		}
+		if _, ofNamedUser := g.atom.(*lang.Has); ofNamedUser || l.questionsOf(g.atom).personal() {
+			return false
+		}
+		tested = tested || g.opens && slices.Contains(g.actions, r.prize)
+	}
+	return tested && editsMore && !openToAll
 }
 
 // takesAndMarks reports whether users take a role, a register or a place in a set for themselves, and then mark it as taken.

@@ -92,6 +92,14 @@ func beneath(c lang.Cond) []lang.Cond {
 	return lang.Parts(c)
 }
 
+// outermostAtoms lists what is left of a condition without its `not`, `and` and `or`.
+func outermostAtoms(c lang.Cond) []lang.Cond {
+	if parts := lang.Parts(c); parts != nil {
+		return slices.Concat(each(parts, outermostAtoms)...)
+	}
+	return []lang.Cond{c}
+}
+
 // decides reports whether the guard belongs to an allow or a deny, not to a claim.
 func (g guard) decides() bool {
 	return g.clause.Rule.Kind == lang.Allow || g.clause.Rule.Kind == lang.Deny

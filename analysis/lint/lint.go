@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acgregate/acgen/analysis/internal/symbolic"
 	"github.com/acgregate/acgen/analysis/prover"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
@@ -40,6 +41,9 @@ const (
 	looseQuantifier   = "loose-quantifier"
 	emptyEvery        = "empty-every"
 	leftOutVerb       = "left-out-verb"
+	creatorRole       = "creator-role"
+	groupLockout      = "group-lockout"
+	openListing       = "open-listing"
 	sameIDName        = "same-id-name"
 	placeholderKey    = "placeholder-key"
 	emptyMapTest      = "empty-map-test"
@@ -63,7 +67,8 @@ const (
 var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
 	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
-	looseQuantifier, emptyEvery, leftOutVerb, emptyMapTest, unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
+	looseQuantifier, emptyEvery, leftOutVerb, creatorRole, groupLockout, openListing, emptyMapTest,
+	unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
 }, searchCodes...)
 
@@ -96,6 +101,9 @@ func review(ctx context.Context, policy *lang.Policy, searched []lang.Diagnostic
 	l.checkReplication()
 	l.checkClaiming()
 	l.checkSelfService()
+	l.mergeSelfService()
+	l.checkLockouts()
+	l.checkListings()
 	l.checkMissingRoles()
 	l.checkQuantifiers()
 	l.checkKeys()
@@ -106,6 +114,7 @@ func review(ctx context.Context, policy *lang.Policy, searched []lang.Diagnostic
 	l.checkTests()
 	l.checkBlanks(ctx)
 	l.checkLeftOutVerbs(ctx)
+	l.checkCreatorRoles(ctx)
 	l.warnings = slices.Concat(l.warnings, prover.Lints(ctx, policy), searched)
 	accepted = l.applyAccepts(func(code string) bool {
 		if slices.Contains(searchCodes, code) {
@@ -141,6 +150,8 @@ type linter struct {
 	warned   map[finding]bool
 	// excused holds the findings that proved harmless. They get no warning, but a comment may still accept them.
 	excused []finding
+	// causes holds all the causes of the self-service warning at each rule.
+	causes map[lang.Pos][]cause
 }
 
 type finding struct {
@@ -149,7 +160,7 @@ type finding struct {
 }
 
 func newLinter(policy *lang.Policy) *linter {
-	return &linter{policy: policy, standings: standings{}, asked: map[*lang.Let]questions{}, warned: map[finding]bool{}}
+	return &linter{policy: policy, standings: standings{}, asked: map[*lang.Let]questions{}, warned: map[finding]bool{}, causes: map[lang.Pos][]cause{}}
 }
 
 // warn keeps the first warning of each code at a place.
@@ -161,6 +172,16 @@ func (l *linter) warn(code string, pos lang.Pos, suggestion, format string, args
 	l.warnings = append(l.warnings, lang.Diagnostic{
 		File: l.policy.File, Pos: pos, Code: code, Warning: true, Message: fmt.Sprintf(format, args...), Suggestion: suggestion,
 	})
+}
+
+// encoders holds an Encoder for each object, so that questions about it share their work.
+type encoders map[*lang.Object]*symbolic.Encoder
+
+func (known encoders) of(o *lang.Object) *symbolic.Encoder {
+	if known[o] == nil {
+		known[o] = symbolic.New(o, symbolic.Twins{})
+	}
+	return known[o]
 }
 
 // declaredAt returns the place of the name that a node's type is written after.
@@ -229,6 +250,10 @@ func listed(names []string) string {
 	if len(names) > shown+1 {
 		names = append(names[:shown:shown], fmt.Sprint(len(names)-shown, " more"))
 	}
+	return joined(names)
+}
+
+func joined(names []string) string {
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]
 	}

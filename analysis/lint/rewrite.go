@@ -130,8 +130,8 @@ func (w *rewriter) ref(r *lang.Ref) *lang.Ref {
 	return either(changed.From == r.From && slices.Equal(changed.Args, r.Args), r, &changed)
 }
 
-func each[T any](items []T, change func(T) T) []T {
-	changed := make([]T, len(items))
+func each[T, U any](items []T, change func(T) U) []U {
+	changed := make([]U, len(items))
 	for i, item := range items {
 		changed[i] = change(item)
 	}

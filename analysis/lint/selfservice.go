@@ -10,6 +10,8 @@ import (
 // step is a write, a grant or a revocation by which a user may turn a guard in their own favour.
 type step struct {
 	guard
+	// read is the data of the guard that the write changes, or nil for a role.
+	read  *lang.Node
 	write *lang.Action
 	// allow lets the writer take the step.
 	allow  *lang.Clause
@@ -24,11 +26,11 @@ func (l *linter) checkSelfService() {
 		}
 		for _, n := range dataOf(g.atom) {
 			for _, write := range openingWrites(g, n) {
-				l.checkWriters(g, write)
+				l.checkWriters(g, n, write)
 			}
 		}
 		for _, change := range openingRoleChanges(g) {
-			l.checkWriters(g, change)
+			l.checkWriters(g, nil, change)
 		}
 	}
 }
@@ -67,22 +69,26 @@ func openingRoleChanges(g guard) []*lang.Action {
 	return changes
 }
 
-func (l *linter) checkWriters(g guard, write *lang.Action) {
+func (l *linter) checkWriters(g guard, read *lang.Node, write *lang.Action) {
 	if slices.ContainsFunc(write.Denies, func(c *lang.Clause) bool { return c.Rule == g.clause.Rule }) {
 		return // The deny protects its own guard.
 	}
 	for _, allow := range write.Allows {
 		found := finding{selfService, allow.Rule.Pos}
-		if write.Role == nil && trusted(allow) || l.sitewide(allow) || l.warned[found] {
+		if write.Role == nil && trusted(allow) || l.sitewide(allow) {
 			continue
 		}
 		for _, writer := range l.writers(allow, write) {
-			s := step{g, write, allow, writer}
+			s := step{g, read, write, allow, writer}
+			if slices.Contains(l.causes[found.pos], causeOf(s)) {
+				continue
+			}
 			switch gained := l.gain(s); {
 			case gained == nil:
 			case l.refused(s):
 				l.excused = append(l.excused, found)
 			default:
+				l.causes[found.pos] = append(l.causes[found.pos], causeOf(s))
 				l.warn(selfService, found.pos, s.fix()+"; if it is meant, "+howToAccept(selfService),
 					"users whom this rule lets %s can open other access to themselves: %s then lets them %s",
 					describe(write), g.rule(), describe(gained))

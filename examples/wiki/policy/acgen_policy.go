@@ -1099,10 +1099,10 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 
 // rulePositions says where each object's rules stand in the spec. Those at top level are under "".
 var rulePositions = map[string][]struct{ line, col int }{
-	"":          {{11, 1}, {12, 1}, {14, 1}},
-	"Site":      {{21, 2}},
-	"Team":      {{33, 2}, {34, 2}, {35, 2}, {36, 2}, {37, 2}},
-	"Workspace": {{49, 2}, {50, 2}, {51, 2}, {52, 2}},
-	"Page":      {{69, 2}, {70, 2}, {71, 2}, {72, 2}},
-	"Link":      {{84, 2}},
+	"":          {{11, 1}, {12, 1}, {15, 1}},
+	"Site":      {{22, 2}},
+	"Team":      {{34, 2}, {35, 2}, {36, 2}, {37, 2}, {38, 2}},
+	"Workspace": {{50, 2}, {51, 2}, {52, 2}, {53, 2}},
+	"Page":      {{70, 2}, {71, 2}, {72, 2}, {73, 2}},
+	"Link":      {{85, 2}},
 }
