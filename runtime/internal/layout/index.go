@@ -107,3 +107,15 @@ func FieldName(pattern string, path []crdt.MapKey) string {
 
 // Stamps returns the set that says which indexes the writers to a bucket have kept.
 func Stamps(bucket string) crdt.Object { return set(referrersPrefix+bucket, "stamps") }
+
+// IsIndex reports whether a stored object is a set of index entries, which an SQL store keeps as one row each.
+// What it says of an object is part of that store's format.
+func IsIndex(stored crdt.Object) bool {
+	switch stored.Bucket[:min(len(stored.Bucket), len(holdersPrefix))] {
+	case holdersPrefix, rolesPrefix, cataloguePrefix:
+		return stored.Type == crdt.Set
+	case referrersPrefix:
+		return stored.Type == crdt.Set && stored.Key != Stamps("").Key
+	}
+	return false
+}
