@@ -2,40 +2,22 @@ package compat
 
 import (
 	"errors"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/acgregate/acgen/golden/code/office"
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/test/internal/release"
 )
 
-// format1Release is the commit that wrote storage format 1.
-const format1Release = "ae2c063"
-
-// buildOldServer compiles testdata/oldserver against the release's own runtime and generated code.
-func buildOldServer(t *testing.T) string {
-	dir := t.TempDir()
-	archive := filepath.Join(dir, "release.tar")
-	if exec.CommandContext(t.Context(), "git", "-C", "../..", "archive", "-o", archive, format1Release).Run() != nil {
-		t.Skip("this copy of the project lacks the release's commit")
-	}
-	storetest.Must(t, os.CopyFS(filepath.Join(dir, "oldserver"), os.DirFS("testdata/oldserver")))
-	for _, args := range [][]string{{"tar", "-xf", archive}, {"go", "build", "-trimpath", "-o", "server", "./oldserver"}} {
-		command := exec.CommandContext(t.Context(), args[0], args[1:]...)
-		command.Dir = dir
-		if output, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("%v: %v\n%s", args, err, output)
-		}
-	}
-	return filepath.Join(dir, "server")
-}
-
 func TestReleaseRunsBesideThisVersion(t *testing.T) {
-	server, addr := buildOldServer(t), storetest.Addrs(t, 1)[0]
+	long.Only(t)
+	program := release.Program{Commit: release.First, Folders: []string{"test/compat/testdata/oldserver"}}
+	defer program.Remove()
+	server, addr := program.Path(t), storetest.Addrs(t, 1)[0]
 	folder, ann, bob := office.FolderID(storetest.FreshName()), "ann"+storetest.FreshName(), "bob"+storetest.FreshName()
 	old := func(step, user, want string) {
 		t.Helper()
