@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/acgregate/acgen/lang"
 )
@@ -12,7 +13,8 @@ var acceptPattern = regexp.MustCompile(`^\s*accept\s+(sidestep\b[a-z-]*|[a-z]+(?
 
 // parseAccept reads a comment. Prose such as "accept read-only guests" is not a directive.
 func parseAccept(comment string) (code, reason string, ok bool) {
-	match := acceptPattern.FindStringSubmatch(comment)
+	// Text that was pasted from a page may have no-break spaces, which look like plain ones.
+	match := acceptPattern.FindStringSubmatch(strings.Map(func(r rune) rune { return either(unicode.Is(unicode.Zs, r), ' ', r) }, comment))
 	if match == nil {
 		return "", "", false
 	}

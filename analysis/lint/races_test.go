@@ -73,6 +73,7 @@ func TestWhereRacesAreAccepted(t *testing.T) {
 	for _, c := range []struct{ head, onField, want string }{
 		{"// accept races: SQL\npolicy p", "", "[] [SQL] SQL"},
 		{"// accept races: SQL\n\n// The shop.\npolicy p", "", "[] [SQL] SQL"},
+		{"//\u00a0accept\u00a0races:\u00a0SQL\npolicy p", "", "[] [SQL] SQL"},
 		{"policy p // accept races: SQL", "", "[] [SQL] SQL"},
 		{"// accept races: SQL\npolicy p", " // accept last-writer-guard: one writer", "[] [one writer] SQL"},
 		{"// accept races:\npolicy p", "", "[bad-accept last-writer-guard] [] "},
