@@ -5,8 +5,8 @@
 // STATS tracks how students do in exercises and exams. This is its policy, after the
 // case study in Weber and Bieniusa's ACGreGate paper.
 //
-// Whatever opens access is a type that settles a race towards less: in an rwset a remove
-// wins, in a flag "off" wins, and an mvregister with two values matches neither.
+// If two replicas change a field at once, the result gives less access: a removal from an
+// rwset wins, turning a flag off wins, and an mvregister with two values matches neither.
 package stats
 
 import (
