@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"sync"
 	"time"
+
+	"github.com/acgregate/acgen/runtime/internal/forecast"
 )
 
 // Client runs transactions under a policy. It is safe for concurrent use. Each transaction sees all that
@@ -16,7 +18,7 @@ type Client[C any] struct {
 	store     Store
 	procedure DecisionProcedure[C]
 	options
-	forecasts forecasts
+	forecasts forecast.Table
 
 	mu sync.Mutex
 	// clock is replaced, never changed, so a transaction can use it without the lock.

@@ -2,9 +2,9 @@ package runtime
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // Data is a read-only view of a layer's data, or of a part of it. The zero value is unknown, and so is
@@ -43,7 +43,7 @@ func (d Data) Enabled() Truth {
 	if !d.of.IsFlag() {
 		return Unknown
 	}
-	return truth(d.value != nil && d.value.Enabled)
+	return TruthOf(d.value != nil && d.value.Enabled)
 }
 
 // Text returns a register's value.
@@ -85,9 +85,9 @@ func (d Data) Has(x Text) Truth {
 	case !d.of.IsSet():
 		return Unknown
 	case x.is == single:
-		return truth(contains(d.elements(), x.one))
+		return TruthOf(value.Has(d.elements(), x.one))
 	}
-	return x.test(False, func(element string) Truth { return truth(contains(d.elements(), element)) })
+	return x.test(False, func(element string) Truth { return TruthOf(value.Has(d.elements(), element)) })
 }
 
 // HasKey reports whether a map has an entry under key that holds something.
@@ -99,7 +99,7 @@ func (d Data) HasKey(key Text) Truth {
 		if d.value == nil {
 			return False
 		}
-		if i, found := searchEntries(d.value, key); found {
+		if i, found := value.Find(d.value, key); found {
 			return isEmpty(&d.value.Entries[i].Value).Not()
 		}
 		return False
@@ -115,7 +115,7 @@ func (d Data) Overlaps(other Data) Truth {
 	if len(small) > len(large) {
 		small, large = large, small
 	}
-	return truth(slices.ContainsFunc(small, func(element string) bool { return contains(large, element) }))
+	return TruthOf(slices.ContainsFunc(small, func(element string) bool { return value.Has(large, element) }))
 }
 
 // Empty reports whether a set or map holds nothing, or whether a register is unset or "".
@@ -144,19 +144,4 @@ func (d Data) elements() []string {
 		return nil
 	}
 	return d.value.Strings
-}
-
-func contains(sorted []string, element string) bool {
-	for len(sorted) > 0 {
-		middle := len(sorted) / 2
-		switch order := strings.Compare(sorted[middle], element); {
-		case order == 0:
-			return true
-		case order < 0:
-			sorted = sorted[middle+1:]
-		default:
-			sorted = sorted[:middle]
-		}
-	}
-	return false
 }

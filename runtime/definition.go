@@ -2,13 +2,12 @@ package runtime
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/internal/keys"
-	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/shape"
 	"github.com/acgregate/acgen/runtime/route"
 )
 
@@ -49,84 +48,54 @@ type Container struct {
 	IDs        []route.Link
 }
 
+// Parent is a layer of an object's own type, such as the folder that a folder lies in.
+type Parent struct {
+	// Registers are those that IDs reads, each named as the Target of an Effect.
+	Registers []string
+	// IDs returns the parent's ids. It reads nothing but self.
+	IDs func(self *Layer) []Text
+}
+
+// Shape declares an object's data, or one field of it.
+type Shape struct {
+	// Name is a field's name, and Key what it is stored under if that differs.
+	Name, Key string
+	Type      crdt.Type
+	// OfInt restricts a register to decimal integers.
+	OfInt bool
+	// A map has the given Fields, or any number of entries of one shape.
+	Fields []Shape
+	Entry  *Shape
+}
+
 // LayerDefinition is a type of object: its key, its data, its roles and the layers above it.
 // A request that does not fit it is malformed.
 type LayerDefinition struct {
-	name, bucket, pattern string
-	key                   *keys.Template
-	root                  *node
-	roles, exclusive      []string
-	declaration           Declaration
-
-	schema *Schema
-	index  int
-	// indexed holds the fields that the schema's routes follow backwards.
-	indexed []*indexedField
+	declaration Declaration
+	stored      ledger.Type
+	schema      *Schema
+	index       int
 }
 
 // Define returns a type of object. Like regexp.MustCompile, it is meant for package variables,
 // and panics on a faulty declaration.
 func Define(d Declaration) *LayerDefinition {
-	def, err := define(d)
-	if err != nil {
+	def := &LayerDefinition{declaration: d, stored: ledger.Type{
+		Name: d.Name, Bucket: d.Bucket, Roles: d.Roles, Exclusive: slices.Clone(d.Exclusive), Restrictive: d.Restrictive, Bans: d.Bans,
+		Creator: d.Creator, StoredAs: d.StoredAs, Created: d.Created,
+	}}
+	for _, c := range d.Within {
+		container := ledger.Container{IDs: c.IDs}
+		if c.Definition != nil {
+			container.Type = &c.Definition.stored
+		}
+		def.stored.Within = append(def.stored.Within, container)
+	}
+	data, err := shape.Compile(d.Data, func(s Shape) shape.Declared[Shape] { return shape.Declared[Shape](s) })
+	if err = cmp.Or(err, def.stored.Complete(d.Key, data)); err != nil {
 		panic(fmt.Sprintf("runtime.Define(%q): %v", d.Name, err))
 	}
 	return def
-}
-
-func define(d Declaration) (*LayerDefinition, error) {
-	key, err := keys.Parse(d.Key)
-	if err != nil {
-		return nil, err
-	}
-	root, err := compileShape(d.Data, "", true, 0)
-	if err != nil {
-		return nil, err
-	}
-	def := &LayerDefinition{
-		name: d.Name, bucket: d.Bucket, pattern: key.Pattern(), key: key, root: root,
-		roles: slices.Compact(slices.Sorted(slices.Values(d.Roles))), exclusive: slices.Clone(d.Exclusive), declaration: d,
-	}
-	return def, errors.Join(def.checkRoles(), def.checkLife())
-}
-
-func (d *LayerDefinition) checkRoles() error {
-	taken := map[string]bool{}
-	for _, role := range d.roles {
-		stored := d.storedName(role)
-		if !layout.ValidRole(role) || !layout.ValidRole(stored) {
-			return fmt.Errorf("role %q is empty or has a space or a ?", role)
-		}
-		if taken[stored] {
-			return fmt.Errorf("two roles are stored under %q", stored)
-		}
-		taken[stored] = true
-	}
-	declared := d.declaration
-	for _, role := range slices.Concat(declared.Exclusive, declared.Restrictive, declared.Bans, declared.Creator) {
-		if !contains(d.roles, role) {
-			return fmt.Errorf("%q is not among the roles", role)
-		}
-	}
-	return nil
-}
-
-func (d *LayerDefinition) checkLife() error {
-	if d.declaration.Created && d.key.IDs() == 0 {
-		return errors.New("a created object needs an id")
-	}
-	for _, c := range d.declaration.Within {
-		if c.Definition == nil || len(c.IDs) != c.Definition.key.IDs() || slices.ContainsFunc(c.IDs, func(id route.Link) bool {
-			return (id.Kind != route.Constant || id.Text == "") && (id.Kind != route.ID || id.Index < 0 || id.Index >= d.key.IDs())
-		}) {
-			return errors.New("the ids of a container do not fit")
-		}
-	}
-	return nil
-}
-
-func (d *LayerDefinition) storedName(role string) string {
-	return cmp.Or(d.declaration.StoredAs[role], role)
 }
 
 // Declaration returns what d was defined from. The caller must not change it.
@@ -134,19 +103,12 @@ func (d *LayerDefinition) Declaration() Declaration { return d.declaration }
 
 // Object returns the object with the given ids. If one is empty or missing, the result has no type,
 // and every request about it is malformed.
-func (d *LayerDefinition) Object(ids ...string) crdt.Object {
-	key, ok := d.key.Key(ids)
-	object := crdt.Object{Bucket: d.bucket, Key: key}
-	if ok {
-		object.Type = d.root.key.Type
-	}
-	return object
-}
+func (d *LayerDefinition) Object(ids ...string) crdt.Object { return d.stored.Object(ids) }
 
 // IDs returns the ids in an object's key, if the object is of this type.
 func (d *LayerDefinition) IDs(object crdt.Object) ([]string, bool) {
-	if object.Bucket != d.bucket {
+	if object.Bucket != d.stored.Bucket {
 		return nil, false
 	}
-	return d.key.Split(object.Key)
+	return d.stored.Key.Split(object.Key)
 }

@@ -49,8 +49,12 @@ type Denial struct {
 }
 
 func (d *Denial) Error() string {
-	if d.Effect.Verb == 0 {
+	switch {
+	case d.Effect.Verb == 0:
 		return fmt.Sprintf("%q may not begin a transaction: %s", d.User, d.why())
+	case d.User == "":
+		// A trusted call has no user, and no rule has refused it.
+		return fmt.Sprintf("cannot %s on %q: %s", d.Effect, d.Object.Key, d.why())
 	}
 	return fmt.Sprintf("%q may not %s on %q: %s", d.User, d.Effect, d.Object.Key, d.why())
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/acgregate/acgen/runtime/internal/shape"
 )
 
 // Verb is a kind of effect, named as in the policy language.
@@ -58,7 +60,7 @@ type Effect struct {
 
 // String describes the effect on one line. It leaves out what is assigned, which may be a secret.
 func (e Effect) String() string {
-	place := e.place()
+	place := shape.Spell(e.Target, e.Keys)
 	switch e.Verb {
 	case Add:
 		return fmt.Sprintf("add %q to %s", e.Value, place)
@@ -79,22 +81,6 @@ func (e Effect) String() string {
 	default:
 		return e.Verb.String() + " " + place
 	}
-}
-
-func (e Effect) place() string {
-	if e.Target == "" {
-		return "the data"
-	}
-	var place strings.Builder
-	for i, part := range strings.Split(e.Target, "[*]") {
-		if i > len(e.Keys) {
-			place.WriteString("[*]")
-		} else if i > 0 {
-			fmt.Fprintf(&place, "[%q]", e.Keys[i-1])
-		}
-		place.WriteString(part)
-	}
-	return place.String()
 }
 
 // printable quotes a name that could pass for something else in a log.

@@ -55,7 +55,7 @@ func TestExclusiveRoleNeedsItsGrantAndNoRival(t *testing.T) {
 	def := office.DecisionProcedure{}.RequestedPolicies("", lead("red").Object)
 	template, err := keys.Parse(def.Declaration().Key)
 	storetest.Must(t, err)
-	f.Observe(storetest.Write(t, f.raw, layout.Holdings("office", template.Pattern(), "lead", "lea"), crdt.Add{lead("red").Object.Key}))
+	f.Observe(storetest.Write(t, f.raw, layout.Exclusives("office", template.Pattern(), "lead", "lea"), crdt.Add{lead("red").Object.Key}))
 
 	store("blue", "1 member")
 	f.refused(runtime.NotAllowed, "lea", plan)

@@ -4,6 +4,10 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/cache"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/search"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // SecurityLayers is an object and the layers above it, as a transaction sees them. What a procedure asks of
@@ -36,27 +40,26 @@ func (s *SecurityLayers) Role(name string) Truth {
 // Layer is one object as a transaction sees it. Reached through a reference, it may also be unset,
 // with no roles and no data, or unknown.
 type Layer struct {
-	is       presence
-	def      *LayerDefinition
-	ids      []string
-	object   crdt.Object
-	snapshot *snapshot
-	security SecurityLayers
-	data     slot
-	// life is nil unless the object is a created one.
-	life *slot
-	// lineage is what withContainers has found.
-	lineage []*Layer
-	// acting is the acting user's roles, once worked out, and actingSet is where they are stored.
-	acting    *Permissions
-	actingSet *slot
-	// requested is whether RequestedPolicies has admitted the object, as opposed to a procedure looking it up.
-	requested bool
-	// mortal repeats what the type says, for conditions to test at little cost.
-	mortal bool
-	// visitor is the last search that has counted the layer.
-	visitor *search
+	is presence
+	// doubtful is set until all that must be live for the object to count has been found to be.
+	doubtful, admitted bool
+	def                *LayerDefinition
+	evaluator          *evaluator
+	security           SecurityLayers
+	object             *ledger.Object
+	// These repeat what the object says, for conditions to get at with little cost.
+	ids    []string
+	serial int
+	data   *cache.Slot
+	// acting is the acting user's roles, once worked out.
+	acting *Permissions
+	mark   search.Mark
 }
+
+var (
+	unknownLayer = &Layer{is: unknown, serial: -1}
+	unsetLayer   = &Layer{is: unset, serial: -2}
+)
 
 // Definition returns the layer's type, or nil if the layer is unset or unknown.
 func (l *Layer) Definition() *LayerDefinition { return l.def }
@@ -87,8 +90,9 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if l.lost() {
 		return unknownLayer
 	}
+	e := l.evaluator
 	// A search must count what it visits.
-	if found := *l.snapshot.layers.latestOf(def); found != nil && found.def == def && l.snapshot.search == nil && found.hasIDs(ids) {
+	if found := *e.latestOf(def); found != nil && found.def == def && !e.solver.Searching() && found.hasIDs(ids) {
 		return found
 	}
 	var buffer [4]string
@@ -103,37 +107,55 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 	if !filled {
 		return unsetLayer
 	}
-	return l.snapshot.visit(l.snapshot.layer(def, plain))
+	found := e.layer(def, plain)
+	e.solver.Visit(&found.mark)
+	return found
 }
 
-var (
-	unknownLayer = &Layer{is: unknown}
-	unsetLayer   = &Layer{is: unset}
-)
+func (l *Layer) hasIDs(ids []Text) bool {
+	return slices.EqualFunc(l.ids, ids, func(own string, id Text) bool { return id.is == single && id.one == own })
+}
+
+// lost reports whether the object is not live, or lies within one that is not. To conditions all behind it is
+// then unknown: no request can take its roles away any more.
+func (l *Layer) lost() bool { return l.doubtful && !l.prove() }
+
+func (l *Layer) prove() (live bool) {
+	e := l.evaluator
+	if e.solver.Failure != nil {
+		return false
+	}
+	if l.object.LivesUnread() {
+		l.object.WantOwn()
+	}
+	if missing, err := l.object.Missing(); e.solver.Fail(err) || missing != nil {
+		return false
+	}
+	l.doubtful, e.knowing = false, append(e.knowing, l)
+	return true
+}
 
 // Data returns the layer's data, whose declared type is t.
 func (l *Layer) Data(t crdt.Type) Data {
 	switch {
 	case l.is == unset:
 		return Data{of: t}
-	case l.is == unknown, l.object.Type != t, !l.data.loaded && !l.load(), l.lost():
+	case l.is == unknown, l.data.Object.Type != t, !l.data.Loaded && !l.load(), l.lost():
 		return Data{}
-	case t == crdt.Register && slices.Equal(l.data.value.Strings, []string{""}):
+	case t == crdt.Register && slices.Equal(l.data.Value.Strings, []string{""}):
 		// At top level Antidote reads an unassigned register as "".
 		return Data{of: t}
 	}
-	return Data{&l.data.value, t}
+	return Data{&l.data.Value, t}
 }
 
-// load reads the layer's data for a decision. The acting user's roles on it go in the same message: a rule that
-// tests the one mostly tests the other, and a small object more costs far less than a round trip more.
 func (l *Layer) load() bool {
-	s := l.snapshot
-	if s.failure == nil && len(l.def.roles) > 0 {
-		l.wantStanding(s.user)
+	e := l.evaluator
+	if e.solver.Failure != nil {
+		return false
 	}
-	l.wantLives()
-	return !s.void(s.need(&l.data))
+	l.object.WantOwn()
+	return !e.solver.Fail(e.cache.Need(l.data))
 }
 
 // Role reports whether the acting user holds a role on this very layer.
@@ -143,7 +165,7 @@ func (l *Layer) Role(name string) Truth {
 		return l.acting.Role(name)
 	case l.is == unknown, l.lost():
 		return Unknown
-	case l.is == unset, !contains(l.def.roles, name):
+	case l.is == unset, !value.Has(l.def.stored.Roles, name):
 		return False
 	}
 	held, ok := l.Permissions()
@@ -155,14 +177,13 @@ func (l *Layer) Role(name string) Truth {
 
 // RoleOf is Role for any user but "".
 func (l *Layer) RoleOf(user, name string) Truth {
-	if l.is != single || user == l.snapshot.user {
+	if l.is != single || user == l.evaluator.ledger.User {
 		return l.Role(name)
 	}
-	standing, err := l.standingOf(user)
-	if l.snapshot.void(err) || l.lost() {
-		return Unknown
+	if held, ok := l.permissionsOf(user); ok && !l.lost() {
+		return held.Role(name)
 	}
-	return standing.effective.Role(name)
+	return Unknown
 }
 
 // Permissions returns the acting user's roles on this very layer, or false if they are unknown.
@@ -174,11 +195,19 @@ func (l *Layer) Permissions() (*Permissions, bool) {
 	if l.is != single || l.lost() {
 		return &Permissions{}, l.is == unset
 	}
-	standing, err := l.standingOf(l.snapshot.user)
-	if l.snapshot.void(err) {
-		return &Permissions{}, false
+	e := l.evaluator
+	held, ok := l.permissionsOf(e.ledger.User)
+	if ok {
+		l.acting, e.knowing = &held, append(e.knowing, l)
 	}
-	l.acting = &standing.effective
-	l.snapshot.layers.withRoles = append(l.snapshot.layers.withRoles, l)
-	return l.acting, true
+	return &held, ok
+}
+
+func (l *Layer) permissionsOf(user string) (Permissions, bool) {
+	solver := &l.evaluator.solver
+	if solver.Failure != nil {
+		return Permissions{}, false
+	}
+	standing, err := l.object.Standing(user)
+	return permissionsIn(standing), !solver.Fail(err)
 }

@@ -1,125 +1,100 @@
 package runtime
 
 import (
+	"fmt"
 	"slices"
 
-	"github.com/acgregate/acgen/runtime/internal/layout"
-	"github.com/acgregate/acgen/runtime/route"
+	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/newid"
 )
 
-func (l *Layer) wantLife() {
-	if l.life != nil {
-		l.snapshot.want(l.life)
+// Create makes a created object whose ids start with scope, and returns its last id, which is random.
+// The acting user gets the object's creator roles.
+func (t *Tx[C]) Create(def *LayerDefinition, scope ...string) (string, error) {
+	id := newid.Make(t.ctx)
+	if err := t.writing(func() error { return t.create(def.Object(append(slices.Clip(scope), id)...)) }); err != nil {
+		return "", err
 	}
+	return id, nil
 }
 
-// live reports whether an object has been created and not destroyed. Every ordinary object is live.
-func (l *Layer) live() (bool, error) {
-	if l.life == nil {
-		return true, nil
+func (t *Tx[C]) create(object crdt.Object) error {
+	r := request{object, Effects{{Verb: Create}}}
+	l, err := t.findCreated(r)
+	if err != nil {
+		return t.report(r, nil, err)
 	}
-	err := l.snapshot.need(l.life)
-	return err == nil && slices.Equal(l.life.value.Strings, []string{layout.Created}), err
-}
-
-// destroyed reports whether an object's life is over. That must have been read.
-func (l *Layer) destroyed() bool {
-	return l.life != nil && contains(l.life.value.Strings, layout.Destroyed)
-}
-
-// lost is for conditions, to which all behind an object that is not live is unknown. So is all behind an object
-// within one: no request can take its roles away any more.
-func (l *Layer) lost() bool { return l.mortal && l.lostMortal() }
-
-func (l *Layer) lostMortal() bool {
-	if l.livesUnread() && l.snapshot.failure == nil {
-		if l.wantLives(); len(l.def.roles) > 0 {
-			l.wantStanding(l.snapshot.user)
+	var rule *Rule
+	creator := l.object.Type.Creator
+	l.object.AsIfNew(func() {
+		if rule, err = t.judgeLive(r, l); err == nil {
+			err = t.checkExclusive(request{object, roleEffects(Grant, creator, t.User())}, l, rule)
 		}
-	}
-	missing, err := l.missing()
-	l.snapshot.void(err)
-	return missing != nil
-}
-
-func (l *Layer) livesUnread() bool {
-	return slices.ContainsFunc(l.withContainers(), func(each *Layer) bool { return each.life != nil && !each.life.loaded })
-}
-
-// mortal reports whether a request on such an object depends on anything being live.
-func (d *LayerDefinition) mortal() bool {
-	return d.declaration.Created || len(d.declaration.Within) > 0
-}
-
-// withContainers returns l and the created objects that it lies within.
-func (l *Layer) withContainers() []*Layer {
-	if l.lineage != nil {
-		return l.lineage
-	}
-	all := []*Layer{l}
-	for _, c := range l.def.declaration.Within {
-		ids := make([]string, len(c.IDs))
-		for i, link := range c.IDs {
-			if ids[i] = link.Text; link.Kind == route.ID {
-				ids[i] = l.ids[link.Index]
-			}
-		}
-		all = append(all, l.snapshot.layer(c.Definition, ids))
-	}
-	l.lineage = all
-	return all
-}
-
-// wantLives wants all that missing reads.
-func (l *Layer) wantLives() {
-	if !l.mortal {
-		return
-	}
-	for _, each := range l.withContainers() {
-		each.wantLife()
-	}
-}
-
-// wantOpening wants all that missing reads, and the acting user's roles there, which the decision mostly asks for next.
-func (l *Layer) wantOpening() {
-	for _, each := range l.withContainers() {
-		if each.wantLife(); len(each.def.roles) > 0 {
-			each.wantStanding(l.snapshot.user)
-		}
-	}
-}
-
-// missing returns l or one of its containers if that is not live, and otherwise nil.
-func (l *Layer) missing() (*Layer, error) {
-	for _, each := range l.withContainers() {
-		if live, err := each.live(); !live {
-			return each, err
-		}
-	}
-	return nil, nil
-}
-
-// checkLive refuses a request on an object that is not live, or that lies within one.
-func (t *Tx[C]) checkLive(r request, l *Layer) error {
-	if !l.def.mortal() {
-		return nil
-	}
-	if l.livesUnread() {
-		// A message is due, so it brings all that the request is likely to need.
-		l.wantOpening()
-		t.want(&l.data)
-		if verb := r.effects[0].Verb; verb == Grant || verb == Revoke || verb == Inspect {
-			l.wantStanding(r.effects[0].Value)
-		} else if verb != Read && verb != Perform {
-			t.wantStamp(l.def)
-		}
-	}
-	missing, err := l.missing()
-	// An operator may always take a role away.
-	if err != nil || missing == nil || t.trusted && r.effects[0].Verb == Revoke {
+	})
+	if t.report(r, rule, err) != nil {
 		return err
 	}
-	denial := t.denial(r, NotFound)
-	denial.Detail = "there is no such " + missing.def.name
-	return denial
+	l.object.Assign(t.User(), ledger.Standing{}, creator, nil)
+	return l.object.Enliven()
+}
+
+// Destroy ends the life of a created object for good, whatever is done to it concurrently.
+// It takes all roles on it away, and wipes its data as far as the types allow.
+func (t *Tx[C]) Destroy(object crdt.Object) error {
+	return t.writing(func() error {
+		r := request{object, Effects{{Verb: Destroy}}}
+		l, err := t.findCreated(r)
+		if err != nil {
+			return t.report(r, nil, err)
+		}
+		if rule, err := t.judgeLive(r, l); t.report(r, rule, err) != nil {
+			return err
+		}
+		return l.object.Destroy()
+	})
+}
+
+// Require returns nil if the user may carry out one of the application's own actions on an object.
+// It touches no data, but a refusal dooms the transaction as that of a write does.
+func (t *Tx[C]) Require(object crdt.Object, action string) error {
+	return t.writing(func() error {
+		r := request{object, Effects{{Verb: Perform, Target: action}}}
+		l, err := t.locate(r)
+		if err == nil {
+			err = t.checkAction(r, l)
+		}
+		if err != nil {
+			return t.report(r, nil, err)
+		}
+		rule, err := t.judge(r, func() Decision { return t.askWithoutOp(r, l) })
+		return t.report(r, rule, err)
+	})
+}
+
+func (t *Tx[C]) findCreated(r request) (*Layer, error) {
+	l, err := t.find(r)
+	if err == nil && !l.object.Type.Created {
+		err = t.malformed(r, l.object.Type.Name+" is not a created object")
+	}
+	return l, err
+}
+
+func (t *Tx[C]) checkAction(r request, l *Layer) error {
+	if action := r.effects[0].Target; !slices.Contains(l.def.declaration.Actions, action) {
+		return t.malformed(r, fmt.Sprintf("%s has no action %q", l.object.Type.Name, action))
+	}
+	return nil
+}
+
+func (t *Tx[C]) judgeLive(r request, l *Layer) (*Rule, error) {
+	if err := t.checkLive(r, l); err != nil {
+		return nil, err
+	}
+	return t.judge(r, func() Decision { return t.askWithoutOp(r, l) })
+}
+
+// askWithoutOp asks about effects that no operation on data stands for.
+func (t *Tx[C]) askWithoutOp(r request, l *Layer) Decision {
+	return t.procedure.DecideUpdate(t.User(), r.object, nil, r.effects, t.context, &l.security)
 }

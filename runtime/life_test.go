@@ -165,7 +165,7 @@ func TestExclusiveEntryWithNoRoleBehindItDoesNotCount(t *testing.T) {
 	// A server whose policy does not have the role as exclusive revokes it like this.
 	f.Observe(storetest.Write(t, f.spy.Store, layout.Permissions(drive.SpaceRoleOwner.On(left).Object, "rex"), crdt.Assign("1")))
 	f.must("ann", func(tx *drive.Tx) error { return tx.Space(next).Grant(drive.SpaceRoleResident, "rex") })
-	holdings := layout.Holdings("drive", "space/{}", "resident", "rex")
+	holdings := layout.Exclusives("drive", "space/{}", "resident", "rex")
 	equal(t, "holdings", storetest.Read(t, f.spy.Store, holdings).Strings, "space/"+string(next))
 
 	f.Observe(storetest.Write(t, f.spy.Store, holdings, crdt.Add{"space/" + string(left)}))

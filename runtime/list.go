@@ -7,7 +7,9 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/acgregate/acgen/runtime/internal/candidates"
 	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/shape"
 	"github.com/acgregate/acgen/runtime/route"
 )
 
@@ -39,14 +41,17 @@ const listBatch = 128
 // something. It reads only as far as the loop goes. If it cannot go on, the last thing that it gives is the error.
 // An object whose decision ends in ErrLimit does not stop it: that error comes after all the others.
 func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption) iter.Seq2[string, error] {
-	q := listing[C]{Tx: t, def: def, scope: slices.Clone(scope)}
+	q := &listing[C]{Tx: t, def: def, scope: slices.Clone(scope), effects: Effects{{Verb: Read}}}
 	for _, option := range options {
 		option.applyTo(&q.listOptions)
 	}
+	if q.action != "" {
+		q.effects[0] = Effect{Verb: Perform, Target: string(q.action)}
+	}
 	return func(yield func(string, error) bool) {
 		var ids []string
-		err := t.calling(func() (err error) { ids, err = q.start(); return err })
-		var batch []candidate
+		err := t.calling(func() (err error) { ids, err = q.candidates(); return err })
+		var batch []question
 		var overLimit error
 		for i := 0; err == nil && i < len(ids); i++ {
 			var shown bool
@@ -56,7 +61,7 @@ func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption
 					batch, err = q.prepare(ids[i:min(i+listBatch, len(ids))])
 				}
 				if err == nil {
-					shown, err = t.passes(batch[i%listBatch].request, batch[i%listBatch].ask)
+					shown, err = t.passes(batch[i%listBatch])
 				}
 				return err
 			})
@@ -77,20 +82,18 @@ func (t *Tx[C]) List(def *LayerDefinition, scope []string, options ...ListOption
 type listing[C any] struct {
 	*Tx[C]
 	listOptions
-	def   *LayerDefinition
-	scope []string
+	def     *LayerDefinition
+	scope   []string
+	effects Effects
 }
 
 func (q *listing[C]) request(id string) request {
-	r := request{q.def.Object(append(slices.Clip(q.scope), id)...), Effects{{Verb: Read}}}
-	if q.action != "" {
-		r.effects[0] = Effect{Verb: Perform, Target: string(q.action)}
-	}
-	return r
+	var ids [4]string
+	return request{q.def.Object(append(append(ids[:0], q.scope...), id)...), q.effects}
 }
 
-// start returns the candidates.
-func (q *listing[C]) start() ([]string, error) {
+// candidates returns, sorted, the last ids of the objects that have to be judged.
+func (q *listing[C]) candidates() ([]string, error) {
 	r := q.request(layout.AnyID)
 	l, err := q.findCreated(r)
 	if err == nil && q.action != "" {
@@ -99,7 +102,11 @@ func (q *listing[C]) start() ([]string, error) {
 	if err != nil {
 		return nil, q.report(r, nil, err)
 	}
-	ids, err := q.candidates(q.def, q.scope, route.Listing(q.def.name, cmp.Or(string(q.action), Read.String())))
+	var routes candidates.Routes
+	if q.def.schema != nil {
+		routes = q.def.schema.routes
+	}
+	ids, err := routes.Find(&q.ledger, &q.def.stored, q.scope, route.Listing(q.def.stored.Name, cmp.Or(string(q.action), Read.String())))
 	first, found := slices.BinarySearch(ids, q.after)
 	if found {
 		first++
@@ -107,59 +114,50 @@ func (q *listing[C]) start() ([]string, error) {
 	return ids[first:], err
 }
 
-// question returns the decision on one candidate, which allows if the candidate is to be shown.
-func (q *listing[C]) question(r request) func() Decision {
-	l, err := q.find(r)
-	return func() Decision {
-		if q.void(err) {
-			return Decision{}
-		}
-		if !l.life.loaded {
-			// Rules that a listing follows backwards through a field are going to ask for the data.
-			if l.wantOpening(); len(l.def.indexed) > 0 {
-				q.want(&l.data)
-			}
-		}
-		if missing, err := l.missing(); q.void(err) || missing != nil {
-			return Decision{}
-		}
-		if q.action != "" {
-			return q.withoutOp(r, l)()
-		}
-		d := (&reader[C]{request: r, tx: q.Tx, layer: l, at: place{node: l.def.root}}).outline()
-		if d.verdict == partly {
-			d.verdict = allowed
-		}
-		return d
-	}
-}
-
-// candidate is the question about one object.
-type candidate struct {
-	request
-	ask func() Decision
-}
-
-// prepare reads all that it takes to judge some candidates.
-func (q *listing[C]) prepare(ids []string) ([]candidate, error) {
-	batch := make([]candidate, len(ids))
+// prepare returns the questions about some candidates, and reads all that it takes to answer them.
+func (q *listing[C]) prepare(ids []string) ([]question, error) {
+	batch := make([]question, len(ids))
 	for i, id := range ids {
 		r := q.request(id)
-		batch[i] = candidate{r, q.question(r)}
+		l, err := q.find(r)
+		if err == nil && l.object.LivesUnread() {
+			// Rules that a listing follows backwards through a field are going to ask for the data.
+			if l.object.WantOpening(); len(l.object.Type.Indexed) > 0 {
+				q.cache.Want(l.data)
+			}
+		}
+		batch[i] = question{r, func() Decision {
+			if q.solver.Fail(err) || l.lost() {
+				return Decision{}
+			}
+			return q.ask(r, l)
+		}}
 	}
-	return batch, fetchFor(q.Tx, batch, func(c candidate) bool { _, decided := q.probe(c.request, c.ask); return decided })
+	if err := q.cache.Fetch(); err != nil {
+		return nil, err
+	}
+	return batch, q.rehearse(true, batch...)
+}
+
+// ask allows if a live candidate is to be shown.
+func (q *listing[C]) ask(r request, l *Layer) Decision {
+	if q.action != "" {
+		return q.askWithoutOp(r, l)
+	}
+	d := (&reader[C]{request: r, tx: q.Tx, layer: l, at: shape.Place{Node: l.data.Shape}}).outline()
+	if d.verdict == partly {
+		d.verdict = allowed
+	}
+	return d
 }
 
 // passes decides whether one item of a list is shown. Leaving one out is no refusal, so the hook is not told of it.
-func (t *Tx[C]) passes(r request, ask func() Decision) (bool, error) {
-	d, err := t.decide(r, ask)
-	if err == nil && d.Allowed() {
-		err = t.withoutPretence(func() (err error) { d, err = t.decide(r, ask); return err })
-	}
+func (t *Tx[C]) passes(q question) (bool, error) {
+	d, err := t.shows(q)
 	if err == nil && !d.Allowed() {
 		return false, nil
 	}
-	if t.report(r, d.rule, err) != nil {
+	if t.report(q.request, d.rule, err) != nil {
 		return false, unjudged{err}
 	}
 	return true, nil
@@ -180,16 +178,3 @@ func (e unjudged) Error() string {
 }
 
 func (e unjudged) Is(target error) bool { return errors.Is(e.cause, target) }
-
-// fetchFor reads all that the decisions on some items take, with one message for each round of what they ask for.
-// probe tries one of them, and reports whether it needs nothing more.
-func fetchFor[C, Item any](t *Tx[C], items []Item, probe func(Item) bool) error {
-	for items = slices.Clone(items); ; {
-		if items = slices.DeleteFunc(items, probe); len(t.wanted) == 0 {
-			return nil
-		}
-		if err := t.fetch(); err != nil {
-			return err
-		}
-	}
-}

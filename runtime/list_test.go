@@ -222,7 +222,8 @@ func TestListKeepsItsAnswersWhileItWaitsForReads(t *testing.T) {
 		}
 		return nil
 	}))
-	if equal(t, "uma", got, want...); times != 1 {
+	// Once while it reads ahead, and once for the decisions.
+	if equal(t, "uma", got, want...); times != 2 {
 		t.Errorf("the condition was worked out %d times", times)
 	}
 }

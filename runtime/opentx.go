@@ -41,8 +41,8 @@ func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C)
 	if err != nil {
 		return nil, fmt.Errorf("beginning: %w", err)
 	}
-	tx := &Tx[C]{snapshot: snapshot{ctx: ctx, store: store, user: user}, procedure: c.procedure, context: context, hook: c.hook}
-	tx.ahead.forecasts = &c.forecasts
+	tx := &Tx[C]{ctx: ctx, store: store, procedure: c.procedure, context: context, hook: c.hook}
+	tx.open(ctx, store, user, &c.forecasts)
 	if c.hook != nil || c.outcomes != nil {
 		tx.id = rand.Text()
 	}
@@ -53,13 +53,13 @@ func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C)
 func (o *OpenTx[C]) Commit() error {
 	var sent bool
 	err := o.calling(func() error {
-		if err := o.flush(); err != nil {
+		if err := o.cache.Flush(); err != nil {
 			return err
 		}
 		if o.shared.Load() {
 			return ErrTxShared
 		}
-		sent, o.ended = true, ErrTxDone
+		sent, o.cache.Ended = true, ErrTxDone
 		clock, err := o.store.Commit(o.ctx)
 		if err != nil {
 			return fmt.Errorf("committing: %w", err)
@@ -85,7 +85,7 @@ func (o *OpenTx[C]) Abort() error {
 func (o *OpenTx[C]) abort(cause error) (doom, err error) {
 	// This waits for a call that another goroutine should not have made.
 	o.busy.Lock()
-	doom, o.ended = o.ended, ErrTxDone
+	doom, o.cache.Ended = o.cache.Ended, ErrTxDone
 	o.busy.Unlock()
 	if doom == ErrTxDone { //nolint:errorlint // An error that merely wraps it has not ended anything.
 		return nil, nil
@@ -103,6 +103,6 @@ func (o *OpenTx[C]) abort(cause error) (doom, err error) {
 
 func (o *OpenTx[C]) tell(committed bool, err error) {
 	for _, hook := range o.client.outcomes {
-		hook(o.ctx, Outcome{TxID: o.id, User: o.user, Committed: committed, Err: err})
+		hook(o.ctx, Outcome{TxID: o.id, User: o.User(), Committed: committed, Err: err})
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/shape"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // Location is an object, or the part of it that a path of map keys leads to.
@@ -21,10 +23,11 @@ func (t *Tx[C]) Read(object crdt.Object, path ...crdt.MapKey) (shown crdt.Value,
 			return t.report(r.request, nil, err)
 		}
 		// Whatever the decision reads first goes in one message with the data.
-		t.want(&r.layer.data)
-		rule, err := r.filter(&shown, func() *crdt.Value { return r.stored(path) })
+		t.cache.Want(r.layer.data)
+		rule, err := r.filter(&shown, func() *crdt.Value { return value.At(&r.layer.data.Value, path) })
 		if err == nil {
-			err = t.withoutPretence(func() (err error) {
+			// What May has pretended opens nothing: only what may also be seen without it is shown.
+			err = t.cache.WithoutPretence(func() (err error) {
 				rule, err = r.filter(&shown, func() *crdt.Value { return &shown })
 				return err
 			})
@@ -42,22 +45,27 @@ func (t *Tx[C]) Read(object crdt.Object, path ...crdt.MapKey) (shown crdt.Value,
 func (t *Tx[C]) Preload(locations ...Location) error {
 	return t.calling(func() error {
 		for _, location := range locations {
-			if l, err := t.find(request{location.Object, Effects{{Verb: Read}}}); err == nil && l.def.mortal() {
-				l.wantOpening()
-				t.want(&l.data)
+			if l, err := t.find(request{location.Object, Effects{{Verb: Read}}}); err == nil && l.object.Type.Mortal() {
+				l.object.WantOpening()
+				t.cache.Want(l.data)
 			}
 		}
-		if err := t.fetch(); err != nil {
+		if err := t.cache.Fetch(); err != nil {
 			return err
 		}
 		for _, location := range locations {
 			if r, err := t.reader(location); err == nil {
-				if outline, decided := t.probe(r.request, r.outline); !decided || outline.verdict >= partly {
-					t.want(&r.layer.data)
+				var refused bool
+				_ = t.rehearse(false, question{r.request, func() Decision {
+					refused = r.outline().verdict < partly && t.solver.Failure == nil
+					return Decision{}
+				}})
+				if !refused {
+					t.cache.Want(r.layer.data)
 				}
 			}
 		}
-		return t.fetch()
+		return t.cache.Fetch()
 	})
 }
 
@@ -66,63 +74,55 @@ type reader[C any] struct {
 	request
 	tx    *Tx[C]
 	layer *Layer
-	at    place
-	// asked is reused for each question to the procedure.
+	at    shape.Place
+	// asked is reused for each call of the procedure, and read holds the request's one effect.
 	asked Effect
+	read  [1]Effect
 }
 
 func (t *Tx[C]) reader(location Location) (r *reader[C], err error) {
-	r = &reader[C]{tx: t, request: request{object: location.Object, effects: Effects{{Verb: Read}}}}
+	r = &reader[C]{tx: t, read: [1]Effect{{Verb: Read}}}
+	r.request = request{location.Object, r.read[:]}
 	if r.layer, err = t.locate(r.request); err != nil {
 		return r, err
 	}
-	r.at.node = r.layer.def.root
+	r.at.Node = r.layer.data.Shape
 	for _, key := range location.Path {
-		if r.at, err = r.at.step(key); err != nil {
+		if r.at, err = r.at.Down(key); err != nil {
 			return r, t.malformed(r.request, err.Error())
 		}
 	}
-	r.effects[0] = r.at.effect(Read)
+	r.read[0].Target, r.read[0].Keys = r.at.Target, r.at.Keys
 	return r, nil
 }
 
 // filter sets shown to what the user may see of a value, which it asks for once the data has been read.
-func (r *reader[C]) filter(shown *crdt.Value, value func() *crdt.Value) (*Rule, error) {
+func (r *reader[C]) filter(shown *crdt.Value, stored func() *crdt.Value) (*Rule, error) {
 	t := r.tx
 	outline, err := t.decide(r.request, r.outline)
 	if err == nil && outline.verdict < partly {
 		err = t.refusal(r.request, outline)
 	}
 	if err == nil {
-		err = t.need(&r.layer.data)
+		err = t.cache.Need(r.layer.data)
 	}
 	if err == nil {
-		_, err = t.decide(r.request, func() Decision { *shown = r.show(r.at, value()); return outline })
+		_, err = t.decide(r.request, func() Decision { *shown = r.show(r.at, stored()); return outline })
 	}
 	return outline.rule, err
-}
-
-func (r *reader[C]) stored(path []crdt.MapKey) *crdt.Value {
-	value := &r.layer.data.value
-	for _, key := range path {
-		if value = value.Entry(key.Key, key.Type); value == nil {
-			break
-		}
-	}
-	return value
 }
 
 func (r *reader[C]) outline() Decision { return r.survey(r.at, false) }
 
 // survey says whether the rules show all of a place, part of it or nothing, without looking at what it holds.
 // Beneath a map's entries, the keys are left open.
-func (r *reader[C]) survey(p place, open bool) Decision {
-	if p.entry != nil {
-		return r.survey(place{p.entry, p.keys}, true)
+func (r *reader[C]) survey(p shape.Place, open bool) Decision {
+	if p.Entry != nil {
+		return r.survey(shape.Place{Node: p.Entry, Keys: p.Keys}, true)
 	}
-	if len(p.fields) == 0 {
-		r.asked = p.effect(Read)
-		d := r.tx.procedure.DecideRead(r.tx.user, r.object, &r.asked, r.tx.context, &r.layer.security)
+	if len(p.Fields) == 0 {
+		r.asked = Effect{Verb: Read, Target: p.Target, Keys: p.Keys}
+		d := r.tx.procedure.DecideRead(r.tx.User(), r.object, &r.asked, r.tx.context, &r.layer.security)
 		if d.verdict == partly && !open {
 			d.verdict = refused
 		}
@@ -131,8 +131,8 @@ func (r *reader[C]) survey(p place, open bool) Decision {
 	// The rule named is that of the first field that shows something, or else of the first field.
 	var named Decision
 	all := true
-	for i, field := range p.fields {
-		d := r.survey(place{field, p.keys}, open)
+	for i, field := range p.Fields {
+		d := r.survey(shape.Place{Node: field, Keys: p.Keys}, open)
 		all = all && d.Allowed()
 		if i == 0 || named.verdict < partly && d.verdict >= partly {
 			named = d
@@ -146,42 +146,42 @@ func (r *reader[C]) survey(p place, open bool) Decision {
 
 // show copies what may be seen of a stored value, which is nil if there is none, or of one that it has made.
 // Every leaf is decided under its own keys, whatever the survey said.
-func (r *reader[C]) show(p place, stored *crdt.Value) crdt.Value {
-	shown := crdt.Value{Type: p.key.Type}
+func (r *reader[C]) show(p shape.Place, stored *crdt.Value) crdt.Value {
+	shown := crdt.Value{Type: p.Key.Type}
 	if stored == nil {
 		stored = &crdt.Value{}
 	}
-	for _, field := range p.byKey {
-		value := r.show(place{field, p.keys}, stored.Entry(field.key.Key, field.key.Type))
-		shown.Withheld = shown.Withheld || value.Withheld
-		shown.Inexact = shown.Inexact || value.Inexact
-		if value.Withheld || value.Inexact || !value.Empty() {
-			shown.Entries = append(shown.Entries, crdt.Entry{Key: field.key.Key, Value: value})
+	for _, field := range p.ByKey {
+		part := r.show(shape.Place{Node: field, Keys: p.Keys}, stored.Entry(field.Key.Key, field.Key.Type))
+		shown.Withheld = shown.Withheld || part.Withheld
+		shown.Inexact = shown.Inexact || part.Inexact
+		if part.Withheld || part.Inexact || !part.Empty() {
+			shown.Entries = append(shown.Entries, crdt.Entry{Key: field.Key.Key, Value: part})
 		}
 	}
-	if len(p.fields) > 0 {
+	if len(p.Fields) > 0 {
 		return shown
 	}
 	d := r.survey(p, false)
 	shown.Withheld = stored.Withheld || !d.Allowed()
 	switch {
-	case p.entry != nil && d.verdict >= partly:
+	case p.Entry != nil && d.verdict >= partly:
 		shown.Entries = r.showEntries(p, stored.Entries)
 		shown.Inexact = slices.ContainsFunc(shown.Entries, func(e crdt.Entry) bool { return e.Value.Inexact })
-	case p.entry == nil && d.Allowed():
+	case p.Entry == nil && d.Allowed():
 		shown.Enabled, shown.Count, shown.Strings = stored.Enabled, stored.Count, slices.Clone(stored.Strings)
 		shown.Inexact = stored.Inexact // a count that was cut to 0 is not known to be empty
 	}
 	return shown
 }
 
-func (r *reader[C]) showEntries(p place, stored []crdt.Entry) []crdt.Entry {
+func (r *reader[C]) showEntries(p shape.Place, stored []crdt.Entry) []crdt.Entry {
 	var shown []crdt.Entry
-	keys := append(slices.Clip(p.keys), "")
+	keys := append(slices.Clip(p.Keys), "")
 	for i := range stored {
-		keys[len(p.keys)] = stored[i].Key
-		if value := r.show(place{p.entry, keys}, &stored[i].Value); value.Inexact || !value.Empty() {
-			shown = append(shown, crdt.Entry{Key: stored[i].Key, Value: value})
+		keys[len(p.Keys)] = stored[i].Key
+		if part := r.show(shape.Place{Node: p.Entry, Keys: keys}, &stored[i].Value); part.Inexact || !part.Empty() {
+			shown = append(shown, crdt.Entry{Key: stored[i].Key, Value: part})
 		}
 	}
 	return shown

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/candidates"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
 )
 
 // TrustedIndex enters into the indexes what was stored without them: the references in the given objects, and the
@@ -17,60 +18,10 @@ func (c *Client[C]) TrustedIndex(ctx context.Context, objects []crdt.Object, use
 		groups = append(groups, nil)
 	}
 	for _, users := range groups {
-		for batch := range slices.Chunk(objects, max(trustedBatch/(len(users)+1), 4)) {
-			if err := c.operating(ctx, func(tx *Tx[C]) error { return tx.reindex(batch, users) }); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (t *Tx[C]) reindex(objects []crdt.Object, users []string) error {
-	layers := make([]*Layer, len(objects))
-	for i, object := range objects {
-		l, err := t.find(request{object, Effects{{Verb: Read}}})
-		if err != nil {
+		index := func(tx *Tx[C], batch []*ledger.Object) error { return tx.ledger.Reindex(batch, users) }
+		if err := c.operatingOn(ctx, objects, max(trustedBatch/(len(users)+1), 4), Effect{Verb: Read}, index); err != nil {
 			return err
 		}
-		layers[i] = l
-		if l.wantLife(); l.life != nil || len(l.def.indexed) > 0 {
-			t.want(&l.data)
-		}
-		for _, user := range users {
-			t.want(l.permissionSlot(user))
-		}
-	}
-	if err := t.fetch(); err != nil {
-		return err
-	}
-	for _, l := range layers {
-		if err := l.reindex(users); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (l *Layer) reindex(users []string) error {
-	if l.destroyed() {
-		return nil
-	}
-	// A bare register that was never assigned reads as "".
-	inUse := !l.data.value.Empty() && !slices.Equal(l.data.value.Strings, []string{""})
-	for _, user := range users {
-		stored, err := l.storedRoles(user)
-		if err != nil {
-			return err
-		}
-		l.indexRoles(user, nil, stored)
-		inUse = inUse || len(stored) > 0
-	}
-	for _, f := range l.def.indexed {
-		l.indexValues(f, f.values(&l.data.value), crdt.Add{l.object.Key})
-	}
-	if l.life != nil && len(l.life.value.Strings) == 0 && inUse {
-		return l.enliven()
 	}
 	return nil
 }
@@ -80,67 +31,34 @@ func (l *Layer) reindex(users []string) error {
 // version, and that TrustedIndex has had each ordinary object that another version wrote. Both hold on a new store.
 func (c *Client[C]) TrustedBuildIndexes(ctx context.Context) error {
 	schema, err := c.schema()
-	if err != nil || schema.stamp == "" {
+	if err != nil || len(schema.types) == 0 || schema.types[0].Stamp == "" {
 		return err
 	}
-	// The other stamps go first, so that a server which does still write puts its own back.
-	err = c.operating(ctx, func(tx *Tx[C]) error {
-		return tx.restamp(schema, buildingMark, func(stamp string) bool { return stamp != schema.stamp })
-	})
-	for _, def := range schema.definitions {
-		if err == nil && def.declaration.Created && len(def.indexed) > 0 {
-			err = c.indexCreated(ctx, def)
+	err = c.operating(ctx, func(tx *Tx[C]) error { return candidates.BeginBuild(&tx.ledger, schema.types) })
+	for _, t := range schema.types {
+		if err == nil && t.Created && len(t.Indexed) > 0 {
+			err = c.indexCreated(ctx, t)
 		}
 	}
 	if err != nil {
 		return err
 	}
-	return c.operating(ctx, func(tx *Tx[C]) error {
-		return tx.restamp(schema, builtMark, func(stamp string) bool { return stamp == schema.stamp+buildingMark })
-	})
+	return c.operating(ctx, func(tx *Tx[C]) error { return candidates.EndBuild(&tx.ledger, schema.types) })
 }
 
-func (s *snapshot) restamp(schema *Schema, mark string, drop func(string) bool) error {
-	for _, def := range schema.definitions {
-		stamps := s.stampSlot(def)
-		if err := s.need(stamps); err != nil {
-			return err
-		}
-		dropped := slices.DeleteFunc(slices.Clone(stamps.value.Strings), func(stamp string) bool { return !drop(stamp) })
-		s.edit(stamps.object, []string{schema.stamp, schema.stamp + mark}, dropped)
-	}
-	return nil
-}
-
-func (c *Client[C]) indexCreated(ctx context.Context, def *LayerDefinition) error {
-	entries := func(index layout.Index) (all []string, err error) {
-		err = c.operating(ctx, func(tx *Tx[C]) error { all, err = tx.entries(index); return err })
-		return all, err
-	}
-	scopes := []string{def.Object(layout.AnyID).Key}
-	if def.key.IDs() > 1 {
-		var err error
-		if scopes, err = entries(layout.Scopes(def.bucket, def.pattern)); err != nil {
-			return err
-		}
-	}
-	for _, key := range scopes {
-		scope, ok := def.key.Split(key)
-		if !ok {
-			continue
-		}
-		scope = slices.Clip(scope[:len(scope)-1])
-		ids, err := entries(layout.Catalogue(def.bucket, def.pattern, scope))
-		if err != nil {
+func (c *Client[C]) indexCreated(ctx context.Context, t *ledger.Type) error {
+	var scopes [][]string
+	err := c.operating(ctx, func(tx *Tx[C]) (err error) { scopes, err = tx.ledger.Scopes(t); return err })
+	for i := 0; err == nil && i < len(scopes); i++ {
+		var ids []string
+		if err := c.operating(ctx, func(tx *Tx[C]) (err error) { ids, err = tx.ledger.Catalogue(t, scopes[i]); return err }); err != nil {
 			return err
 		}
 		objects := make([]crdt.Object, len(ids))
-		for i, id := range ids {
-			objects[i] = def.Object(append(scope, id)...)
+		for j, id := range ids {
+			objects[j] = t.Object(append(scopes[i], id))
 		}
-		if err := c.TrustedIndex(ctx, objects, nil); err != nil {
-			return err
-		}
+		err = c.TrustedIndex(ctx, objects, nil)
 	}
-	return nil
+	return err
 }

@@ -1,11 +1,14 @@
 package runtime
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // Grant gives subject a role on an object, and settles it if it was contested.
@@ -20,25 +23,19 @@ func (t *Tx[C]) Revoke(object crdt.Object, role, subject string) error {
 	return t.writing(func() error { return t.changeRole(object, Effect{Verb: Revoke, Target: role, Value: subject}) })
 }
 
-// Inspect returns the roles that subject has on an object itself, not counting its layers.
-func (t *Tx[C]) Inspect(object crdt.Object, subject string) (found Permissions, err error) {
-	err = t.calling(func() error {
-		r := inspection(object, subject)
-		l, err := t.locateRoles(r)
-		if err != nil {
-			return err
-		}
-		l.wantStanding(subject)
-		if err := t.mayInspect(r, l); err != nil {
-			return err
-		}
-		standing, err := l.standingOf(subject)
-		if err == nil {
-			found = standing.effective
-		}
+func (t *Tx[C]) changeRole(object crdt.Object, change Effect) error {
+	r := request{object, Effects{change}}
+	l, err := t.locateRoles(r, change.Target)
+	if err != nil {
 		return err
-	})
-	return found, err
+	}
+	// This has the acting user's roles go in one message with the subject's.
+	_ = t.rehearse(false, question{r, t.assignment(r, l, Permissions{})})
+	old, err := l.object.Standing(change.Value)
+	if err != nil {
+		return t.report(r, nil, err)
+	}
+	return t.assign(r, l, old)
 }
 
 // SetRoles leaves subject with exactly the given roles on an object. It is judged as the grants and revokes
@@ -46,60 +43,32 @@ func (t *Tx[C]) Inspect(object crdt.Object, subject string) (found Permissions, 
 // nothing is written, and the user must be allowed to inspect.
 func (t *Tx[C]) SetRoles(object crdt.Object, subject string, roles ...string) error {
 	return t.writing(func() error {
-		inspect := inspection(object, subject)
-		l, err := t.locateRoles(inspect, roles...)
+		l, err := t.locateRoles(inspection(object, subject), roles...)
 		if err != nil {
 			return err
 		}
-		old, err := l.standingOf(subject)
+		old, err := l.object.Standing(subject)
 		if err != nil {
-			return t.report(inspect, nil, err)
+			return t.report(inspection(object, subject), nil, err)
 		}
-		effects := changesTo(roles, l.def.roles, &old.effective, subject)
-		if len(effects) == 0 {
-			return t.mayInspect(inspect, l)
-		}
-		err = t.assign(request{object, effects}, l, old)
-		if errors.Is(err, ErrDenied) {
-			// The refused change gives away what subject has, so only those who may inspect are told of it.
-			if hidden := t.mayInspect(inspect, l); hidden != nil {
-				return hidden
+		var effects Effects
+		for _, role := range l.object.Type.Roles {
+			switch keep, held := slices.Contains(roles, role), slices.Contains(old.Held, role); {
+			case keep && !held:
+				effects = append(effects, Effect{Verb: Grant, Target: role, Value: subject})
+			case !keep && (held || slices.Contains(old.Contested, role)):
+				effects = append(effects, Effect{Verb: Revoke, Target: role, Value: subject})
 			}
+		}
+		if len(effects) == 0 {
+			return t.mayInspect(l, subject)
+		}
+		if err = t.assign(request{object, effects}, l, old); errors.Is(err, ErrDenied) {
+			// The refused change gives away what subject has, so only those who may inspect are told of it.
+			return cmp.Or(t.mayInspect(l, subject), err)
 		}
 		return err
 	})
-}
-
-func changesTo(wanted, declared []string, old *Permissions, subject string) Effects {
-	var effects Effects
-	for _, role := range declared {
-		switch keep, has := slices.Contains(wanted, role), old.Role(role); {
-		case keep && has != True:
-			effects = append(effects, Effect{Verb: Grant, Target: role, Value: subject})
-		case !keep && has != False:
-			effects = append(effects, Effect{Verb: Revoke, Target: role, Value: subject})
-		}
-	}
-	return effects
-}
-
-func inspection(object crdt.Object, subject string) request {
-	return request{object, Effects{{Verb: Inspect, Value: subject}}}
-}
-
-func (t *Tx[C]) mayInspect(r request, l *Layer) error {
-	var rule *Rule
-	check := func() (err error) {
-		rule, err = t.judge(r, func() Decision {
-			return t.procedure.DecidePolicyRead(t.user, r.object, r.effects[0].Value, t.context, &l.security)
-		})
-		return err
-	}
-	err := check()
-	if err == nil {
-		err = t.withoutPretence(check)
-	}
-	return t.report(r, rule, err)
 }
 
 // locateRoles is locate for a request about someone's roles. It reports what it refuses.
@@ -109,8 +78,8 @@ func (t *Tx[C]) locateRoles(r request, roles ...string) (*Layer, error) {
 		err = t.malformed(r, "the user whose roles are meant is empty")
 	}
 	for _, role := range roles {
-		if err == nil && !contains(l.def.roles, role) {
-			err = t.malformed(r, fmt.Sprintf("%s has no role %q", l.def.name, role))
+		if err == nil && !value.Has(l.object.Type.Roles, role) {
+			err = t.malformed(r, fmt.Sprintf("%s has no role %q", l.object.Type.Name, role))
 		}
 	}
 	if err != nil {
@@ -119,19 +88,15 @@ func (t *Tx[C]) locateRoles(r request, roles ...string) (*Layer, error) {
 	return l, nil
 }
 
-func (t *Tx[C]) changeRole(object crdt.Object, change Effect) error {
-	r := request{object, Effects{change}}
-	l, err := t.locateRoles(r, change.Target)
-	if err != nil {
-		return err
+func (t *Tx[C]) assign(r request, l *Layer, old ledger.Standing) error {
+	rule, err := t.judge(r, t.assignment(r, l, permissionsIn(old)))
+	if err == nil {
+		err = t.checkExclusive(r, l, rule)
 	}
-	// This has the acting user's roles go in one message with the subject's.
-	t.probe(r, t.assignment(r, l, Permissions{}))
-	old, err := l.standingOf(change.Value)
-	if err != nil {
-		return t.report(r, nil, err)
+	if t.report(r, rule, err) == nil {
+		l.object.Assign(r.effects[0].Value, old, r.effects.targets(Grant), r.effects.targets(Revoke))
 	}
-	return t.assign(r, l, old)
+	return err
 }
 
 func (t *Tx[C]) assignment(r request, l *Layer, old Permissions) func() Decision {
@@ -139,18 +104,46 @@ func (t *Tx[C]) assignment(r request, l *Layer, old Permissions) func() Decision
 		if t.trusted {
 			return Allow(nil)
 		}
-		change := &Assignment{Subject: r.effects[0].Value, Old: old, New: old.after(r.effects), Effects: r.effects}
-		return t.procedure.DecidePolicyAssign(t.user, r.object, change, t.context, &l.security)
+		untouched := func(roles []string) []string {
+			return slices.DeleteFunc(slices.Clone(roles), func(role string) bool {
+				return slices.ContainsFunc(r.effects, func(e Effect) bool { return e.Target == role })
+			})
+		}
+		after := Permissions{append(untouched(old.Held), r.effects.targets(Grant)...), untouched(old.Contested)}
+		slices.Sort(after.Held)
+		change := &Assignment{Subject: r.effects[0].Value, Old: old, New: after, Effects: r.effects}
+		return t.procedure.DecidePolicyAssign(t.User(), r.object, change, t.context, &l.security)
 	}
 }
 
-func (t *Tx[C]) assign(r request, l *Layer, old *standing) error {
-	rule, err := t.judge(r, t.assignment(r, l, old.effective))
-	if err == nil {
-		err = t.checkExclusive(r, l, rule)
+// checkExclusive refuses a grant, which rule has allowed, of an exclusive role that its subject has on another object.
+func (t *Tx[C]) checkExclusive(r request, l *Layer, rule *Rule) error {
+	for i, e := range r.effects {
+		if e.Verb != Grant || !slices.Contains(l.object.Type.Exclusive, e.Target) {
+			continue
+		}
+		if rival, err := l.object.HeldElsewhere(e.Target, e.Value); err != nil {
+			return err
+		} else if rival {
+			return t.denial(request{r.object, r.effects[i:]}, HeldElsewhere, rule, "the role is exclusive, and that user has it on another "+l.object.Type.Name)
+		}
 	}
-	if t.report(r, rule, err) == nil {
-		l.writeStanding(r.effects[0].Value, old, r.effects)
+	return nil
+}
+
+// roleEffects returns a grant or a revoke for each role.
+func roleEffects(verb Verb, roles []string, subject string) (effects Effects) {
+	for _, role := range roles {
+		effects = append(effects, Effect{Verb: verb, Target: role, Value: subject})
 	}
-	return err
+	return effects
+}
+
+func (es Effects) targets(verb Verb) (targets []string) {
+	for _, e := range es {
+		if e.Verb == verb {
+			targets = append(targets, e.Target)
+		}
+	}
+	return targets
 }

@@ -2,36 +2,45 @@ package runtime
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/candidates"
 	"github.com/acgregate/acgen/runtime/internal/keys"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/route"
 )
 
 // Schema finds an object's definition by its key.
 type Schema struct {
-	buckets     map[string]*keys.Index[*LayerDefinition]
-	definitions []*LayerDefinition
-	// routes holds the routes by the group that they lead to.
-	routes map[string][]*step
-	// stamp stands for the indexes that the routes need. It is "" if no object is created, and so none listed.
-	stamp string
+	buckets map[string]*keys.Index[*LayerDefinition]
+	types   []*ledger.Type
+	routes  candidates.Routes
 }
 
 // NewSchema collects definitions. It panics if one already belongs to a schema.
 func NewSchema(definitions ...*LayerDefinition) *Schema {
-	s := &Schema{buckets: map[string]*keys.Index[*LayerDefinition]{}, definitions: slices.Clone(definitions)}
+	s := &Schema{buckets: map[string]*keys.Index[*LayerDefinition]{}}
 	for i, d := range definitions {
+		t := &d.stored
 		if d.schema != nil {
-			panic(fmt.Sprintf("runtime.NewSchema: %q is already in a schema", d.name))
+			panic(fmt.Sprintf("runtime.NewSchema: %q is already in a schema", t.Name))
 		}
-		d.schema, d.index = s, i
-		if s.buckets[d.bucket] == nil {
-			s.buckets[d.bucket] = &keys.Index[*LayerDefinition]{}
+		d.schema, d.index, s.types = s, i, append(s.types, t)
+		if s.buckets[t.Bucket] == nil {
+			s.buckets[t.Bucket] = &keys.Index[*LayerDefinition]{}
 		}
-		s.buckets[d.bucket].Add(d.key, d)
+		s.buckets[t.Bucket].Add(t.Key, d)
 	}
-	s.stamp = s.makeStamp()
+	return s.WithRoutes(nil)
+}
+
+// WithRoutes tells a new schema how listings find their candidates, and returns it. Without routes they scan.
+// It is for generated code, and panics on a faulty route.
+func (s *Schema) WithRoutes(routes []route.Route) *Schema {
+	var err error
+	if s.routes, err = candidates.Compile(s.types, routes); err != nil {
+		panic(fmt.Sprintf("runtime.WithRoutes: %v", err))
+	}
 	return s
 }
 

@@ -39,6 +39,7 @@ var (
 	// ErrConflict reports that a transaction was aborted because another wrote the same object first.
 	ErrConflict = errors.New("transaction conflicts with another")
 	// ErrCommitUnknown reports a commit that was sent and not answered: it may or may not have happened.
+	// If Antidote stopped meanwhile, only a part of it may have: see docs/antidote.md.
 	ErrCommitUnknown = errors.New("outcome of the commit is unknown")
 )
 

@@ -2,7 +2,8 @@ package runtime
 
 import (
 	"slices"
-	"strconv"
+
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // presence says what a Layer, Text or Int stands for.
@@ -42,9 +43,9 @@ func (t Text) test(ifUnset Truth, holds func(string) Truth) Truth {
 // Is reports whether t equals s.
 func (t Text) Is(s string) Truth {
 	if t.is == single {
-		return truth(t.one == s)
+		return TruthOf(t.one == s)
 	}
-	return t.test(False, func(v string) Truth { return truth(v == s) })
+	return t.test(False, func(v string) Truth { return TruthOf(v == s) })
 }
 
 // Equal reports whether t equals u. What is unset equals nothing.
@@ -75,13 +76,13 @@ func (t Text) In(items ...Text) Truth {
 
 // Empty reports whether t is unset or "".
 func (t Text) Empty() Truth {
-	return t.test(True, func(v string) Truth { return truth(v == "") })
+	return t.test(True, func(v string) Truth { return TruthOf(v == "") })
 }
 
 // Holds reports whether the user t holds a role, which role answers for one user. Nobody is unset or "".
 func (t Text) Holds(role func(user string) Truth) Truth {
 	return t.test(False, func(user string) Truth {
-		return truth(user != "").And(func() Truth { return role(user) })
+		return TruthOf(user != "").And(func() Truth { return role(user) })
 	})
 }
 
@@ -95,20 +96,18 @@ type Int struct {
 // IntOf returns a plain integer.
 func IntOf(n int64) Int { return Int{is: single, one: n} }
 
-// parseInt treats what is not a number as unset. A number has one spelling, so "07" and "+7" are none.
+// parseInt treats what is not a number as unset.
 func parseInt(s string) Int {
-	var spelling [20]byte
-	n, err := strconv.ParseInt(s, 10, 64)
-	if err != nil || string(strconv.AppendInt(spelling[:0], n, 10)) != s {
-		return Int{is: unset}
+	if n, ok := value.Int(s); ok {
+		return IntOf(n)
 	}
-	return IntOf(n)
+	return Int{is: unset}
 }
 
 func (n Int) compare(m Int, ifUnset Truth, holds func(a, b int64) bool) Truth {
 	switch {
 	case n.is == single && m.is == single:
-		return truth(holds(n.one, m.one))
+		return TruthOf(holds(n.one, m.one))
 	case n.is == unknown || m.is == unknown:
 		return Unknown
 	case n.is == several:

@@ -3,11 +3,10 @@ package runtime
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
 )
 
 // The calls whose names start with Trusted ask no rule. Keep them out of reach of anything that serves users.
@@ -37,9 +36,29 @@ func (c *Client[C]) trusting(ctx context.Context, fn func(*Tx[C]) error) error {
 	})
 }
 
-// operating runs one step of an operator's work, which uses the transaction's insides.
-func (c *Client[C]) operating(ctx context.Context, step func(*Tx[C]) error) error {
-	return c.trusting(ctx, func(tx *Tx[C]) error { return tx.writing(func() error { return step(tx) }) })
+// operating runs one piece of an operator's work, which uses the transaction's insides.
+func (c *Client[C]) operating(ctx context.Context, work func(*Tx[C]) error) error {
+	return c.trusting(ctx, func(tx *Tx[C]) error { return tx.writing(func() error { return work(tx) }) })
+}
+
+// operatingOn is operating for some objects, so many in each transaction. An error names what was meant for them.
+func (c *Client[C]) operatingOn(ctx context.Context, objects []crdt.Object, many int, meant Effect, work func(*Tx[C], []*ledger.Object) error) error {
+	for batch := range slices.Chunk(objects, many) {
+		if err := c.operating(ctx, func(tx *Tx[C]) error {
+			found := make([]*ledger.Object, len(batch))
+			for i, object := range batch {
+				l, err := tx.find(request{object, Effects{meant}})
+				if err != nil {
+					return err
+				}
+				found[i] = l.object
+			}
+			return work(tx, found)
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // trustedBatch is how many objects an operator's call changes in one transaction.
@@ -63,35 +82,13 @@ func (c *Client[C]) TrustedRolesOf(ctx context.Context, user string) (found []Ho
 		return nil, errors.New("the user whose roles are meant is empty")
 	}
 	err = c.operating(ctx, func(tx *Tx[C]) error {
-		layers, err := tx.objectsOf(schema, user)
+		objects, err := tx.ledger.ObjectsOf(user, schema.types)
 		if err == nil {
-			found, err = holdings(layers, func(l *Layer) (*Layer, string) { return l, user })
+			found, err = holdingsOf(objects, []string{user})
 		}
 		return err
 	})
 	return found, err
-}
-
-func (s *snapshot) objectsOf(schema *Schema, user string) (layers []*Layer, err error) {
-	for _, def := range schema.definitions {
-		s.wantIndex(layout.RolesOf(def.bucket, def.pattern, user))
-	}
-	for _, def := range schema.definitions {
-		entries, err := s.entries(layout.RolesOf(def.bucket, def.pattern, user))
-		if err != nil {
-			return nil, err
-		}
-		for i, entry := range entries {
-			_, entries[i] = layout.SplitRoleEntry(entry)
-		}
-		slices.Sort(entries)
-		for _, key := range slices.Compact(entries) {
-			if l := s.layerAt(def, key); l != nil {
-				layers = append(layers, l)
-			}
-		}
-	}
-	return layers, nil
 }
 
 // TrustedRevokeAll offboards a user: it revokes all that TrustedRolesOf finds, but lifts no ban. A role that can
@@ -102,67 +99,16 @@ func (c *Client[C]) TrustedRevokeAll(ctx context.Context, user string) error {
 	if err != nil {
 		return err
 	}
-	for batch := range slices.Chunk(found, trustedBatch) {
-		if err := c.operating(ctx, func(tx *Tx[C]) error { return tx.offboard(user, batch) }); err != nil {
-			return err
-		}
+	objects := make([]crdt.Object, len(found))
+	for i, h := range found {
+		objects[i] = h.Object
 	}
-	return nil
-}
-
-func (t *Tx[C]) offboard(user string, batch []Holding) error {
-	layers := make([]*Layer, len(batch))
-	for i, h := range batch {
-		l, err := t.find(inspection(h.Object, user))
-		if err != nil {
-			return err
-		}
-		l.wantStanding(user)
-		layers[i] = l
-	}
-	for _, l := range layers {
-		old, err := l.standingOf(user)
-		if err != nil {
-			return err
-		}
-		left, revokes := l.def.offboarded(old.stored, user)
-		if taken := l.def.takenAway(old.stored, left, user); len(taken) > 0 {
-			_ = t.report(request{l.object, taken}, nil, nil)
-		}
-		if !maps.Equal(left, old.stored) {
-			l.storeRoles(user, old.stored, left, revokes)
-		}
-	}
-	return nil
-}
-
-// offboarded returns what is left of a departed user's roles, and the revokes that it takes.
-func (d *LayerDefinition) offboarded(stored layout.Roles, user string) (left layout.Roles, revokes Effects) {
-	left = layout.Roles{}
-	for name := range stored {
-		left[name] = false
-	}
-	for _, role := range d.roles {
-		name := d.storedName(role)
-		switch held, has := stored[name]; {
-		case !has:
-		case slices.Contains(d.declaration.Bans, role):
-			left[name] = held
-		case !slices.Contains(d.declaration.Restrictive, role):
-			delete(left, name)
-			revokes = append(revokes, Effect{Verb: Revoke, Target: role, Value: user})
-		}
-	}
-	return left, revokes
-}
-
-// takenAway returns a revoke for each role that is gone, or that was held and is left contested.
-func (d *LayerDefinition) takenAway(stored, left layout.Roles, user string) (revokes Effects) {
-	for _, role := range d.roles {
-		held, had := stored[d.storedName(role)]
-		if holds, has := left[d.storedName(role)]; had != has || held != holds {
-			revokes = append(revokes, Effect{Verb: Revoke, Target: role, Value: user})
-		}
-	}
-	return revokes
+	return c.operatingOn(ctx, objects, trustedBatch, Effect{Verb: Inspect, Value: user}, func(tx *Tx[C], batch []*ledger.Object) error {
+		return ledger.EachStanding(batch, []string{user}, func(o *ledger.Object, user string, old ledger.Standing) error {
+			if taken := o.Offboard(user, old); len(taken) > 0 {
+				return tx.report(request{o.Name, roleEffects(Revoke, taken, user)}, nil, nil)
+			}
+			return nil
+		})
+	})
 }

@@ -22,22 +22,20 @@ func (t Truth) String() string {
 	}
 }
 
-func truth(b bool) Truth {
+// TruthOf returns True or False.
+func TruthOf(b bool) Truth {
 	if b {
 		return True
 	}
 	return False
 }
 
-// TruthOf returns True or False.
-func TruthOf(b bool) Truth { return truth(b) }
-
 // Between returns the Truth of a condition, given whether it surely holds and whether it possibly does.
 func Between(surely, possibly bool) Truth {
 	if surely != possibly {
 		return Unknown
 	}
-	return truth(surely)
+	return TruthOf(surely)
 }
 
 // Or is Kleene's "or". It calls next unless t is True.
@@ -61,7 +59,7 @@ func (t Truth) Not() Truth {
 	if t == Unknown {
 		return Unknown
 	}
-	return truth(t == False)
+	return TruthOf(t == False)
 }
 
 func (t Truth) or(u Truth) Truth {

@@ -1,11 +1,14 @@
 package runtime
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"sync"
 	"sync/atomic"
 
-	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/cache"
+	"github.com/acgregate/acgen/runtime/internal/onstack"
 )
 
 var (
@@ -19,13 +22,17 @@ var (
 // every later call returns that error, and nothing is committed. A refused read does not.
 // A write is judged at once but sent later, so a store's failure to make it may show only at the commit.
 type Tx[C any] struct {
-	snapshot
+	evaluator
+	ctx       context.Context
+	store     StoreTx
 	procedure DecisionProcedure[C]
 	context   C
 	hook      Hook
 	id        string
 	trusted   bool
 	readOnly  bool
+	// trial is set during May.
+	trial *trial
 
 	// busy is held during each call, and shared is set for good once a second goroutine has been noticed.
 	busy   sync.Mutex
@@ -33,61 +40,7 @@ type Tx[C any] struct {
 }
 
 // User returns the acting user.
-func (t *Tx[C]) User() string { return t.user }
-
-// Update runs operations in order, if all of them are allowed. Each is judged on what the earlier ones leave.
-func (t *Tx[C]) Update(updates ...crdt.Update) error {
-	return t.writing(func() error {
-		for _, u := range updates {
-			if err := t.update(u); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func (t *Tx[C]) update(u crdt.Update) error {
-	r := request{object: u.Object, effects: Effects{{Verb: Update}}}
-	l, err := t.locate(r)
-	if err != nil {
-		return t.report(r, nil, err)
-	}
-	effects, err := place{node: l.def.root}.split(u.Op, nil)
-	if err != nil {
-		return t.report(r, nil, t.malformed(r, err.Error()))
-	}
-	r.effects = effects
-	t.wantStamp(l.def)
-	rule, err := t.judge(r, func() Decision {
-		return t.procedure.DecideUpdate(t.user, u.Object, u.Op, effects, t.context, &l.security)
-	})
-	if err == nil {
-		err = t.refuseLoop(r, l, u.Op)
-	}
-	if t.report(r, rule, err) != nil {
-		return err
-	}
-	return l.writeData(u.Op, effects)
-}
-
-// enter takes the transaction for one call, unless it cannot be used. The caller unlocks busy.
-func (t *Tx[C]) enter() error {
-	if !t.busy.TryLock() {
-		t.shared.Store(true)
-		return ErrTxShared
-	}
-	// A write that another goroutine made during a May would be taken for a pretended one, and be lost.
-	if t.ended == nil && (t.shared.Load() || t.question != nil && !insideMay(t.question.depth)) {
-		t.shared.Store(true)
-		t.ended = ErrTxShared
-	}
-	err := t.ended
-	if err != nil {
-		t.busy.Unlock()
-	}
-	return err
-}
+func (t *Tx[C]) User() string { return t.ledger.User }
 
 // calling wraps every call that the application makes. Calls do not nest.
 func (t *Tx[C]) calling(call func() error) error {
@@ -98,41 +51,89 @@ func (t *Tx[C]) calling(call func() error) error {
 	return t.serve(call)
 }
 
-func (t *Tx[C]) serve(call func() error) error {
-	err := t.ctx.Err()
-	if err == nil {
-		defer t.dropWanted()
-		defer t.ahead.endCall()
-		t.showPretended()
-		err = call()
-	}
-	if q := t.question; q != nil && errors.Is(err, ErrDenied) {
-		q.refused = true
-	} else if q != nil && err != nil {
-		q.failure = err
-	}
-	return err
-}
-
-var errInterrupted = errors.New("a write was interrupted by a panic")
-
 // writing is calling for a call that writes. If it fails outside May, it dooms the transaction.
 func (t *Tx[C]) writing(call func() error) (err error) {
 	if err := t.enter(); err != nil {
 		return err
 	}
 	defer t.busy.Unlock()
-	if t.question != nil {
+	if t.trial != nil {
 		return t.serve(call)
 	}
-	err = errInterrupted
-	defer func() {
-		if t.ended == nil {
-			t.ended = err
-		}
-	}()
-	if err := t.serve(call); err != nil || t.outbox.size < maxHeld && !t.readOnly {
+	err = cache.ErrInterrupted
+	defer func() { t.cache.Ended = cmp.Or(t.cache.Ended, err) }()
+	if err := t.serve(call); err != nil || !t.cache.Full() && !t.readOnly {
 		return err
 	}
-	return t.flush()
+	return t.cache.Flush()
+}
+
+// enter takes the transaction for one call, unless it cannot be used. The caller unlocks busy.
+func (t *Tx[C]) enter() error {
+	if !t.busy.TryLock() {
+		t.shared.Store(true)
+		return ErrTxShared
+	}
+	// A write that another goroutine made during a May would be taken for a pretended one, and be lost.
+	if t.cache.Ended == nil && (t.shared.Load() || t.trial != nil && !onstack.Within(t.trial.depth)) {
+		t.shared.Store(true)
+		t.cache.Ended = ErrTxShared
+	}
+	err := t.cache.Ended
+	if err != nil {
+		t.busy.Unlock()
+	}
+	return err
+}
+
+func (t *Tx[C]) serve(call func() error) error {
+	err := t.ctx.Err()
+	if err == nil {
+		defer t.cache.EndCall()
+		t.cache.Show()
+		err = call()
+	}
+	if t.trial != nil && errors.Is(err, ErrDenied) {
+		t.trial.refused = true
+	} else if t.trial != nil && err != nil {
+		t.trial.failure = err
+	}
+	return err
+}
+
+// May reports whether all that try does with this transaction would be allowed, and writes none of it.
+// A refusal dooms nothing. Within try each step sees the earlier ones, as it would in earnest, except that
+// a pretended write opens nothing for reading: only what the user may also see without it is shown.
+func (t *Tx[C]) May(try func() error) (bool, error) {
+	if err := t.enter(); err != nil {
+		return false, err
+	}
+	outer, own, mark := t.trial, &trial{depth: 1}, t.cache.Pretend()
+	if t.trial = own; outer != nil {
+		own.depth += outer.depth
+	}
+	t.busy.Unlock()
+	defer func() {
+		t.busy.Lock()
+		defer t.busy.Unlock()
+		t.trial = outer
+		t.cache.Rewind(mark)
+	}()
+	err := onstack.Run(try)
+	if errors.Is(err, ErrDenied) {
+		own.refused, err = true, nil
+	}
+	if t.shared.Load() {
+		return false, ErrTxShared
+	}
+	err = cmp.Or(err, own.failure)
+	return err == nil && !own.refused, err
+}
+
+// trial is how the calls inside one May went, whether or not try passes their errors on.
+type trial struct {
+	refused bool
+	failure error
+	// depth counts this May and those around it.
+	depth int
 }

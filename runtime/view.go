@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 var (
@@ -66,7 +67,7 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 	if err != nil {
 		return nil, err
 	}
-	if len(values) < known || !slices.EqualFunc(values[:known], v.values, equalValues) {
+	if len(values) < known || !slices.EqualFunc(values[:known], v.values, value.Equal) {
 		v.outdated = true
 		return nil, errOutdated
 	}
@@ -74,8 +75,8 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 		v.objects, v.values = nil, nil
 	} else if len(values) == len(all) {
 		v.objects, v.clock = all, v.clock.merged(clock)
-		for _, value := range values[known:] {
-			v.values = append(v.values, deepCopy(value))
+		for _, read := range values[known:] {
+			v.values = append(v.values, value.Clone(read))
 		}
 	}
 	return values[known:], nil
@@ -114,18 +115,4 @@ func (v *view) Abort(ctx context.Context) error {
 		return nil
 	}
 	return v.open.Abort(ctx)
-}
-
-func equalValues(a, b crdt.Value) bool {
-	return a.Type == b.Type && a.Enabled == b.Enabled && a.Count == b.Count && a.Inexact == b.Inexact &&
-		slices.Equal(a.Strings, b.Strings) &&
-		slices.EqualFunc(a.Entries, b.Entries, func(a, b crdt.Entry) bool { return a.Key == b.Key && equalValues(a.Value, b.Value) })
-}
-
-func deepCopy(v crdt.Value) crdt.Value {
-	v.Strings, v.Entries = slices.Clone(v.Strings), slices.Clone(v.Entries)
-	for i := range v.Entries {
-		v.Entries[i].Value = deepCopy(v.Entries[i].Value)
-	}
-	return v
 }

@@ -59,4 +59,9 @@ func Inspect(object crdt.Object, subject string) Action {
 	}}
 }
 
+// Perform carries out one of the application's own actions.
+func Perform(object crdt.Object, action string) Action {
+	return writing(func(tx typed.Tx) error { return typed.Require(typed.Object(tx, object), action) })
+}
+
 func (o *Outcome) note(_ context.Context, e runtime.Event) { o.Rule = e.Rule }

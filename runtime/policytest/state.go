@@ -133,7 +133,7 @@ func (s *state) roleUpdates(replica int) ([]crdt.Update, error) {
 			stored := cmp.Or(given.declaration.StoredAs[given.Role], given.Role)
 			sets[set][stored] = true
 			if slices.Contains(given.declaration.Exclusive, given.Role) {
-				holdings := layout.Holdings(given.Object.Bucket, template.Pattern(), stored, user)
+				holdings := layout.Exclusives(given.Object.Bucket, template.Pattern(), stored, user)
 				updates = append(updates, crdt.Update{Object: holdings, Op: crdt.Add{given.Object.Key}})
 			}
 		}

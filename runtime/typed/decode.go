@@ -3,9 +3,9 @@ package typed
 import (
 	"errors"
 	"slices"
-	"strconv"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
 // Shown is what a read gives for a field, which tells one that is withheld from one that is empty.
@@ -76,15 +76,15 @@ func Values[T Scalar](d *Decoder, v *crdt.Value) []T {
 	return slices.Compact(values)
 }
 
-func parse[T Scalar](d *Decoder, text string) (value T) {
-	switch target := any(&value).(type) {
+func parse[T Scalar](d *Decoder, text string) (parsed T) {
+	switch target := any(&parsed).(type) {
 	case *string:
 		*target = text
 	case *int64:
-		// As in a guard, a number has one spelling.
-		if *target, _ = strconv.ParseInt(text, 10, 64); strconv.FormatInt(*target, 10) != text {
+		var ok bool
+		if *target, ok = value.Int(text); !ok {
 			d.err = errNotANumber
 		}
 	}
-	return value
+	return parsed
 }

@@ -13,9 +13,27 @@ import (
 type fullTx interface {
 	Destroy(object crdt.Object) error
 	Holders(object crdt.Object) ([]runtime.Holding, error)
+	Require(object crdt.Object, action string) error
+	May(try func() error) (bool, error)
 }
 
 var errPartialTx = errors.New("the transaction is not a *runtime.Tx")
+
+// Require returns nil if the user may carry out an action on the object r. A refusal dooms the transaction.
+func Require(r Ref, action string) error {
+	if tx, ok := r.tx.(fullTx); ok {
+		return tx.Require(r.at.Object, action)
+	}
+	return errPartialTx
+}
+
+// May reports whether the user may carry out an action on the object r. A refusal dooms nothing.
+func May(r Ref, action string) (bool, error) {
+	if tx, ok := r.tx.(fullTx); ok {
+		return tx.May(func() error { return tx.Require(r.at.Object, action) })
+	}
+	return false, errPartialTx
+}
 
 // Destroy ends the life of the created object r.
 func Destroy(r Ref) error {

@@ -12,7 +12,7 @@ import (
 const (
 	dataPrefix        = "data:"
 	permissionsPrefix = "perm:"
-	holdingsPrefix    = "excl:"
+	exclusivesPrefix  = "excl:"
 	lifePrefix        = "life:"
 	holdersPrefix     = "hold:"
 	rolesPrefix       = "user:"
@@ -31,10 +31,10 @@ func Permissions(object crdt.Object, user string) crdt.Object {
 	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: Join(object.Key) + user, Type: crdt.MVRegister}
 }
 
-// Holdings returns the set of the keys, all of one pattern, on which a user has an exclusive role.
+// Exclusives returns the set of the keys, all of one pattern, on which a user has an exclusive role.
 // It exists because Antidote cannot list keys.
-func Holdings(bucket, pattern, role, user string) crdt.Object {
-	return crdt.Object{Bucket: holdingsPrefix + bucket, Key: Join(pattern) + Join(role) + user, Type: crdt.Set}
+func Exclusives(bucket, pattern, role, user string) crdt.Object {
+	return crdt.Object{Bucket: exclusivesPrefix + bucket, Key: Join(pattern) + Join(role) + user, Type: crdt.Set}
 }
 
 // Join writes texts so that no other texts give the same.

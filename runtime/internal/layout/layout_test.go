@@ -26,7 +26,7 @@ func TestNothingSharesAPlace(t *testing.T) {
 			for _, user := range texts {
 				claim(Permissions(object, user), "permissions", bucket, key, user)
 				for _, role := range texts {
-					claim(Holdings(bucket, key, role, user), "holdings", bucket, key, role, user)
+					claim(Exclusives(bucket, key, role, user), "holdings", bucket, key, role, user)
 				}
 			}
 		}

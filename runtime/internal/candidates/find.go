@@ -1,0 +1,173 @@
+package candidates
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/acgregate/acgen/runtime/internal/cache"
+	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/route"
+)
+
+// Find returns, sorted, the last ids of all the objects of a type and scope that may be in the group goal.
+func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string) ([]string, error) {
+	if len(r[goal]) > 0 {
+		q := &tracer{Ledger: l, goal: goal, scope: scope, from: r.edgesTo(goal), seen: map[[2]string]bool{}, found: map[string]bool{}}
+		if err := q.run(t); err != nil || !q.everything {
+			return slices.Sorted(maps.Keys(q.found)), err
+		}
+		l.KeepWanted(0)
+	}
+	return l.Catalogue(t, scope)
+}
+
+// tracer follows routes from the acting user, with one message for each level of references.
+type tracer struct {
+	*ledger.Ledger
+	goal  string
+	scope []string
+	from  map[string][]*edge
+
+	seen    map[[2]string]bool
+	todo    []member
+	lookups []lookup
+	// found holds the last ids of the candidates, and everything says that any object of the scope may be one.
+	found      map[string]bool
+	everything bool
+}
+
+// member stands for the objects in a group that have these ids. An empty id stands for any.
+type member struct {
+	group string
+	ids   []string
+}
+
+// lookup is an edge that waits for an index. Only the objects that fit ids count.
+type lookup struct {
+	*edge
+	referrers *cache.Slot
+	ids       []string
+}
+
+func (q *tracer) run(t *ledger.Type) error {
+	q.add("", []string{q.User})
+	if q.spread(); q.everything {
+		return nil
+	}
+	if err := q.start(t); err != nil {
+		return err
+	}
+	for q.spread(); len(q.lookups) > 0 && !q.everything; q.spread() {
+		lookups := q.lookups
+		q.lookups = nil
+		for _, l := range lookups {
+			if err := q.Need(l.referrers); err != nil {
+				return err
+			}
+			for _, key := range l.referrers.Value.Strings {
+				if ids, ok := l.of.Key.Split(key); ok && fits(l.ids, ids) {
+					q.add(l.To, ids)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// start checks that the indexes can be trusted, and adds the objects on which the user has a role.
+func (q *tracer) start(t *ledger.Type) error {
+	byRole := slices.DeleteFunc(slices.Clone(q.from[""]), func(e *edge) bool { return e.Role == "" })
+	for _, e := range byRole {
+		if e.of.Key.IDs() == 0 {
+			q.Object(e.of, nil).WantStanding(q.User)
+		} else {
+			q.WantIndex(layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User))
+		}
+	}
+	stamps := q.Stamps(t)
+	if err := q.Need(stamps); err != nil {
+		return err
+	}
+	for _, edges := range q.from {
+		if slices.ContainsFunc(edges, func(e *edge) bool { return !e.trusted(stamps.Value.Strings) }) {
+			q.everything = true
+			return nil
+		}
+	}
+	for _, e := range byRole {
+		if err := q.addHeld(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (q *tracer) addHeld(e *edge) error {
+	if e.of.Key.IDs() == 0 {
+		standing, err := q.Object(e.of, nil).Standing(q.User)
+		if slices.Contains(standing.Held, e.Role) {
+			q.add(e.To, nil)
+		}
+		return err
+	}
+	entries, err := q.Entries(layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User))
+	for _, entry := range entries {
+		if role, key := layout.SplitRoleEntry(entry); role == e.of.StoredName(e.Role) {
+			if ids, ok := e.of.Key.Split(key); ok {
+				q.add(e.To, ids)
+			}
+		}
+	}
+	return err
+}
+
+func (q *tracer) add(group string, ids []string) {
+	if group == q.goal {
+		if last := len(ids) - 1; fits(ids[:last], q.scope) {
+			q.found[ids[last]], q.everything = true, q.everything || ids[last] == ""
+		}
+		return
+	}
+	if key := [2]string{group, layout.Join(ids...)}; !q.seen[key] {
+		q.seen[key], q.todo = true, append(q.todo, member{group, ids})
+	}
+}
+
+// spread takes every edge that needs no index, and wants the indexes for the others.
+func (q *tracer) spread() {
+	for ; len(q.todo) > 0; q.todo = q.todo[1:] {
+		for _, e := range q.from[q.todo[0].group] {
+			if e.Role == "" {
+				q.take(e, q.todo[0].ids)
+			}
+		}
+	}
+}
+
+// take goes from a member of a group to the objects that lead to it.
+func (q *tracer) take(e *edge, target []string) {
+	next := lookup{edge: e, ids: make([]string, e.of.Key.IDs())}
+	for i, link := range e.Via {
+		switch id := target[i]; {
+		case id == "":
+		case link.Kind == route.ID:
+			next.ids[link.Index] = id
+		case link.Kind == route.Field:
+			next.referrers = q.Slot(layout.Referrers(e.of.Bucket, e.fields[i].Name, id))
+		case link.Kind == route.Constant && id != link.Text, link.Kind == route.User && id != q.User:
+			return
+		}
+	}
+	if next.referrers == nil {
+		q.add(e.To, next.ids)
+		return
+	}
+	q.Want(next.referrers)
+	q.lookups = append(q.lookups, next)
+}
+
+// fits reports whether ids are among those that a pattern stands for.
+func fits(pattern, ids []string) bool {
+	return slices.EqualFunc(pattern, ids, func(want, id string) bool { return want == "" || want == id })
+}

@@ -1,0 +1,126 @@
+// Package candidates finds the objects that a listing puts to the rules. It follows a schema's routes backwards
+// from the acting user, through the indexes. Where those cannot be trusted it scans.
+package candidates
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/value"
+	"github.com/acgregate/acgen/runtime/route"
+)
+
+// Routes holds checked routes by the group that they lead to.
+type Routes map[string][]*edge
+
+// edge is a checked route.
+type edge struct {
+	route.Route
+	of *ledger.Type
+	// fields has the index for each link of Via that is a field, and nil for the others.
+	fields []*ledger.Field
+}
+
+// Compile checks the routes among all the types of a schema. It has the types keep the indexes that the routes need.
+func Compile(types []*ledger.Type, routes []route.Route) (_ Routes, err error) {
+	byName, compiled := map[string]*ledger.Type{}, Routes{}
+	for _, t := range types {
+		byName[t.Name] = t
+	}
+	var needed []string
+	for _, r := range routes {
+		e := &edge{Route: r, of: byName[r.Type], fields: make([]*ledger.Field, len(r.Via))}
+		if e.of == nil || r.Role != "" && !value.Has(e.of.Roles, r.Role) {
+			return nil, fmt.Errorf("to %q: the type %q or its role is not declared", r.To, r.Type)
+		}
+		for i, link := range r.Via {
+			if link.Kind == route.Field {
+				if e.fields[i], err = e.of.Index(link.Text); err != nil {
+					return nil, fmt.Errorf("to %q: %w", r.To, err)
+				}
+				needed = append(needed, e.fields[i].Name)
+			}
+		}
+		if e.needsBuilding() && e.Role != "" {
+			needed = append(needed, layout.FieldName(e.of.Pattern, nil)+"roles")
+		}
+		compiled[r.To] = append(compiled[r.To], e)
+	}
+	if slices.ContainsFunc(types, func(t *ledger.Type) bool { return t.Created }) {
+		slices.Sort(needed)
+		sum := sha256.Sum256([]byte(strings.Join(slices.Compact(needed), "\n")))
+		for _, t := range types {
+			t.Stamp = hex.EncodeToString(sum[:16])
+		}
+	}
+	return compiled, nil
+}
+
+func (e *edge) followsField() bool {
+	return slices.ContainsFunc(e.fields, func(f *ledger.Field) bool { return f != nil })
+}
+
+// needsBuilding reports whether the edge reads an index of ordinary objects. The role on an object without ids
+// is read directly.
+func (e *edge) needsBuilding() bool {
+	return !e.of.Created && (e.followsField() || e.Role != "" && e.of.Key.IDs() > 0)
+}
+
+// edgesTo returns the edges that can add to a group, directly or not, by the group that they start from.
+func (r Routes) edgesTo(goal string) map[string][]*edge {
+	from := map[string][]*edge{}
+	for todo := []string{goal}; len(todo) > 0; todo = todo[1:] {
+		for _, e := range r[todo[0]] {
+			if from[e.From] == nil && e.From != "" && e.From != goal {
+				todo = append(todo, e.From)
+			}
+			from[e.From] = append(from[e.From], e)
+		}
+	}
+	return from
+}
+
+// Which indexes are kept depends on the spec, so a listing has to know that all writers have kept the ones it needs.
+// Each writer leaves the stamp of its own in a set, and an index is trusted only while that set holds no other.
+// That says nothing of ordinary objects, which can be older than any stamp. Their indexes are trusted only
+// once EndBuild has added its mark.
+const (
+	builtMark    = " built"
+	buildingMark = " building"
+)
+
+// trusted reports whether the indexes that the edge reads are complete, given the stored stamps.
+func (e *edge) trusted(stamps []string) bool {
+	own := e.of.Stamp
+	if e.needsBuilding() && !value.Has(stamps, own+builtMark) {
+		return false
+	}
+	return !e.followsField() || !slices.ContainsFunc(stamps, func(stamp string) bool { return stamp != own && stamp != own+builtMark })
+}
+
+// BeginBuild drops the stamps of other versions. They go first, so that a server which does still write puts its own back.
+func BeginBuild(l *ledger.Ledger, types []*ledger.Type) error {
+	return restamp(l, types, buildingMark, func(stamp, own string) bool { return stamp == own })
+}
+
+// EndBuild records that all objects have been indexed since BeginBuild.
+func EndBuild(l *ledger.Ledger, types []*ledger.Type) error {
+	return restamp(l, types, builtMark, func(stamp, own string) bool { return stamp != own+buildingMark })
+}
+
+func restamp(l *ledger.Ledger, types []*ledger.Type, mark string, keep func(stamp, own string) bool) error {
+	for _, t := range types {
+		stamps := l.Stamps(t)
+		if err := l.Need(stamps); err != nil {
+			return err
+		}
+		dropped := slices.DeleteFunc(slices.Clone(stamps.Value.Strings), func(stamp string) bool { return keep(stamp, t.Stamp) })
+		l.Edit(stamps, []string{t.Stamp, t.Stamp + mark}, dropped)
+	}
+	return nil
+}
