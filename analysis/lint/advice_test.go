@@ -40,6 +40,10 @@ func TestFollowingTheAdviceEndsTheWarning(t *testing.T) {
 			flagged, "allow use if context.has_count and context.count < limit"},
 		{zeroContext, count, "allow use\ndeny use if context.count >= limit", "`not context.has_count or ...`",
 			flagged, "allow use\ndeny use if not context.has_count or context.count >= limit"},
+		{zeroContext, "count: int\ncounted: bool", "allow use if context.counted and context.count < limit", "name it `has_count`",
+			flagged, "allow use if context.has_count and context.count < limit"},
+		{zeroContext, "count: int\ncounted: bool", "allow use\ndeny use if not context.counted or context.count >= limit", "name it `has_count`",
+			flagged, "allow use\ndeny use if not context.has_count or context.count >= limit"},
 		{zeroContext, "now: int", "allow use if context.now < limit", "`required now: int`",
 			"required now: int", "allow use if context.now < limit"},
 	} {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/lang"
 )
 
@@ -19,7 +20,7 @@ func optional(x lang.Operand) *lang.ContextField {
 
 func (l *linter) contextSuspects() []suspect {
 	var suspects []suspect
-	blanks, flags := map[*lang.ContextField]blank{}, l.contextFlags()
+	blanks := map[*lang.ContextField]blank{}
 	for _, g := range l.guards {
 		operands := operandsOf(g.atom)
 		for _, x := range operands {
@@ -28,7 +29,7 @@ func (l *linter) contextSuspects() []suspect {
 				continue
 			}
 			if blanks[f].with == nil {
-				blanks[f] = blank{without: zeroed(f), with: newRewriter(keepOperand), unannounced: unannounced(f, flags)}
+				blanks[f] = blank{without: zeroed(f), with: newRewriter(keepOperand), unannounced: l.unannounced(f)}
 			}
 			s := suspect{guard: g, blank: blanks[f], finding: finding{zeroContext, f.Pos}, field: f}
 			// A clock that must be past a stored time is safe at 0, although a negative one would open even less.
@@ -46,69 +47,36 @@ func zeroed(f *lang.ContextField) *rewriter {
 	return newRewriter(func(x lang.Operand, _ bool) lang.Operand { return either(optional(x) == f, zero, nil) })
 }
 
-// contextFlag is a bool of the context, with the atoms that ask for it.
-type contextFlag struct {
-	atoms []lang.Cond
-	// alone is set if it decides some request for which no optional value is read.
-	alone bool
-}
-
-func (l *linter) contextFlags() map[*lang.ContextField]contextFlag {
-	readsValue := map[*lang.Action]bool{}
-	for _, g := range l.guards {
-		if g.decides() && slices.ContainsFunc(operandsOf(g.atom), func(x lang.Operand) bool { return optional(x) != nil }) {
-			for _, a := range g.actions {
-				readsValue[a] = true
-			}
-		}
-	}
-	flags := map[*lang.ContextField]contextFlag{}
-	for _, g := range l.guards {
-		if on, ok := g.atom.(*lang.IsOn); ok && g.decides() {
-			if value, ok := on.X.(*lang.ContextValue); ok {
-				flag := flags[value.Field]
-				alone := slices.ContainsFunc(g.actions, func(a *lang.Action) bool { return !readsValue[a] })
-				flags[value.Field] = contextFlag{append(flag.atoms, on), flag.alone || alone}
-			}
-		}
-	}
-	return flags
-}
-
 // unannounced leaves out a field together with the flags that say it is there. It is nil if there are none.
-func unannounced(f *lang.ContextField, flags map[*lang.ContextField]contextFlag) *rewriter {
+func (l *linter) unannounced(f *lang.ContextField) *rewriter {
 	w := zeroed(f)
-	for field, flag := range flags {
-		if announces(field, flag, f) {
-			for _, atom := range flag.atoms {
-				w.conds[atom] = &lang.Const{}
+	for _, g := range l.guards {
+		if on, ok := g.atom.(*lang.IsOn); ok {
+			if flag, ok := on.X.(*lang.ContextValue); ok && announces(flag.Field, f) {
+				w.conds[on] = &lang.Const{}
 			}
 		}
 	}
 	return either(len(w.conds) > 0, w, nil)
 }
 
-// announces guesses whether a flag is passed only along with a value. One that is a fact of its own,
-// such as a second factor, can be on while the value is forgotten.
-func announces(flag *lang.ContextField, use contextFlag, f *lang.ContextField) bool {
-	name := wordsOf(flag.Name)
-	switch {
-	case !slices.ContainsFunc(wordsOf(f.Name), func(word string) bool { return !slices.Contains(name, word) }):
-		return true
-	case isClock(f):
-		return clockWords.MatchString(strings.Join(name, " "))
-	}
-	return !use.alone && !loginWords.MatchString(strings.Join(name, " "))
+// announces reports whether a flag's name says that a value is there, as has_count and countKnown do.
+// Nothing else in a spec tells it from a fact of its own, such as a second factor, which can be on while the value is forgotten.
+func announces(flag, f *lang.ContextField) bool {
+	words := slices.DeleteFunc(wordsOf(flag.Name), func(word string) bool { return word == "is" })
+	subject := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(presenceWords, word) })
+	return len(subject) > 0 && len(subject) < len(words) &&
+		!slices.ContainsFunc(subject, func(word string) bool { return !slices.Contains(wordsOf(f.Name), word) })
 }
 
 var (
-	clockWords = regexp.MustCompile(`\b(now|time|timestamp|clock|date|today|epoch)\b`)
-	loginWords = regexp.MustCompile(`\b(mfa|otp|totp|sso|factor|vpn|tls|sudo|admin)\b`)
-	wordStart  = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	presenceWords = []string{"has", "known", "given", "set", "present", "provided", "supplied"}
+	clockWords    = []string{"now", "time", "timestamp", "clock", "date", "today", "epoch"}
+	wordStart     = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
 func isClock(f *lang.ContextField) bool {
-	return f.Type == lang.Int && clockWords.MatchString(strings.Join(wordsOf(f.Name), " "))
+	return f.Type == lang.Int && slices.ContainsFunc(wordsOf(f.Name), func(word string) bool { return slices.Contains(clockWords, word) })
 }
 
 // wordsOf cuts a name such as has_count or hasCount into its words.
@@ -124,6 +92,25 @@ func (l *linter) warnOfContext(s suspect, effect string) {
 		fix = fmt.Sprintf("if 0 is a true value, as it is for a count, also pass `has_%[1]s: bool` and write `"+test+"`; "+
 			"if it never is, declare it as `required %[1]s: int`, which refuses 0", f.Name)
 	}
-	l.warn(s.code, s.pos, fix,
-		"context.%s is %s if the application leaves it out, as Transact does, and %s", f.Name, either(f.Type == lang.Int, "0", `""`), effect)
+	when := ", as Transact does,"
+	if flags := l.flagsNeeded(s); flags != nil {
+		when = " but passes " + joined(flags) + ","
+		fix = "if a flag only says that the value is there, name it `has_" + f.Name + "`; otherwise, " + fix
+	}
+	l.warn(s.code, s.pos, fix, "context.%s is %s if the application leaves it out%s and %s", f.Name, either(f.Type == lang.Int, "0", `""`), when, effect)
+}
+
+// flagsNeeded names the flags of the context without which the suspect's clause gives no access.
+func (l *linter) flagsNeeded(s suspect) (names []string) {
+	for _, g := range l.guards {
+		on, ok := g.atom.(*lang.IsOn)
+		if !ok || g.clause != s.clause || !is[*lang.ContextValue](on.X) {
+			continue
+		}
+		off := newEstimate(func(atom lang.Cond) eval.Truth { return either(atom == g.atom, eval.False, eval.Unknown) })
+		if off.of(s.clause.Cond) == truthOf(forbids(s.clause)) {
+			names = with(names, on.X.Src().Text)
+		}
+	}
+	return names
 }
