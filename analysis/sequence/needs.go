@@ -14,6 +14,9 @@ type needs struct {
 	objects []*lang.Object
 	listed  map[*lang.Object]bool
 	wants   map[want]bool
+	// refs and quantifiers are all that were met on the way.
+	refs        []*lang.Ref
+	quantifiers []*lang.Quantifier
 }
 
 // want is that a leaf holds more or less, that a role is held more or less, that an object is destroyed,
@@ -167,6 +170,7 @@ func (n *needs) cond(c lang.Cond, wanted bool) {
 		n.operands(wanted, c.User)
 		n.cond(c.Role, wanted)
 	case *lang.Quantifier:
+		n.quantifiers = append(n.quantifiers, c)
 		n.operands(wanted != c.Every, c.Over)
 		n.cond(c.Body, wanted)
 	case *lang.UseLet:
@@ -201,6 +205,7 @@ func (n *needs) operands(more bool, operands ...lang.Operand) {
 
 func (n *needs) ref(r *lang.Ref) {
 	for ; r != nil; r = r.From {
+		n.refs = append(n.refs, r)
 		n.operands(true, r.Args...)
 	}
 }

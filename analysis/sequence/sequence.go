@@ -102,12 +102,12 @@ func Tests(ctx context.Context, p *lang.Policy, steps int) []Result {
 	// Bypasses get only the time that is left, so that they cannot make a line fail.
 	var passing []int
 	for i, r := range results {
-		if r.Problem == nil && bypasses(lines[i]) != nil {
+		if r.Problem == nil && lines[i].mayHaveBypass() {
 			passing = append(passing, i)
 		}
 	}
 	inTurn(ctx, passing, func(ctx context.Context, i int) {
-		results[i].Caveat = findBypass(ctx, bypasses(lines[i]), steps).caveat(lines[i], results[i].Verdict, steps)
+		results[i].Caveat = lines[i].bypass(ctx, steps).caveat(lines[i], results[i].Verdict, steps)
 	})
 	return results
 }

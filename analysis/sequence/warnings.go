@@ -42,9 +42,9 @@ func Warnings(ctx context.Context, p *lang.Policy, steps int) []Warning {
 		})
 	}
 	for _, l := range linesOf(p) {
-		if problems := bypasses(l); problems != nil {
+		if l.mayHaveBypass() {
 			jobs = append(jobs, func(ctx context.Context) {
-				if w, ok := findBypass(ctx, problems, max(steps, testSteps)).warning(l); ok {
+				if w, ok := l.bypass(ctx, max(steps, testSteps)).warning(l); ok {
 					r.findings = append(r.findings, &finding{Warning: w})
 				}
 			})

@@ -29,6 +29,11 @@ func placeOf(given lang.Step) lang.Place {
 	return lang.Place{}
 }
 
+// within reports whether a place is data at or beneath another.
+func within(inner, outer lang.Place) bool {
+	return inner.Node != nil && outer.Node.Contains(inner.Node) && slices.Equal(inner.IDs, outer.IDs) && slices.Equal(inner.Keys[:len(outer.Keys)], outer.Keys)
+}
+
 func roleOf(given lang.Step) *lang.Role {
 	if g, ok := given.(*lang.GivenRole); ok {
 		return g.Role
@@ -91,7 +96,7 @@ func (w world) effects(r lang.Request) (givens []lang.Step) {
 		return []lang.Step{w.written(r)}
 	case lang.Delete:
 		for _, given := range w {
-			if at := placeOf(given); at.Node != nil && r.Node.Contains(at.Node) && slices.Equal(at.IDs, r.IDs) && slices.Equal(at.Keys[:len(r.Keys)], r.Keys) {
+			if at := placeOf(given); within(at, r.Place) {
 				givens = append(givens, &lang.GivenData{Place: at})
 			}
 		}
