@@ -21,6 +21,7 @@ type commands struct {
 	Guards    guardsCommand    `cmd:"" help:"Time a guard on a small set and on a large one."`
 	Objects   objectsCommand   `cmd:"" help:"Time a decision in a small spec and in a large one."`
 	Peers     peersCommand     `cmd:"" help:"Time checks and listings through folders and teams, beside OpenFGA."`
+	SQL       sqlCommand       `cmd:"" name:"sql" help:"Time concurrent writers on SQLite and on a distant PostgreSQL."`
 	Compiler  compilerCommand  `cmd:"" help:"Time the compiler."`
 }
 
