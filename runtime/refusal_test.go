@@ -153,3 +153,17 @@ func TestRequestsFollowTheDeclarationToTheEnd(t *testing.T) {
 	})
 	f.refused(runtime.Malformed, "root", func(tx *office.Tx) error { return tx.Untyped().Destroy(docObject) })
 }
+
+func TestAFailedTrustedCallNamesNoUser(t *testing.T) {
+	f := newDrive(t)
+	undeclared := runtime.RoleOn{Role: "owner", Object: crdt.Object{Bucket: "drive", Key: "other", Type: crdt.Map}}
+	for want, err := range map[string]error{
+		`cannot grant owner to "ann" on "space/s": there is no such Space`:                                 f.TrustedGrant(t.Context(), drive.SpaceRoleOwner.On("s"), "ann"),
+		`cannot revoke owner from "ann" on "other": malformed: bucket "drive" has no such object declared`: f.TrustedRevoke(t.Context(), undeclared, "ann"),
+		`cannot read the data on "other": malformed: bucket "drive" has no such object declared`:           f.TrustedIndex(t.Context(), []crdt.Object{undeclared.Object}, nil),
+	} {
+		if !errors.Is(err, runtime.ErrDenied) || err.Error() != want {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
