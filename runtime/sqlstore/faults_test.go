@@ -92,7 +92,7 @@ func TestTablesOfANewerVersionAreLeftAlone(t *testing.T) {
 		running := kind.OpenAt(t, source)
 		tx := storetest.Begin(t, running, nil)
 		storetest.Must(t, tx.Update(t.Context(), []crdt.Update{addOne}))
-		run(t, kind, source, `UPDATE acgen_store SET version = 2`)
+		run(t, kind, source, `UPDATE acgen_store SET version = 3`)
 
 		_, commitErr := tx.Commit(t.Context())
 		_, beginErr := running.Begin(t.Context(), nil)
@@ -103,7 +103,7 @@ func TestTablesOfANewerVersionAreLeftAlone(t *testing.T) {
 				t.Errorf("call %d: %v", i+1, err)
 			}
 		}
-		run(t, kind, source, `UPDATE acgen_store SET version = 1`)
+		run(t, kind, source, `UPDATE acgen_store SET version = 2`)
 		wantCount(t, running, addOne.Object, 0)
 	})
 	file := sqltest.SQLite.Source(t)
@@ -151,6 +151,9 @@ func TestAClockThatTheStoreCannotReachIsAPromptError(t *testing.T) {
 		tx := storetest.Begin(t, store, clock)
 		storetest.Must(t, tx.Update(t.Context(), []crdt.Update{addOne}))
 		run(t, kind, source, `UPDATE acgen_store SET commits = 0`) // as an older backup has it
+		if kind == sqltest.Postgres {
+			run(t, kind, source, `DELETE FROM acgen_commits`)
+		}
 		_, commitErr := tx.Commit(t.Context())
 		_, beginErr := store.Begin(t.Context(), clock)
 		_, _, readErr := store.ReadStatic(t.Context(), clock, objects)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"maps"
 	"reflect"
 	"strconv"
 	"strings"
@@ -16,6 +17,7 @@ import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
@@ -57,8 +59,17 @@ func TestRandomHistoriesAgreeWithTheInMemoryStore(t *testing.T) {
 	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
 		g, store, model := storecontract.NewGenerator(*seed), kind.Open(t), antidotetest.New()
 		objects := g.Objects(60)
-		type pair struct{ got, want runtime.StoreTx }
-		begin := func() pair { return pair{storetest.Begin(t, store, nil), storetest.Begin(t, model, nil)} }
+		for i := range objects[:30] {
+			objects[i].Bucket = "refs:b" // where sets are indexes
+		}
+		type pair struct {
+			got, want runtime.StoreTx
+			// read holds what the commit checks, and overtaken what others have written since the snapshot.
+			read, written, overtaken map[crdt.Object]bool
+		}
+		begin := func() pair {
+			return pair{storetest.Begin(t, store, nil), storetest.Begin(t, model, nil), map[crdt.Object]bool{}, map[crdt.Object]bool{}, map[crdt.Object]bool{}}
+		}
 		open := []pair{begin(), begin(), begin()}
 		var commits, conflicts int
 		for step := range 1500 {
@@ -69,24 +80,41 @@ func TestRandomHistoriesAgreeWithTheInMemoryStore(t *testing.T) {
 				updates = updates[g.IntN(len(updates)):]
 				updates = updates[:min(len(updates), 8)]
 				storetest.Must(t, errors.Join(tx.got.Update(t.Context(), updates), tx.want.Update(t.Context(), updates)))
+				for _, u := range updates {
+					tx.written[u.Object] = true
+				}
 			case n < 12:
+				objects := objects[g.IntN(len(objects)):]
+				objects = objects[:min(len(objects), 10)]
 				got, err := tx.got.Read(t.Context(), objects)
 				want, modelErr := tx.want.Read(t.Context(), objects)
 				storetest.Must(t, errors.Join(err, modelErr))
 				for i := range want {
-					if !reflect.DeepEqual(got[i], want[i]) {
+					if tx.read[objects[i]] = true; !reflect.DeepEqual(got[i], want[i]) {
 						t.Fatalf("step %d, object %d:\n got %+v\nwant %+v", step, i, got[i], want[i])
 					}
 				}
 			case n < 19:
-				_, got := tx.got.Commit(t.Context())
-				switch _, want := tx.want.Commit(t.Context()); {
-				case got == nil && want == nil:
-					commits++
-				case errors.Is(got, runtime.ErrConflict) && errors.Is(want, runtime.ErrConflict):
+				var mustConflict, unsettled bool
+				for o := range tx.overtaken {
+					if len(tx.written) > 0 && (tx.read[o] || tx.written[o]) {
+						mustConflict, unsettled = mustConflict || !layout.IsIndex(o), true
+					}
+				}
+				if unsettled && !mustConflict { // The stores differ about indexes, which have a test of their own.
+					storetest.Must(t, errors.Join(tx.got.Abort(t.Context()), tx.want.Abort(t.Context())))
+				} else if _, err := tx.got.Commit(t.Context()); mustConflict != errors.Is(err, runtime.ErrConflict) {
+					t.Fatalf("step %d: the commit gave %v, want a conflict: %t", step, err, mustConflict)
+				} else if mustConflict {
 					conflicts++
-				default:
-					t.Fatalf("step %d: the commit gave %v, want %v", step, got, want)
+					storetest.Must(t, tx.want.Abort(t.Context()))
+				} else {
+					commits++
+					storetest.Must(t, err)
+					storetest.Commit(t, tx.want)
+					for _, other := range open {
+						maps.Copy(other.overtaken, tx.written)
+					}
 				}
 				*tx = begin()
 			default:

@@ -1,97 +1,149 @@
 package sqlstore
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"database/sql"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/sweep"
 )
 
+// Item is an object and its value, as the store has them. docs/storage.md describes the buckets and keys.
+type Item struct {
+	Object crdt.Object
+	Value  crdt.Value
+}
+
+// All yields every object that has been written, from one snapshot and with no access control. It stops after
+// an error. It holds one of the database's connections until the loop ends.
+func (s *Store) All(ctx context.Context) iter.Seq2[Item, error] {
+	return func(yield func(Item, error) bool) {
+		t, err := s.begin(attempt.With(ctx, &attempt.Link{ReadOnly: true}), nil)
+		if err == nil {
+			defer t.end(ctx)
+		}
+		for first := ""; err == nil; {
+			var page []sweep.Item
+			if page, err = t.scan(ctx, "", first, 1000); err == nil && len(page) == 0 {
+				return
+			}
+			for _, item := range page {
+				if first = sweep.After(nameOf(item.Object)); !yield(Item(item), nil) {
+					return
+				}
+			}
+		}
+		yield(Item{}, failure(ctx, "listing", err))
+	}
+}
+
 var _ sweep.Tx = (*tx)(nil)
 
-func (t *tx) items(ctx context.Context, clauses string, args ...any) (items []Item, err error) {
-	if err := t.usable(ctx); err != nil {
-		return nil, err
-	}
-	rows, err := t.snapshot.sql.QueryContext(ctx, `SELECT id, name_rest, type, state FROM acgen_objects `+clauses, args...)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		item, err := scanItem(rows)
-		if err != nil {
-			return nil, err
-		}
-		items = append(items, item)
-	}
-	return items, rows.Err()
-}
-
-func clip(name string) string { return name[:min(len(name), maxID)] }
-
-// beyond is above every id that starts with prefix.
-func beyond(prefix string) []byte { return []byte(clip(prefix) + strings.Repeat("\xff", 2*maxID)) }
-
 func (t *tx) Buckets(ctx context.Context) (buckets []string, err error) {
-	for from := []byte{}; ; {
-		items, err := t.items(ctx, `WHERE id > $1 ORDER BY id LIMIT 1`, from)
-		if err != nil || len(items) == 0 {
+	for first := ""; ; {
+		page, err := t.scan(ctx, "", first, 1)
+		if len(page) == 0 {
 			slices.Sort(buckets)
-			return buckets, err
+			return buckets, failure(ctx, "scan", err)
 		}
-		buckets = append(buckets, items[0].Object.Bucket)
-		from = beyond(nameOf(crdt.Object{Bucket: items[0].Object.Bucket}))
+		buckets = append(buckets, page[0].Object.Bucket)
+		next := []byte(nameOf(crdt.Object{Bucket: page[0].Object.Bucket}))
+		for next[len(next)-1] == 0xff {
+			next = next[:len(next)-1]
+		}
+		next[len(next)-1]++
+		first = string(next)
 	}
 }
 
-func (t *tx) Scan(ctx context.Context, r sweep.Range, limit int) (page []sweep.Item, err error) {
-	prefix := nameOf(crdt.Object{Bucket: r.Bucket, Key: r.Prefix})
-	first := nameOf(crdt.Object{Bucket: r.Bucket, Key: max(r.Prefix, r.From)})
-	for from := []byte(clip(first)); len(page) < limit; {
-		items, err := t.items(ctx, `WHERE id >= $1 AND id < $2 ORDER BY id LIMIT $3`, from, beyond(prefix), limit)
-		if err == nil && len(items) > 0 {
-			last := nameOf(items[len(items)-1].Object)
-			if from = []byte(idOf(last) + "\x00"); len(last) > maxID {
-				var more []Item
-				more, err = t.items(ctx, `WHERE id >= $1 AND id < $2`, from, beyond(last))
-				items, from = append(items, more...), beyond(last)
-			}
-		}
-		if err != nil {
-			return nil, err
-		}
-		for _, item := range items {
-			if name := nameOf(item.Object); name >= first && strings.HasPrefix(name, prefix) {
-				page = append(page, sweep.Item(item))
-			}
-		}
-		if len(items) < limit {
-			break
-		}
-	}
-	slices.SortFunc(page, func(a, b sweep.Item) int { return strings.Compare(a.Object.Key, b.Object.Key) })
-	return page[:min(len(page), limit)], nil
+func (t *tx) Scan(ctx context.Context, r sweep.Range, limit int) ([]sweep.Item, error) {
+	bucket := nameOf(crdt.Object{Bucket: r.Bucket})
+	page, err := t.scan(ctx, bucket+r.Prefix, bucket+max(r.Prefix, r.From), limit)
+	return page, failure(ctx, "scan", err)
 }
 
 func (t *tx) Erase(ctx context.Context, objects []crdt.Object) error {
-	err := t.usable(ctx)
-	if err != nil {
-		return err
+	updates := make([]crdt.Update, len(objects))
+	for i, o := range objects {
+		updates[i].Object = o
 	}
-	found, err := t.find(ctx, objects)
-	if err != nil {
-		t.failed = errors.Join(t.failed, err)
-		return err
+	err := t.update(ctx, updates)
+	t.erases, t.failed = true, cmp.Or(t.failed, err)
+	return failure(ctx, "erase", err)
+}
+
+const scanObjects = `SELECT id, name_rest, type, state FROM acgen_objects `
+
+// scan returns the lowest objects whose names have the prefix and are not below first.
+func (t *tx) scan(ctx context.Context, prefix, first string, limit int) (page []sweep.Item, err error) {
+	if err := t.usable(ctx); err != nil {
+		return nil, err
 	}
-	for _, o := range found {
-		if !o.written {
-			t.written = append(t.written, o)
+	found, err := t.scanTable(ctx, scanObjects+`WHERE id >= $1 AND id < $2 ORDER BY id LIMIT $3`, prefix, first, limit)
+	if err == nil && t.store.version > 1 {
+		var indexes []*object
+		indexes, err = t.scanTable(ctx, t.store.scanIndexes, prefix, first, limit)
+		found = append(found, indexes...)
+	}
+	if err != nil {
+		return nil, asConflict(err)
+	}
+	slices.SortFunc(found, func(a, b *object) int { return strings.Compare(a.name, b.name) })
+	page = make([]sweep.Item, min(len(found), limit))
+	for i := range page {
+		if page[i], err = found[i].item(); err != nil {
+			return nil, err
 		}
-		o.kind, o.state, o.written = 0, nil, true
 	}
-	return nil
+	return page, nil
+}
+
+// scanTable may return more than limit. Long names that start alike are in no order, so it takes all such or none.
+func (t *tx) scanTable(ctx context.Context, query, prefix, first string, limit int) (found []*object, err error) {
+	beyond := func(name string) []byte { return []byte(startOf(name) + strings.Repeat("\xff", 2*maxID)) }
+	for from, more, open := []byte(startOf(first)), true, ""; more; {
+		upTo := prefix
+		if open != "" && len(found) >= limit {
+			upTo = open
+		}
+		rows, err := t.rows(ctx, query, from, beyond(upTo), limit)
+		if err != nil || len(rows) == 0 {
+			return found, err
+		}
+		last, full := rows[len(rows)-1].name, len(rows) == limit
+		found = append(found, slices.DeleteFunc(rows, func(o *object) bool { return o.name < first || !strings.HasPrefix(o.name, prefix) })...)
+		if from, open = append(idOf(last), 0), ""; len(last) > maxID {
+			open = last
+		}
+		more = full && (len(found) < limit || open != "")
+	}
+	return found, nil
+}
+
+// rows runs a query that gives ids, the rests of names, types and states. The type of an index is 0.
+func (t *tx) rows(ctx context.Context, query string, args ...any) (found []*object, err error) {
+	err = t.query(ctx, func(rows *sql.Rows) error {
+		var id, rest string
+		o := new(object)
+		err := rows.Scan(&id, &rest, &o.stored.kind, &o.stored.state)
+		if o.name, o.index = startOf(id)+rest, o.stored.kind == 0; o.index {
+			o.stored.kind = crdt.Set
+		}
+		found = append(found, o)
+		return err
+	}, query, args...)
+	return found, err
+}
+
+func (o *object) item() (item sweep.Item, err error) {
+	if item.Object, err = parseName(o.name); err == nil {
+		item.Object.Type = o.stored.kind
+		item.Value, err = o.value(item.Object)
+	}
+	return item, err
 }

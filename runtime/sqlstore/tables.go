@@ -4,128 +4,133 @@ import (
 	"context"
 	"crypto/rand"
 	"database/sql"
-	"errors"
 	"fmt"
-	"maps"
-	"os"
-	"slices"
+	"strings"
 
-	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
-// tablesVersion counts changes to the tables and to what they hold. Every later version must keep
-// the column acgen_store.version, which is how this release knows to keep out.
-const tablesVersion = 1
+// tablesVersion counts changes to the tables, to what they hold and to acgen_commit. Every later version must keep
+// the tables and columns of those before it, by which earlier releases know to keep out.
+const tablesVersion = 2
 
 const (
-	selectHead  = `SELECT version, id, commits FROM acgen_store`
-	countCommit = `UPDATE acgen_store SET commits = commits + 1 RETURNING version, id, commits`
+	createHead = `CREATE TABLE IF NOT EXISTS acgen_store (
+		only_row INTEGER PRIMARY KEY CHECK (only_row = 1), version INTEGER NOT NULL, id TEXT NOT NULL, commits BIGINT NOT NULL);`
+	createObjects = `CREATE TABLE IF NOT EXISTS acgen_objects (
+		id BLOB NOT NULL PRIMARY KEY, name_rest BLOB NOT NULL, type INTEGER NOT NULL, version BIGINT NOT NULL, state BLOB NOT NULL);`
+	createEntries = `CREATE TABLE acgen_entries (
+		set_id BLOB NOT NULL, hash BLOB NOT NULL, name_rest BLOB NOT NULL, entry BLOB NOT NULL, PRIMARY KEY (set_id, hash))`
 )
 
-// head is the one row of acgen_store.
-type head struct {
-	// id is random, so that the clocks of different stores are never taken for each other.
-	id      string
-	commits uint64
-}
-
-// scan fills in the head. Every transaction does so, and thereby notices an upgrade by another process.
-func (h *head) scan(row *sql.Row) error {
-	var version int
-	if err := row.Scan(&version, &h.id, &h.commits); err != nil {
-		return fmt.Errorf("table acgen_store: %w", err)
+// detect asks the database what it is, which also works through a driver that wraps another.
+func detect(ctx context.Context, db *sql.DB) (engine, error) {
+	var version string
+	err := db.QueryRowContext(ctx, `SELECT version()`).Scan(&version)
+	switch {
+	case err == nil && strings.HasPrefix(version, "PostgreSQL"):
+		return postgres{}, nil
+	case err == nil:
+		return nil, fmt.Errorf("the database is neither SQLite nor PostgreSQL, but %q", version)
+	case strings.Contains(err.Error(), "no such function"):
+		return &sqlite{turn: make(chan struct{}, 1)}, db.QueryRowContext(ctx, `SELECT sqlite_version()`).Scan(&version)
 	}
-	return checkVersion(version)
-}
-
-func checkVersion(version int) error {
-	if version > tablesVersion {
-		return fmt.Errorf("%w: they are of version %d, and this program reads up to version %d", ErrNewerVersion, version, tablesVersion)
-	}
-	return nil
-}
-
-func (h head) clock() runtime.Clock { return runtime.Clock{h.id: h.commits} }
-
-func (h head) covers(clock runtime.Clock) error {
-	for id, commits := range clock {
-		switch {
-		case id != h.id && commits > 0:
-			return fmt.Errorf("the clock %q comes from another store than %q: start with a new client",
-				slices.Sorted(maps.Keys(clock)), h.id)
-		case commits > h.commits:
-			return fmt.Errorf("the client has seen commit %d, but the database ends at commit %d: "+
-				"it is a replica that lags, or it was restored from a backup and needs a new client", commits, h.commits)
-		}
-	}
-	return nil
+	return nil, err
 }
 
 // setUp looks before it writes, so that a database that it refuses stays as it was,
-// and so that only the first start needs the right to create tables.
-func (s *Store) setUp(ctx context.Context, create bool) error {
-	var exists bool
-	if err := s.db.QueryRowContext(ctx, s.dialect.hasTables).Scan(&exists); err != nil {
+// and so that only a start that changes the tables needs the right to.
+func (s *Store) setUp(ctx context.Context, create bool) (err error) {
+	if s.engine, err = detect(ctx, s.db); err != nil {
 		return err
 	}
-	if exists {
-		var version int
-		if err := s.db.QueryRowContext(ctx, `SELECT version FROM acgen_store`).Scan(&version); err != nil {
-			return fmt.Errorf("table acgen_store: %w", err)
-		}
-		if err := checkVersion(version); err != nil {
-			return err
-		}
-	} else if !create {
-		return ErrNoStore
+	exists, err := s.engine.find(ctx, s.db)
+	if err == nil && exists {
+		err = s.readVersion(s.db.QueryRowContext(ctx, `SELECT version FROM acgen_store`))
+	} else if err == nil && !create {
+		err = ErrNoStore
 	}
-	if s.dialect == sqlite {
-		if err := useWriteAheadLog(ctx, s.db); err != nil {
-			return err
-		}
+	_, onSQLite := s.engine.(*sqlite)
+	if err == nil && onSQLite {
+		err = setUpFile(ctx, s.db)
 	}
-	if exists {
-		return nil
-	}
-	return s.createTables(ctx)
-}
-
-func (s *Store) createTables(ctx context.Context) error {
-	t, err := s.db.BeginTx(ctx, readCommitted)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = t.Rollback() }()
-	for _, statement := range s.dialect.create {
-		if _, err := t.ExecContext(ctx, statement); err != nil {
+	if s.version < tablesVersion && !s.readOnly {
+		if err := s.upgrade(ctx); err != nil {
+			return fmt.Errorf("setting up version %d of the tables: %w", tablesVersion, err)
+		}
+	}
+	d := s.engine.dialect(s.version)
+	s.queries, s.prepared = d.queries(), map[string]*sql.Stmt{}
+	for _, text := range d.frequent {
+		if s.prepared[text], err = s.db.PrepareContext(ctx, text); err != nil {
 			return err
 		}
 	}
-	const insertHead = `INSERT INTO acgen_store VALUES (1, $1, $2, 0) ON CONFLICT DO NOTHING`
-	if _, err := t.ExecContext(ctx, insertHead, tablesVersion, "sql/"+rand.Text()); err != nil {
-		return err
-	}
-	return t.Commit()
+	return s.db.QueryRowContext(ctx, `SELECT id FROM acgen_store`).Scan(&s.id)
 }
 
-// useWriteAheadLog is what lets readers work beside a writer. The setting stays with the file.
-func useWriteAheadLog(ctx context.Context, db *sql.DB) error {
-	var file, mode string
-	if err := db.QueryRowContext(ctx, `SELECT file FROM pragma_database_list WHERE name = 'main'`).Scan(&file); err != nil {
+func (s *Store) readVersion(row *sql.Row) error {
+	if err := row.Scan(&s.version); err != nil {
+		return fmt.Errorf("table acgen_store: %w", err)
+	}
+	return checkVersion(s.version, min(s.version, tablesVersion))
+}
+
+// upgrade makes the tables of version 1 if they are missing, and takes them to version 2, in one transaction.
+func (s *Store) upgrade(ctx context.Context) (err error) {
+	t, d := &tx{store: s}, s.engine.dialect(tablesVersion)
+	defer t.close(ctx, nil)
+	if err := t.connect(ctx, s); err != nil {
 		return err
 	}
-	// SQLite refuses any other stray file, but takes one of a single byte for empty and overwrites it.
-	// On some file systems it also writes such a file itself, with an S.
-	if info, err := os.Stat(file); err == nil && info.Size() == 1 {
-		if content, _ := os.ReadFile(file); string(content) != "S" {
-			return errors.New("file is not a database")
+	if err := t.beginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted}); err != nil {
+		return err
+	}
+	if err := t.exec(ctx, d.version1+`INSERT INTO acgen_store VALUES (1, 1, 'sql/`+rand.Text()+`', 0) ON CONFLICT DO NOTHING`); err != nil {
+		return err
+	}
+	// Another process may have been quicker.
+	if err := s.readVersion(t.conn.QueryRowContext(ctx, `SELECT version FROM acgen_store`)); err != nil || s.version == tablesVersion {
+		return err
+	}
+	if err := t.exec(ctx, d.version2+`; UPDATE acgen_store SET version = 2`); err != nil {
+		return err
+	}
+	for from := []byte{}; from != nil; {
+		if from, err = t.splitIndexes(ctx, from); err != nil {
+			return err
 		}
 	}
-	if err := db.QueryRowContext(ctx, `PRAGMA journal_mode = WAL`).Scan(&mode); err != nil {
-		return err
+	if err = t.open.Commit(); err == nil {
+		s.version = tablesVersion
 	}
-	if mode != "wal" {
-		return errors.New("SQLite needs the name of a file on a local disk: this database cannot have a write-ahead log")
+	return err
+}
+
+// splitIndexes turns a page of the index sets of version 1 into rows. It returns where the next starts, or nil.
+func (t *tx) splitIndexes(ctx context.Context, from []byte) (next []byte, err error) {
+	sets, err := t.rows(ctx, scanObjects+fmt.Sprintf(`WHERE id > $1 AND type = %d ORDER BY id LIMIT 200`, crdt.Set), from)
+	if err != nil || len(sets) == 0 {
+		return nil, err
 	}
-	return nil
+	t.written = nil
+	for _, old := range sets {
+		item, err := old.item()
+		if err != nil {
+			return nil, err
+		}
+		if layout.IsIndex(item.Object) {
+			split := &object{name: old.name, index: true}
+			split.edit(item.Value.Strings, true)
+			t.written = append(t.written, split, &object{name: old.name, next: new(draft)})
+		}
+	}
+	if len(t.written) > 0 {
+		err = t.store.engine.write(ctx, t)
+	}
+	return idOf(sets[len(sets)-1].name), err
 }

@@ -1,137 +1,201 @@
 package sqlstore
 
 import (
+	"cmp"
 	"context"
+	"database/sql/driver"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/wire"
 )
 
 // A tx implements runtime.StoreTx.
 type tx struct {
+	session
 	store *Store
-	// snapshot is nil once the transaction has ended.
-	snapshot *snapshot
-	// objects holds, by name, all that has been read, with the transaction's writes applied.
-	objects map[string]*object
+	link  *attempt.Link
+	// seen is the head of the snapshot. On PostgreSQL it comes with the first read.
+	seen head
+	// locked is set if the transaction took its locks before its snapshot, and shared once the application
+	// has run a statement in it. Either one has to commit in the database's transaction that it read in.
+	locked, shared bool
+
+	// objects holds all that has been read or written, unless the link promises only reads.
+	objects map[identity]*object
 	written []*object
+	erases  bool
 	// failed is the error of an update, after which nothing is committed.
 	failed error
+	ended  bool
 }
 
+type identity struct {
+	name  string
+	index bool
+}
+
+func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
+	link := attempt.From(ctx)
+	for tries := 1; ; tries++ {
+		t := &tx{store: s, link: link, locked: link.LockFirst && !link.Lapsed}
+		err := t.connect(ctx, s)
+		if err == nil {
+			err = s.engine.begin(ctx, t, after)
+		}
+		if err == nil {
+			if link.Open = t; t.locked {
+				t.startLease()
+			}
+			return t, nil
+		}
+		t.close(ctx, err)
+		// Each connection of the pool may have died while it was idle.
+		if t.locked && errors.Is(err, runtime.ErrConflict) {
+			link.LockFirst = false
+		} else if !errors.Is(err, driver.ErrBadConn) || tries > s.db.Stats().Idle+maxBadConnections {
+			return nil, err
+		}
+	}
+}
+
+const maxBadConnections = 3
+
 func (t *tx) usable(ctx context.Context) error {
-	if t.snapshot == nil {
+	if t.ended {
 		return runtime.ErrTxDone
 	}
 	return ctx.Err()
 }
 
-// find returns the objects, after reading those that are new to the transaction.
-func (t *tx) find(ctx context.Context, wanted []crdt.Object) ([]*object, error) {
+// find returns the transaction's one copy of each object.
+func (t *tx) find(wanted []crdt.Object) []*object {
+	found := t.store.newObjects(wanted)
+	if t.link.ReadOnly {
+		return found
+	}
 	if t.objects == nil {
-		t.objects = make(map[string]*object, len(wanted))
+		t.objects = make(map[identity]*object, len(wanted))
 	}
-	found := make([]*object, len(wanted))
-	var missing []*object
-	for i, o := range wanted {
-		name := nameOf(o)
-		if found[i] = t.objects[name]; found[i] == nil {
-			found[i] = &object{name: name}
-			t.objects[name] = found[i]
-			missing = append(missing, found[i])
+	for i, o := range found {
+		if known := t.objects[identity{o.name, o.index}]; known != nil {
+			found[i] = known
+		} else {
+			t.objects[identity{o.name, o.index}] = o
 		}
 	}
+	return found
+}
+
+// load reads those of the objects that have not been read.
+func (t *tx) load(ctx context.Context, objects []*object) error {
+	missing := slices.DeleteFunc(slices.Clone(objects), func(o *object) bool { return o.loaded })
 	if len(missing) == 0 {
-		return found, nil
+		return nil
 	}
-	if t.store.dialect == sqlite {
-		// Here a read in a snapshot waits for nothing, and watching the context would start a goroutine for each.
-		ctx = context.WithoutCancel(ctx)
+	// A statement of the application's may have changed what the tables' names lead to.
+	if t.seen.id != "" && !t.shared {
+		return t.store.load(ctx, t.query, nil, missing)
 	}
-	_, err := t.store.load(ctx, t.snapshot.sql.StmtContext(ctx, t.store.read), missing)
-	if err != nil {
-		for _, o := range missing { // or a later read would take them for unset
-			delete(t.objects, o.name)
-		}
-	}
-	return found, err
+	return t.loadHead(ctx, t.seen.clock(), missing...)
 }
 
-func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	values, err := t.read(ctx, objects)
-	if err != nil {
-		return nil, failure(ctx, "read", err)
-	}
-	return values, nil
-}
-
-func (t *tx) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	if err := errors.Join(t.usable(ctx), wire.CheckObjects(objects)); err != nil {
-		return nil, err
-	}
-	found, err := t.find(ctx, objects)
-	if err != nil {
-		return nil, err
-	}
-	return valuesOf(found, objects)
-}
-
-func (t *tx) Update(ctx context.Context, updates []crdt.Update) error {
-	if err := t.update(ctx, updates); err != nil {
+func (t *tx) loadHead(ctx context.Context, after runtime.Clock, with ...*object) error {
+	var found head
+	err := t.store.load(ctx, t.query, &found, with)
+	if err = cmp.Or(err, found.covers(after)); err != nil {
 		t.failed = err
-		return failure(ctx, "update", err)
+		return err
 	}
+	t.seen = found
 	return nil
 }
 
+func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
+	if err := cmp.Or(t.usable(ctx), wire.CheckObjects(objects), t.failed); err != nil {
+		return nil, failure(ctx, "read", err)
+	}
+	found := t.find(objects)
+	if err := asConflict(t.load(ctx, found)); err != nil {
+		t.link.Lost = errors.Is(err, runtime.ErrConflict)
+		return nil, failure(ctx, "read", err)
+	}
+	values, err := valuesOf(found, objects)
+	return values, failure(ctx, "read", err)
+}
+
+func (t *tx) Update(ctx context.Context, updates []crdt.Update) error {
+	err := wire.CheckUpdates(updates)
+	if err == nil {
+		err = t.update(ctx, updates)
+	}
+	t.failed = cmp.Or(t.failed, err)
+	return failure(ctx, "update", err)
+}
+
 func (t *tx) update(ctx context.Context, updates []crdt.Update) error {
-	if err := errors.Join(t.usable(ctx), wire.CheckUpdates(updates)); err != nil {
+	if err := t.usable(ctx); err != nil {
 		return err
+	}
+	if t.store.readOnly || t.link.ReadOnly {
+		return errors.New("the store was opened only for reading")
 	}
 	objects := make([]crdt.Object, len(updates))
 	for i, u := range updates {
 		objects[i] = u.Object
 	}
-	found, err := t.find(ctx, objects)
-	if err != nil {
-		return err
+	found := t.find(objects)
+	var needed []*object
+	for i, o := range found {
+		if !o.blind(updates[i].Op) {
+			needed = append(needed, o)
+		}
+	}
+	if err := t.load(ctx, needed); err != nil {
+		return asConflict(err)
 	}
 	for i, o := range found {
-		if err := o.fits(objects[i]); err != nil {
-			return err
-		}
-		if !o.written {
+		if o.next == nil && o.edits == nil {
 			t.written = append(t.written, o)
 		}
-		o.apply(updates[i])
+		if err := o.apply(updates[i]); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
 func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
-	latest, err := t.commit(ctx)
-	if err != nil {
-		return nil, failure(ctx, "commit", err)
+	defer t.end(ctx)
+	err := t.usable(ctx)
+	if err == nil && t.failed != nil {
+		err = fmt.Errorf("an earlier call has failed: %w", t.failed)
 	}
-	return latest.clock(), nil
+	if err == nil && t.seen.id == "" {
+		err = t.loadHead(ctx, nil)
+	}
+	if err == nil && (len(t.written) > 0 || t.shared && !t.link.ReadOnly) {
+		err = t.store.engine.commit(ctx, t)
+	}
+	if err != nil {
+		return nil, failure(ctx, "commit", t.noteConflict(err))
+	}
+	return t.seen.clock(), nil
 }
 
-func (t *tx) commit(ctx context.Context) (head, error) {
-	err, ending := t.usable(ctx), *t
-	// Ending the snapshot first means that a transaction never needs two connections.
-	t.end(ctx)
-	switch {
-	case err != nil:
-		return head{}, err
-	case ending.failed != nil:
-		return head{}, fmt.Errorf("an update has failed: %w", ending.failed)
-	case len(ending.written) == 0:
-		return ending.snapshot.head, nil
+// noteConflict lets the next attempt learn from this one. Most conflicts are chance, so one more try without
+// locks is cheapest. But with the application's statements, a busy database alone can be the cause.
+func (t *tx) noteConflict(err error, moreLocks ...int64) error {
+	if errors.Is(err, runtime.ErrConflict) {
+		t.link.Conflicts++
+		t.link.Locks = t.locks(append(moreLocks, t.link.Locks...)...)
+		t.link.LockFirst = t.link.Conflicts > 1 || t.shared
 	}
-	return t.store.commit(ctx, ending.snapshot.head, ending.written)
+	return err
 }
 
 func (t *tx) Abort(ctx context.Context) error {
@@ -140,8 +204,8 @@ func (t *tx) Abort(ctx context.Context) error {
 }
 
 func (t *tx) end(ctx context.Context) {
-	if t.snapshot != nil {
-		t.snapshot.release(ctx)
-		*t = tx{store: t.store}
+	if !t.ended {
+		t.link.Lapsed = t.close(ctx, runtime.ErrTxDone) || t.link.Lapsed
+		t.ended, t.link.Open, t.objects, t.written = true, nil, nil, nil
 	}
 }

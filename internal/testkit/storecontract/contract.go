@@ -89,8 +89,13 @@ func snapshotIsFixedAndShowsOwnWrites(t *testing.T, store runtime.Store) {
 		t.Fatalf("read %v, %v", values, err)
 	}
 	wantCounts(t, store, 1, 0)
-	storetest.Commit(t, tx) // having read what another wrote is no conflict
-	wantCounts(t, store, 1, 5)
+	// Having read what another wrote is a conflict on some stores.
+	if _, err := tx.Commit(t.Context()); errors.Is(err, runtime.ErrConflict) {
+		wantCounts(t, store, 1, 0)
+	} else {
+		storetest.Must(t, err)
+		wantCounts(t, store, 1, 5)
+	}
 }
 
 func endedTransactionDoesNothing(t *testing.T, store runtime.Store) {
