@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/forecast"
 )
 
@@ -62,10 +63,11 @@ func NewClient[C any](store Store, procedure DecisionProcedure[C], opts ...Optio
 // that cannot be repeated. A commit that ends in ErrCommitUnknown is never tried again.
 //
 // Never call Transact, or a Trusted method, inside fn: pass the Tx on. An inner transaction commits on its own,
-// once for each attempt of the outer one. If both write one object, every attempt of the outer one conflicts.
+// once for each attempt of the outer one. If it changes what the outer one has used, every attempt conflicts.
 func (c *Client[C]) Transact(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
-	for attempt := 1; ; attempt++ {
-		open, err := c.Begin(ctx, user, context)
+	link := new(attempt.Link)
+	for tries := 1; ; tries++ {
+		open, err := c.begin(ctx, c.store, link, user, context)
 		if err != nil {
 			return err
 		}
@@ -73,11 +75,14 @@ func (c *Client[C]) Transact(ctx context.Context, user string, context C, fn fun
 		if !conflict {
 			return err
 		}
-		if attempt >= c.attempts {
-			return fmt.Errorf("giving up after %d attempts (is there a Transact inside this one?): %w", attempt, err)
+		if tries >= c.attempts && link.Lapsed {
+			return fmt.Errorf("giving up after %d attempts, of which one stalled with its locks (is there a Transact inside this one?): %w", tries, err)
+		} else if tries >= c.attempts {
+			return fmt.Errorf("giving up after %d attempts: %w", tries, err)
 		}
+		link.Lost, link.LockFirst = false, link.LockFirst || tries+1 == c.attempts
 		select {
-		case <-time.After(backoff(attempt)):
+		case <-time.After(backoff(tries)):
 		case <-ctx.Done():
 			return fmt.Errorf("%w while waiting to retry: %w", ctx.Err(), err)
 		}
@@ -91,7 +96,7 @@ func (o *OpenTx[C]) run(fn func(*Tx[C]) error) (conflict bool, err error) {
 	if err = fn(o.Tx); err != nil {
 		doom, _ := o.abort(err)
 		// Only this transaction's own conflict is reason to retry, not one that fn met elsewhere.
-		return retriable(doom), err
+		return retriable(doom) || o.link.Lost, err
 	}
 	err = o.Commit()
 	return retriable(err), err
@@ -102,7 +107,7 @@ func retriable(err error) bool {
 }
 
 // backoff is random, so that rivals stop meeting, and grows from 1 ms to 256 ms.
-func backoff(attempt int) time.Duration { return rand.N(time.Millisecond << min(attempt-1, 8)) }
+func backoff(tries int) time.Duration { return rand.N(time.Millisecond << min(tries-1, 8)) }
 
 // Clock returns a clock that covers all that this client has committed or observed.
 func (c *Client[C]) Clock() Clock { return maps.Clone(c.currentClock()) }

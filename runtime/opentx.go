@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 )
 
 var errNoStore = errors.New("the client has no store")
@@ -21,10 +23,10 @@ type demandingContext interface{ MissingRequiredField() string }
 // Begin starts a transaction as user, bound to ctx. The caller must call Commit or Abort.
 // If the context has a method `MissingRequiredField() string` that names a field, the transaction is refused as malformed.
 func (c *Client[C]) Begin(ctx context.Context, user string, context C) (*OpenTx[C], error) {
-	return c.begin(ctx, c.store, user, context)
+	return c.begin(ctx, c.store, new(attempt.Link), user, context)
 }
 
-func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C) (*OpenTx[C], error) {
+func (c *Client[C]) begin(ctx context.Context, on Store, link *attempt.Link, user string, context C) (*OpenTx[C], error) {
 	if on == nil {
 		return nil, errNoStore
 	}
@@ -37,11 +39,11 @@ func (c *Client[C]) begin(ctx context.Context, on Store, user string, context C)
 			return nil, &Denial{User: user, Reason: Malformed, Detail: "the context lacks its required field " + field}
 		}
 	}
-	store, err := on.Begin(ctx, c.currentClock())
+	store, err := on.Begin(attempt.With(ctx, link), c.currentClock())
 	if err != nil {
 		return nil, fmt.Errorf("beginning: %w", err)
 	}
-	tx := &Tx[C]{ctx: ctx, store: store, procedure: c.procedure, context: context, hook: c.hook}
+	tx := &Tx[C]{ctx: ctx, store: store, link: link, procedure: c.procedure, context: context, hook: c.hook}
 	tx.open(ctx, store, user, &c.forecasts)
 	if c.hook != nil || c.outcomes != nil {
 		tx.id = rand.Text()

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/onstack"
 )
@@ -25,6 +26,7 @@ type Tx[C any] struct {
 	evaluator
 	ctx       context.Context
 	store     StoreTx
+	link      *attempt.Link
 	procedure DecisionProcedure[C]
 	context   C
 	hook      Hook

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
@@ -20,8 +21,8 @@ var (
 // it needs, so Preload what it will read. If others write meanwhile fn may run a second time, and never a third.
 func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
 	for shortcuts := maxStaticReads; ; shortcuts = 0 {
-		v := &view{store: c.store, shortcuts: shortcuts}
-		open, err := c.begin(ctx, v, user, context)
+		v := &view{store: c.store, shortcuts: shortcuts, link: attempt.Link{ReadOnly: true}}
+		open, err := c.begin(ctx, v, &v.link, user, context)
 		if err != nil {
 			return err
 		}
@@ -42,6 +43,7 @@ type view struct {
 	store     Store
 	shortcuts int
 	clock     Clock
+	link      attempt.Link
 	// objects and values are what static reads have returned.
 	objects []crdt.Object
 	values  []crdt.Value
@@ -88,14 +90,24 @@ func (v *view) read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, C
 		return static.ReadStatic(ctx, v.clock, objects)
 	}
 	if v.open == nil {
-		open, err := v.store.Begin(ctx, v.clock)
+		open, err := v.store.Begin(attempt.With(ctx, &v.link), v.clock)
 		if err != nil {
 			return nil, nil, err
 		}
 		v.open = open
 	}
+	if len(objects) == 0 {
+		return nil, nil, nil
+	}
 	values, err := v.open.Read(ctx, objects)
 	return values, nil, err
+}
+
+// settle ends the static reads, and begins a transaction in which they are still true.
+func (v *view) settle(ctx context.Context) error {
+	v.shortcuts = 0
+	_, err := v.Read(ctx, nil)
+	return err
 }
 
 func (*view) Update(context.Context, []crdt.Update) error { return errReadOnly }

@@ -1,5 +1,4 @@
 CREATE TABLE acgen_commits (n BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY);
-SELECT setval(pg_get_serial_sequence('acgen_commits', 'n'), commits + 1, false) FROM acgen_store;
 
 -- acgen_commit checks what a transaction has read and stores what it has written. It returns the number of the
 -- commit, or 0 if there was nothing to commit, -1 for a conflict and -2 if this is not the store that was read.
@@ -16,7 +15,7 @@ DECLARE
 BEGIN
 	IF ids IS NULL AND sets IS NULL AND pg_current_xact_id_if_assigned() IS NULL THEN RETURN 0; END IF;
 	IF NOT patient THEN
-		PERFORM set_config('idle_in_transaction_session_timeout', {lease}, true), set_config('lock_timeout', '200ms', true);
+		PERFORM set_config('idle_in_transaction_session_timeout', '6s', true), set_config('lock_timeout', '200ms', true);
 	END IF;
 	PERFORM {lock}
 	IF NOT EXISTS (SELECT FROM acgen_store WHERE version = 2 AND (store = '' OR id = store) AND {commits} >= seen) THEN RETURN -2; END IF;

@@ -16,8 +16,9 @@ var (
 	// ErrNewerVersion reports tables that a later release has set up or upgraded.
 	ErrNewerVersion = errors.New("the store's tables belong to a newer release")
 
-	errChanged = fmt.Errorf("%w, which changed what it had read", runtime.ErrConflict)
-	errLapsed  = fmt.Errorf("%w: it held locks and was idle for %v", runtime.ErrConflict, lease)
+	errReadOnly = errors.New("it is open only for reading")
+	errChanged  = fmt.Errorf("%w, which changed what it had read", runtime.ErrConflict)
+	errLapsed   = fmt.Errorf("%w: it held locks and was idle for too long", runtime.ErrConflict)
 )
 
 // failure wraps the error of a call, if any. It names an ended context, which drivers report in ways of their own.

@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"slices"
 	"strings"
+	"time"
 )
 
 // On PostgreSQL a commit holds an advisory lock on the name of each object that it has read or written, which also
@@ -64,14 +65,13 @@ func eachLock(function, array string) string {
 
 // lockFirst returns statements that leave a transaction with the locks, and with a snapshot that is younger than they.
 // The statement that waits for them has fixed a snapshot already, so the session carries them into a second transaction.
-func lockFirst(locks []int64) string {
+func lockFirst(locks []int64, lease time.Duration) string {
 	array := "ARRAY" + strings.ReplaceAll(fmt.Sprint(locks), " ", ",") + "::bigint[]"
 	return eachLock("xact_lock", array) + eachLock("lock", array) + `COMMIT AND CHAIN;` +
-		eachLock("xact_lock", array) + eachLock("unlock", array) + limitIdling
+		eachLock("xact_lock", array) + eachLock("unlock", array) + limits(lease) + fmt.Sprintf(`SET LOCAL lock_timeout = %d;`, lease.Milliseconds())
 }
 
-// serverLease ends the transaction of a process that is too frozen to end its own lease.
-const (
-	serverLease = `'6s'`
-	limitIdling = `SET LOCAL idle_in_transaction_session_timeout = ` + serverLease + `;`
-)
+// limits has the server end the transaction of a process that is too frozen to end its own lease.
+func limits(lease time.Duration) string {
+	return fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = %d;`, (lease + time.Second).Milliseconds())
+}

@@ -35,13 +35,14 @@ func commitsIn(version int) string {
 }
 
 func (postgres) dialect(version int) dialect {
-	fill := strings.NewReplacer("BLOB", "BYTEA", "{lease}", serverLease, "{commits}", latestCommit, "{entries}", entriesOfSet,
+	fill := strings.NewReplacer("BLOB", "BYTEA", "{commits}", latestCommit, "{entries}", entriesOfSet,
 		"{lock}", strings.TrimPrefix(eachLock("xact_lock", "locks"), "SELECT"))
 	return dialect{
 		// Without the lock, IF NOT EXISTS fails when two servers start at once. Its number spells "acgen".
-		version1: fill.Replace(`SET LOCAL idle_in_transaction_session_timeout = '1min'; SELECT pg_advisory_xact_lock(418280269166);` + createHead + createObjects),
+		version1: fill.Replace(limits(time.Minute) + `SELECT pg_advisory_xact_lock(418280269166);` + createHead + createObjects),
 		// Commits of version 1 write this table first, and look at the version last.
 		version2: fill.Replace(`LOCK acgen_objects IN EXCLUSIVE MODE;` + createEntries + `;` + commitFunction),
+		renumber: `; DELETE FROM acgen_commits; SELECT setval(pg_get_serial_sequence('acgen_commits', 'n'), commits + 1, false) FROM acgen_store`,
 		head:     `SELECT -1, version, ` + commitsIn(version) + `, convert_to(id, 'UTF8') FROM acgen_store`,
 		// The inner SELECT hides the length of the list, so that one plan serves all. LIMIT keeps that from being a scan.
 		objects: `SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
@@ -87,7 +88,7 @@ func (postgres) begin(ctx context.Context, t *tx, after runtime.Clock) error {
 		text += ` READ ONLY`
 	}
 	if text += ";"; t.locked {
-		text += lockFirst(t.link.Locks)
+		text += lockFirst(t.link.Locks, t.lease)
 	}
 	result, err := t.conn.ExecContext(ctx, text+fmt.Sprintf(`SELECT FROM acgen_store WHERE version = %d AND id = '%s' AND %s >= %d`,
 		s.version, strings.ReplaceAll(s.id, "'", "''"), commitsIn(s.version), after[s.id]))
@@ -103,6 +104,9 @@ func (postgres) begin(ctx context.Context, t *tx, after runtime.Clock) error {
 }
 
 func (postgres) run(_ context.Context, t *tx, statement func() error) error {
+	if t.locked {
+		return asConflict(t.use(statement), lockTimedOut) // It has waited for a whole lease, and must let others in.
+	}
 	return asConflict(t.use(statement))
 }
 
@@ -187,7 +191,7 @@ func (e postgres) commitAfresh(ctx context.Context, t *tx) error {
 		return outcome(err)
 	}
 	t.undo = append(t.undo, t.rollBack)
-	err := t.exec(ctx, `BEGIN ISOLATION LEVEL READ COMMITTED;`+limitIdling)
+	err := t.exec(ctx, `BEGIN ISOLATION LEVEL READ COMMITTED;`+limits(minLease))
 	if err == nil {
 		err = cmp.Or(e.write(ctx, t), ctx.Err())
 	}

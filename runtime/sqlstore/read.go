@@ -16,6 +16,8 @@ import (
 type dialect struct {
 	// version1 locks out other upgrades and makes what is missing of the first version. version2 adds to it.
 	version1, version2 string
+	// renumber has the next commit follow the column commits.
+	renumber string
 	// head, objects and indexes give rows of a place, a type, a version and a state. A place counts from 0 in the
 	// list $1 of objects, and down from -2 in the list $2 of indexes. The head is at -1.
 	head, objects, indexes string

@@ -9,9 +9,6 @@ import (
 	"time"
 )
 
-// lease is how long a transaction may be idle while it holds locks that others could wait for.
-const lease = 5 * time.Second
-
 // A session is the one connection that a transaction has, from its snapshot to its commit.
 type session struct {
 	conn *sql.Conn
@@ -24,6 +21,7 @@ type session struct {
 	// mu keeps the timer from closing the session during a statement.
 	mu     sync.Mutex
 	timer  *time.Timer
+	lease  time.Duration
 	closed error
 }
 
@@ -42,12 +40,12 @@ func (s *session) beginTx(ctx context.Context, options *sql.TxOptions) (err erro
 	return err
 }
 
-// startLease has the session close itself when it has been idle for too long.
+// startLease has the session close itself once it has been idle for as long as its lease.
 func (s *session) startLease() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.timer = time.AfterFunc(lease, func() {
-		ctx, cancel := context.WithTimeout(context.Background(), lease)
+	s.timer = time.AfterFunc(s.lease, func() {
+		ctx, cancel := context.WithTimeout(context.Background(), s.lease)
 		defer cancel()
 		s.close(ctx, errLapsed)
 	})
@@ -83,7 +81,7 @@ func (s *session) use(statement func() error) error {
 		return s.closed
 	}
 	if s.timer != nil && s.timer.Stop() {
-		defer s.timer.Reset(lease)
+		defer s.timer.Reset(s.lease)
 	}
 	return statement()
 }

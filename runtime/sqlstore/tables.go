@@ -45,6 +45,7 @@ func (s *Store) setUp(ctx context.Context, create bool) (err error) {
 	if s.engine, err = detect(ctx, s.db); err != nil {
 		return err
 	}
+	s.version = 0
 	exists, err := s.engine.find(ctx, s.db)
 	if err == nil && exists {
 		err = s.readVersion(s.db.QueryRowContext(ctx, `SELECT version FROM acgen_store`))
@@ -97,18 +98,22 @@ func (s *Store) upgrade(ctx context.Context) (err error) {
 	if err := s.readVersion(t.conn.QueryRowContext(ctx, `SELECT version FROM acgen_store`)); err != nil || s.version == tablesVersion {
 		return err
 	}
-	if err := t.exec(ctx, d.version2+`; UPDATE acgen_store SET version = 2`); err != nil {
+	var commits int64
+	if err = t.exec(ctx, d.version2); err == nil {
+		err = t.conn.QueryRowContext(ctx, `UPDATE acgen_store SET version = 2 RETURNING commits`).Scan(&commits)
+	}
+	for from := []byte{}; err == nil && from != nil; {
+		from, err = t.splitIndexes(ctx, from)
+	}
+	// If those writes counted, an old backup could come to cover a clock that it lacks.
+	if err == nil {
+		err = t.exec(ctx, fmt.Sprint(`UPDATE acgen_store SET commits = `, commits, d.renumber))
+	}
+	if err != nil {
 		return err
 	}
-	for from := []byte{}; from != nil; {
-		if from, err = t.splitIndexes(ctx, from); err != nil {
-			return err
-		}
-	}
-	if err = t.open.Commit(); err == nil {
-		s.version = tablesVersion
-	}
-	return err
+	s.version = tablesVersion
+	return t.open.Commit()
 }
 
 // splitIndexes turns a page of the index sets of version 1 into rows. It returns where the next starts, or nil.

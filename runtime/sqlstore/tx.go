@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -19,6 +20,7 @@ type tx struct {
 	session
 	store *Store
 	link  *attempt.Link
+	began time.Time
 	// seen is the head of the snapshot. On PostgreSQL it comes with the first read.
 	seen head
 	// locked is set if the transaction took its locks before its snapshot, and shared once the application
@@ -43,12 +45,13 @@ func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
 	link := attempt.From(ctx)
 	for tries := 1; ; tries++ {
 		t := &tx{store: s, link: link, locked: link.LockFirst && !link.Lapsed}
+		t.lease = min(minLease+2*link.Slowest, maxLease)
 		err := t.connect(ctx, s)
 		if err == nil {
 			err = s.engine.begin(ctx, t, after)
 		}
 		if err == nil {
-			if link.Open = t; t.locked {
+			if link.Open, t.began = t, time.Now(); t.locked {
 				t.startLease()
 			}
 			return t, nil
@@ -63,7 +66,11 @@ func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
 	}
 }
 
-const maxBadConnections = 3
+const (
+	maxBadConnections = 3
+	// A lease is how long an attempt may be idle with its locks. It is longer for work that has shown itself to be slow.
+	minLease, maxLease = 5 * time.Second, 25 * time.Second
+)
 
 func (t *tx) usable(ctx context.Context) error {
 	if t.ended {
@@ -141,8 +148,8 @@ func (t *tx) update(ctx context.Context, updates []crdt.Update) error {
 	if err := t.usable(ctx); err != nil {
 		return err
 	}
-	if t.store.readOnly || t.link.ReadOnly {
-		return errors.New("the store was opened only for reading")
+	if t.link.ReadOnly {
+		return errReadOnly
 	}
 	objects := make([]crdt.Object, len(updates))
 	for i, u := range updates {
@@ -171,9 +178,13 @@ func (t *tx) update(ctx context.Context, updates []crdt.Update) error {
 
 func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
 	defer t.end(ctx)
+	t.noteTime()
 	err := t.usable(ctx)
 	if err == nil && t.failed != nil {
 		err = fmt.Errorf("an earlier call has failed: %w", t.failed)
+	}
+	if err == nil && t.store.readOnly && len(t.written) > 0 {
+		err = errReadOnly
 	}
 	if err == nil && t.seen.id == "" {
 		err = t.loadHead(ctx, nil)
@@ -196,6 +207,12 @@ func (t *tx) noteConflict(err error, moreLocks ...int64) error {
 		t.link.LockFirst = t.link.Conflicts > 1 || t.shared
 	}
 	return err
+}
+
+func (t *tx) noteTime() {
+	if !t.locked {
+		t.link.Slowest = max(t.link.Slowest, time.Since(t.began))
+	}
 }
 
 func (t *tx) Abort(ctx context.Context) error {

@@ -2,7 +2,10 @@
 // it to the next. The tie travels in the context of Store.Begin, so it passes through stores that wrap another.
 package attempt
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // A Link serves the attempts at one transaction, which follow each other.
 type Link struct {
@@ -14,6 +17,8 @@ type Link struct {
 	// Conflicts counts the attempts that have lost to others, and Locks is what they needed.
 	Conflicts int
 	Locks     []int64
+	// Slowest is the longest that one of them has worked.
+	Slowest time.Duration
 	// LockFirst has the next attempt take those locks before it reads.
 	LockFirst bool
 	// Lapsed is set for good once an attempt has been idle for too long with its locks.
