@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/acgregate/acgen/cmd/internal/admin/connect"
 	"github.com/acgregate/acgen/cmd/internal/admin/operator"
 	"github.com/acgregate/acgen/internal/spell"
@@ -18,6 +20,30 @@ import (
 type settings struct {
 	Spec  string `env:"ACADMIN_SPEC" placeholder:"FILE" help:"The spec that the application runs."`
 	Store string `env:"ACADMIN_STORE" placeholder:"STORE" help:"An SQLite file, a postgres:// URL, or Antidote's host:port, several with commas."`
+
+	// changed is the store that the command writes to, if any. Any other is opened only to show.
+	changed string
+}
+
+// AfterApply is called by kong once it has parsed the command line.
+func (s *settings) AfterApply(parsed *kong.Context) error {
+	command := parsed.Selected()
+	if command == nil {
+		return nil
+	}
+	switch command.Name {
+	case "grant", "revoke", "offboard", "prune", "assign", "reindex", "destroy", "purge", "import":
+		s.changed = s.Store
+	}
+	for _, flag := range command.Flags {
+		if value := fmt.Sprint(flag.Target); flag.Name == "dry-run" && value == "true" {
+			s.changed = ""
+			break
+		} else if flag.Name == "to" {
+			s.changed = value
+		}
+	}
+	return nil
 }
 
 // env is what a command may use of the world around it. A command checks its arguments before it opens the store.
@@ -79,7 +105,13 @@ func (e *env) connect(name string, create bool) (*connect.Store, error) {
 	if name == "" {
 		return nil, errNoStoreNamed
 	}
-	store, err := connect.Open(e.ctx, name, create)
+	purpose := connect.Show
+	if create {
+		purpose = connect.Create
+	} else if name == e.changed {
+		purpose = connect.Change
+	}
+	store, err := connect.Open(e.ctx, name, purpose)
 	if err == nil {
 		e.opened = append(e.opened, store)
 	}

@@ -53,23 +53,34 @@ func MayHoldPassword(text string) bool { return secretive.MatchString(text) }
 
 var secretive = regexp.MustCompile(`(?is)://|:.*@|password\s*=`)
 
+// Purpose is what a store is opened for.
+type Purpose int
+
+const (
+	// Show leaves the SQL tables of an earlier release as they are, since an upgrade would stop its servers.
+	Show Purpose = iota
+	// Change upgrades them.
+	Change
+	// Create also sets up a store that is missing.
+	Create
+)
+
 // Open opens Antidote at its addresses, PostgreSQL at its URL, or else an SQLite file.
-// It sets up a store that is missing only if told to create it.
-func Open(ctx context.Context, name string, create bool) (*Store, error) {
-	ctx, cancel := context.WithTimeout(ctx, Timeout)
-	defer cancel()
+func Open(ctx context.Context, name string, purpose Purpose) (*Store, error) {
 	switch {
 	case AntidoteNodes(name) != nil:
-		return openAntidote(ctx, name, create)
+		return openAntidote(ctx, name, purpose == Create)
 	case strings.HasPrefix(name, "postgres://"), strings.HasPrefix(name, "postgresql://"):
-		return openPostgres(ctx, name, create)
+		return openPostgres(ctx, name, purpose)
 	case MayHoldPassword(name):
 		return nil, errors.New("the store is not a file name, a host:port or a URL that starts with postgres://")
 	}
-	return openSQLite(ctx, name, create)
+	return openSQLite(ctx, name, purpose)
 }
 
 func openAntidote(ctx context.Context, name string, create bool) (*Store, error) {
+	ctx, cancel := context.WithTimeout(ctx, Timeout)
+	defer cancel()
 	var options []antidote.Option
 	if !create {
 		options = append(options, antidote.WithNeverEmpty())
@@ -89,7 +100,7 @@ func openAntidote(ctx context.Context, name string, create bool) (*Store, error)
 	return &Store{Store: store, Closer: store}, nil
 }
 
-func openPostgres(ctx context.Context, name string, create bool) (*Store, error) {
+func openPostgres(ctx context.Context, name string, purpose Purpose) (*Store, error) {
 	// Part of a password with a bare @ / ? or # would be taken for the host or the database, which errors do show.
 	_, rest, _ := strings.Cut(name, "://")
 	at := strings.LastIndex(rest, "@")
@@ -97,12 +108,15 @@ func openPostgres(ctx context.Context, name string, create bool) (*Store, error)
 	if err != nil || at >= 0 && strings.ContainsAny(rest[:at], "@/?#") {
 		return nil, errors.New("the PostgreSQL URL cannot be used: check its settings, and write any @ / ? # or % in a password as %40 %2F %3F %23 or %25")
 	}
-	return openSQL(ctx, stdlib.OpenDB(*config), fmt.Sprintf("database %q on %s", config.Database, config.Host), create)
+	if config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe // Named statements fail behind a pooler.
+	}
+	return openSQL(ctx, stdlib.OpenDB(*config), fmt.Sprintf("database %q on %s", config.Database, config.Host), purpose)
 }
 
-func openSQLite(ctx context.Context, name string, create bool) (*Store, error) {
+func openSQLite(ctx context.Context, name string, purpose Purpose) (*Store, error) {
 	file := fmt.Sprintf("file %q", name)
-	if _, err := os.Stat(name); !create && errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(name); purpose != Create && errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s does not exist: %w", file, ErrMissing)
 	}
 	path, err := filepath.Abs(name)
@@ -115,15 +129,21 @@ func openSQLite(ctx context.Context, name string, create bool) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return openSQL(ctx, db, file, create)
+	return openSQL(ctx, db, file, purpose)
 }
 
-func openSQL(ctx context.Context, db *sql.DB, what string, create bool) (*Store, error) {
-	open := sqlstore.OpenExisting
-	if create {
-		open = sqlstore.Open
+func openSQL(ctx context.Context, db *sql.DB, what string, purpose Purpose) (*Store, error) {
+	open := map[Purpose]func(context.Context, *sql.DB) (*sqlstore.Store, error){
+		Show: sqlstore.OpenReadOnly, Change: sqlstore.OpenExisting, Create: sqlstore.Open,
+	}[purpose]
+	// Only connecting has a time limit: upgrading a large store takes longer.
+	brief, cancel := context.WithTimeout(ctx, Timeout)
+	defer cancel()
+	var store *sqlstore.Store
+	err := db.PingContext(brief)
+	if err == nil {
+		store, err = open(ctx, db)
 	}
-	store, err := open(ctx, db)
 	if errors.Is(err, sqlstore.ErrNoStore) {
 		err = ErrMissing
 	}
