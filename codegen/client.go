@@ -3,6 +3,7 @@ package codegen
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dave/jennifer/jen"
 
@@ -32,19 +33,28 @@ func (g *generator) clientFile() *jen.File {
 	addAll(f, g.clientType())
 	addAll(f, txType())
 	addAll(f, g.idTypeDecls())
-	for _, declared := range g.policy.Objects {
-		o := g.objects[declared]
-		root, name := o.root, o.root.accessor
-		params, object := o.typedIDs()
-		f.Add(documented(fmt.Sprintf("%s refers to the object at %q. It reads nothing yet.", name, o.Key), o.Doc).
-			Add(txMethod(name)).Params(params...).Id(root.ref).Block(
-			jen.Return(root.wrap(typed("Object").Call(jen.Id("tx").Dot("untyped"), object)))))
-		addAll(f, root.declarations())
-		addAll(f, root.lifeDeclarations())
-		addAll(f, root.roleDeclarations())
-		addAll(f, root.actionMethods())
+	decls := map[*lang.Object][]jen.Code{}
+	for _, o := range g.policy.Objects {
+		root := g.objects[o].root
+		decls[o] = slices.Concat([]jen.Code{root.txAccessor()}, root.declarations(), root.lifeDeclarations(), root.roleDeclarations(), root.actionMethods())
+	}
+	// These add their names last, and in an order that moving a declaration does not change.
+	for _, o := range slices.SortedFunc(slices.Values(g.policy.Objects), func(a, b *lang.Object) int { return strings.Compare(a.Name, b.Name) }) {
+		root := g.objects[o].root
+		decls[o] = slices.Concat(decls[o], root.givenIDDeclarations(), root.filterDeclarations())
+	}
+	for _, o := range g.policy.Objects {
+		addAll(f, decls[o])
 	}
 	return f
+}
+
+// txAccessor writes the method of Tx that refers to an object.
+func (p *part) txAccessor() jen.Code {
+	params, object := p.typedIDs()
+	return documented(fmt.Sprintf("%s refers to the object at %q. It reads nothing yet.", p.accessor, p.Key), p.Doc).
+		Add(txMethod(p.accessor)).Params(params...).Id(p.ref).Block(
+		jen.Return(p.wrap(typed("Object").Call(untypedTx(), object))))
 }
 
 func typed(name string) *jen.Statement { return jen.Qual(typedPkg, name) }
@@ -90,18 +100,17 @@ func txMethod(name string) *jen.Statement {
 }
 
 func txType() []jen.Code {
-	untyped := func() *jen.Statement { return jen.Id("tx").Dot("untyped") }
 	return []jen.Code{
 		documented("Tx is a transaction on behalf of one user, for one goroutine. A refused write dooms it; a refused read does not.").
 			Type().Id("Tx").Struct(jen.Id("untyped").Add(ofContext("Tx"))),
 		documented("May reports whether all that try does with tx would be allowed, and writes none of it.\nWithin try, each step sees the earlier ones, but a pretended write opens nothing for reading.").
 			Add(txMethod("May")).Params(jen.Id("try").Func().Params().Error()).Params(jen.Bool(), jen.Error()).Block(
-			jen.Return(untyped().Dot("May").Call(jen.Id("try")))),
+			jen.Return(untypedTx().Dot("May").Call(jen.Id("try")))),
 		documented("Preload fetches several objects or fields in one message, ahead of reading them.").
 			Add(txMethod("Preload")).Params(jen.Id("parts").Op("...").Add(typed("Located"))).Error().Block(
-			jen.Return(untyped().Dot("Preload").Call(typed("Locations").Call(jen.Id("parts")).Op("...")))),
+			jen.Return(untypedTx().Dot("Preload").Call(typed("Locations").Call(jen.Id("parts")).Op("...")))),
 		documented("Untyped returns the same transaction, under the same policy, for raw CRDT operations.").
-			Add(txMethod("Untyped")).Params().Add(ofContext("Tx")).Block(jen.Return(untyped())),
+			Add(txMethod("Untyped")).Params().Add(ofContext("Tx")).Block(jen.Return(untypedTx())),
 	}
 }
 

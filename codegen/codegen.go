@@ -33,7 +33,7 @@ const (
 )
 
 // version is that of the contract between generated code and the runtime.
-const version = 2
+const version = 3
 
 // Options says what to generate.
 type Options struct {
@@ -89,10 +89,10 @@ type generator struct {
 	spec    string
 	planner plan.Planner
 
-	// txMethods is the scope of the methods of Tx.
-	exported, private, txMethods *scope
-	clashes                      lang.Diagnostics
-	clashed                      map[lang.Pos]bool
+	// txMethods is the scope of the methods of Tx, and clientMethods of those of Client that depend on the spec.
+	exported, private, txMethods, clientMethods *scope
+	clashes                                     lang.Diagnostics
+	clashed                                     map[lang.Pos]bool
 
 	objects map[*lang.Object]*object
 	rules   map[*lang.Rule]ruleName
@@ -102,7 +102,8 @@ type generator struct {
 	context  map[*lang.ContextField]string
 	letSizes map[*lang.Let]int
 
-	roleUses map[*lang.Role]plan.RoleUse
+	roleUses    map[*lang.Role]plan.RoleUse
+	constantIDs map[*lang.Object][]string
 }
 
 func newGenerator(policy *lang.Policy, pkg string) *generator {
@@ -110,11 +111,12 @@ func newGenerator(policy *lang.Policy, pkg string) *generator {
 		policy: policy, pkg: pkg, spec: path.Base(strings.ReplaceAll(policy.File, `\`, "/")),
 		clashed: map[lang.Pos]bool{}, objects: map[*lang.Object]*object{}, rules: map[*lang.Rule]ruleName{},
 		idTypes: map[string]string{}, context: map[*lang.ContextField]string{}, letSizes: map[*lang.Let]int{},
-		rulesIn: map[*lang.Object][]*lang.Rule{}, roleUses: plan.RoleUses(policy),
+		rulesIn: map[*lang.Object][]*lang.Rule{}, roleUses: plan.RoleUses(policy), constantIDs: plan.ConstantIDs(policy),
 	}
 	g.exported = g.newScope("Client", "NewClient", "Tx", "Context", "DecisionProcedure", "TestSpec")
 	g.private = g.newScope("request", "requestHop", "schema", "bucket", "rulePositions", "citeRule")
 	g.txMethods = g.newScope(append([]string{"May", "Preload", "Untyped"}, vetMethods...)...)
+	g.clientMethods = g.newScope()
 	g.claimContextNames()
 	for _, o := range policy.Objects {
 		g.objects[o] = g.newObject(o)

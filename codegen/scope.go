@@ -20,6 +20,8 @@ type scope struct {
 	reserved map[string]bool
 	// owners has the names that were claimed, and offers those that were offered.
 	owners, offers map[string]lang.Decl
+	// added is set once a name has been added.
+	added bool
 }
 
 func (g *generator) newScope(reserved ...string) *scope {
@@ -45,10 +47,23 @@ func (s *scope) claim(name string, owner lang.Decl) string {
 // offer takes an exported name of a kind that the first release did not generate. A spec may already yield
 // that name, and programs use it, so here it is ours that gets the underscore. All claims must come first.
 func (s *scope) offer(name string, owner lang.Decl) string {
+	if s.added {
+		panic("codegen: " + name + " is offered after a name was added")
+	}
 	for s.reserved[name] || s.owners[name] != (lang.Decl{}) {
 		name += "_"
 	}
 	return s.record(s.offers, name, owner)
+}
+
+// add takes an exported name of a kind that the second release did not generate either. Every spec that compiled
+// then must still compile, so it gives way to all names before it, added ones too. All offers must come first.
+func (s *scope) add(name string) string {
+	for s.reserved[name] || s.owners[name] != (lang.Decl{}) || s.offers[name] != (lang.Decl{}) {
+		name += "_"
+	}
+	s.reserved[name], s.added = true, true
+	return name
 }
 
 func (s *scope) record(owners map[string]lang.Decl, name string, owner lang.Decl) string {

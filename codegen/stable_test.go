@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -133,5 +134,33 @@ object ParseBox at "other" { role owner }`)[1].Content)
 		if !strings.Contains(code, want) {
 			t.Errorf("no %q", want)
 		}
+	}
+}
+
+// A name that a release gave to this spec keeps its meaning, and the newer one gets an underscore.
+func TestNewerNamesGiveWayWhateverTheOrder(t *testing.T) {
+	objects := []string{
+		`created object Doc at "a/{doc}" { layer Doc(parent); parent: mvregister }`,
+		`created object DocWithID at "b/{doc}" { role r }`,
+		`object FilterDoc at "c" { role r }`,
+		`object Box at "d/{box}" { action ref, x_action_y; i_d: flag }`,
+		`object BoxAction at "e" { role r }`,
+		`object BoxActionX at "f/{box}" { action y }`,
+		`object Pin at "h/{pin}" { layer Doc(ref); ref: mvregister }`,
+		`object PinWhere at "i" { role r }`,
+	}
+	for range 2 {
+		code := string(generate(t, "p.acp", "policy p\n"+strings.ReplaceAll(strings.Join(objects, "\n"), ";", "\n"))[1].Content)
+		for _, want := range []string{
+			") CreateDocWithID() (DocWithIDRef,", ") CreateDocWithID_(docID DocID) (DocRef,", ") CreateDocWithIDWithID(",
+			") FilterDoc() FilterDocRef", ") FilterDoc_(ids []DocID,", "(r BoxRef) ID() typed.Flag", "(r BoxRef) ID_() BoxID",
+			"type BoxActionRef struct", `BoxActionRef_ runtime.Action = "ref"`, "type PinWhereRef struct", "func PinWhereRef_(id DocID)",
+			`BoxActionXActionY runtime.Action = "x_action_y"`, `BoxActionXActionY_ runtime.Action = "y"`,
+		} {
+			if !strings.Contains(code, want) {
+				t.Errorf("no %q", want)
+			}
+		}
+		slices.Reverse(objects)
 	}
 }

@@ -64,7 +64,7 @@ type Object struct {
 	// Root is the object's data: a map of its fields, or its bare CRDT.
 	Root *Node
 	Bare bool
-	// Created marks an object whose last id the runtime makes. It is live from its Create until its Destroy.
+	// Created marks an object whose last id is never used twice. It is live from its Create until its Destroy.
 	// Every other request on it is refused unless it is live, and a Ref to it is unknown unless it is live.
 	Created bool
 	// Layers holds the direct layers and theirs, each once, but no Parents. The direct ones have no From.

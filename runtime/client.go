@@ -20,6 +20,7 @@ type Client[C any] struct {
 	procedure DecisionProcedure[C]
 	options
 	forecasts forecast.Table
+	stamped   sync.Map
 
 	mu sync.Mutex
 	// clock is replaced, never changed, so a transaction can use it without the lock.
@@ -29,6 +30,7 @@ type Client[C any] struct {
 type options struct {
 	hook     Hook
 	outcomes []func(context.Context, Outcome)
+	scans    []func(context.Context, Scan)
 	attempts int
 }
 

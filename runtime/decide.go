@@ -66,7 +66,7 @@ func (t *Tx[C]) checkLive(r request, l *Layer) error {
 		if verb == Grant || verb == Revoke || verb == Inspect {
 			o.WantStanding(r.effects[0].Value)
 		} else if verb != Read && verb != Perform {
-			t.cache.Want(t.ledger.Stamps(o.Type))
+			t.ledger.WantStamp(o.Type)
 		}
 	}
 	missing, err := o.Missing()

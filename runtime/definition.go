@@ -32,6 +32,8 @@ type Declaration struct {
 	// Created has the runtime make the last id, in Tx.Create, which also gives the acting user the Creator roles.
 	Created bool
 	Creator []string
+	// Reserved are the last ids that the rules spell. Only Client.TrustedCreate makes an object with one of them.
+	Reserved []string
 	// Within holds the created objects that must be live for any request on this one.
 	Within []Container
 	// Actions are the application's own verbs, for Tx.Require.

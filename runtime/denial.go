@@ -13,6 +13,9 @@ var ErrDenied = errors.New("access denied")
 // ErrNotFound matches the Denial of a request on a created object that is not live, or on an object within one.
 var ErrNotFound = errors.New("no such object")
 
+// ErrExists matches the Denial of a request to create an object under an id that has been used.
+var ErrExists = errors.New("the id has been used")
+
 // ErrMalformed matches a *Denial whose Reason is Malformed: no user could have made the request.
 // It matches ErrDenied too, so test for this one first.
 var ErrMalformed = errors.New("malformed request")
@@ -34,6 +37,8 @@ const (
 	Undecided
 	// NotFound means that the object, or one that it lies within, was never created or has been destroyed.
 	NotFound
+	// Exists means that the user may create such an object, but that its id has been used.
+	Exists
 )
 
 // Denial is the error for a refused request. It quotes no stored data.
@@ -77,5 +82,6 @@ func (d *Denial) why() string {
 
 // Is makes every Denial match ErrDenied, and some a narrower error too.
 func (d *Denial) Is(target error) bool {
-	return target == ErrDenied || target == ErrNotFound && d.Reason == NotFound || target == ErrMalformed && d.Reason == Malformed
+	return target == ErrDenied || target == ErrNotFound && d.Reason == NotFound || target == ErrMalformed && d.Reason == Malformed ||
+		target == ErrExists && d.Reason == Exists
 }

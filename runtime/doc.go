@@ -19,9 +19,9 @@
 //
 //   - A [Store] is what NewClient takes. Get one from package sqlstore, antidote or antidotetest.
 //   - The generated client embeds a [Client], and so has its Trusted methods, [Client.Clock] and [Client.Observe].
-//   - Test a refusal with [ErrDenied], or more narrowly with [ErrMalformed] and [ErrNotFound]. A [Denial] has the details.
+//   - Test a refusal with [ErrDenied], or more narrowly with [ErrMalformed], [ErrNotFound] and [ErrExists]. A [Denial] has the details.
 //   - [ErrConflict], [ErrCommitUnknown], [ErrLimit], [ErrTxDone] and [ErrTxShared] report failures that are not refusals.
-//   - [WithHook] and [WithOutcomes] keep an audit log, with [LogHook], [LogOutcomes] and [WithoutMapKeys].
+//   - [WithHook] and [WithOutcomes] keep an audit log, with [LogHook], [LogOutcomes] and [WithoutMapKeys]. [WithScans] tells of slow listings.
 //   - [WithAttempts] limits retries, and [After] resumes a listing.
 //
 // # Names for generated code
@@ -35,7 +35,7 @@ package runtime
 // that is too old or too new for it.
 const (
 	OldestGenerated = 1
-	NewestGenerated = 2
+	NewestGenerated = 3
 )
 
 // VersionGap cannot be negative, which turns a version mismatch into a compile error.

@@ -127,3 +127,23 @@ func LogOutcomes(logger *slog.Logger) func(context.Context, Outcome) {
 		logger.LogAttrs(ctx, level, message, slog.String("user", o.User), slog.String("tx", o.TxID))
 	}
 }
+
+// Scan describes a listing that takes every live object of its scope as a candidate.
+type Scan struct {
+	// Type is what User lists, and Action is "read" or the action that was asked for.
+	User, Type, Action string
+	// Objects is the number of candidates.
+	Objects int
+	// Unindexed is set if an index is incomplete, which TrustedBuildIndexes mends. Otherwise the rules call for the scan.
+	Unindexed bool
+}
+
+// WithScans has a function told of each listing that scans, so that it can be logged or counted.
+// It must not use the transaction. Several are called in the order given.
+func WithScans(hook func(context.Context, Scan)) Option {
+	return func(o *options) {
+		if hook != nil {
+			o.scans = append(o.scans, hook)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -13,30 +14,59 @@ import (
 // The acting user gets the object's creator roles.
 func (t *Tx[C]) Create(def *LayerDefinition, scope ...string) (string, error) {
 	id := newid.Make(t.ctx)
-	if err := t.writing(func() error { return t.create(def.Object(append(slices.Clip(scope), id)...)) }); err != nil {
+	if err := t.writing(func() error { return t.create(def.Object(append(slices.Clip(scope), id)...), false) }); err != nil {
 		return "", err
 	}
 	return id, nil
 }
 
-func (t *Tx[C]) create(object crdt.Object) error {
+// CreateWithID is Create with the application's own last id. That id is trusted, like the user's name: it is
+// a row's key or a UUID, never something that a user typed. A user who may create gets ErrExists if it has been used.
+// If two replicas create one id at once, the object is live for neither.
+func (t *Tx[C]) CreateWithID(object crdt.Object) error {
+	return t.writing(func() error { return t.create(object, true) })
+}
+
+// TrustedCreate is CreateWithID without asking the policy, and it gives nobody a role. It alone creates an object
+// whose id is Reserved. The spec says what such an id means, so replicas that create it at once make the same object.
+func (c *Client[C]) TrustedCreate(ctx context.Context, object crdt.Object) error {
+	return c.trusting(ctx, func(tx *Tx[C]) error { return tx.CreateWithID(object) })
+}
+
+func (t *Tx[C]) create(object crdt.Object, given bool) error {
 	r := request{object, Effects{{Verb: Create}}}
 	l, err := t.findCreated(r)
 	if err != nil {
 		return t.report(r, nil, err)
 	}
+	used, err := l.object.Used(given)
+	if err != nil {
+		return t.report(r, nil, err)
+	}
 	var rule *Rule
-	creator := l.object.Type.Creator
+	creator, reserved := l.object.Type.Creator, given && slices.Contains(l.def.declaration.Reserved, l.ids[len(l.ids)-1])
+	// What is stored under the id has no say, so only a user who may create learns that it is used.
 	l.object.AsIfNew(func() {
-		if rule, err = t.judgeLive(r, l); err == nil {
-			err = t.checkExclusive(request{object, roleEffects(Grant, creator, t.User())}, l, rule)
+		if t.trusted {
+			creator, err = nil, t.checkLive(r, l)
+		} else {
+			rule, err = t.judgeLive(r, l)
 		}
 	})
+	switch {
+	case err != nil:
+	case reserved && !t.trusted:
+		err = t.denial(r, NotAllowed, nil, "the spec spells this id, so only trusted code may create it")
+	case used:
+		err = t.denial(r, Exists, nil, ErrExists.Error())
+	default:
+		err = t.checkExclusive(request{object, roleEffects(Grant, creator, t.User())}, l, rule)
+	}
 	if t.report(r, rule, err) != nil {
 		return err
 	}
 	l.object.Assign(t.User(), ledger.Standing{}, creator, nil)
-	return l.object.Enliven()
+	return l.object.Enliven(given && !reserved)
 }
 
 // Destroy ends the life of a created object for good, whatever is done to it concurrently.

@@ -43,7 +43,8 @@ func (c *Client[C]) begin(ctx context.Context, on Store, link *attempt.Link, use
 	if err != nil {
 		return nil, fmt.Errorf("beginning: %w", err)
 	}
-	tx := &Tx[C]{ctx: ctx, store: store, link: link, procedure: c.procedure, context: context, hook: c.hook}
+	tx := &Tx[C]{ctx: ctx, store: store, link: link, procedure: c.procedure, context: context, hook: c.hook, scans: c.scans}
+	tx.ledger.Stamped = &c.stamped
 	tx.open(ctx, store, user, &c.forecasts)
 	if c.hook != nil || c.outcomes != nil {
 		tx.id = rand.Text()

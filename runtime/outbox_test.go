@@ -12,7 +12,7 @@ import (
 )
 
 func TestWritesGoTogetherBeforeAReadThatNeedsThem(t *testing.T) {
-	f := newFixture(t)
+	f := newSettledFixture(t)
 	f.must("ann", func(tx *office.Tx) error {
 		storetest.Must(t, errors.Join(tx.Motto("ann").Assign("a"), score("x")(tx)))
 		_, err := tx.Motto("bob").Read()
@@ -33,7 +33,7 @@ func TestNothingIsSentForATransactionThatIsRefused(t *testing.T) {
 }
 
 func TestLargeWritesAreNotHeld(t *testing.T) {
-	f := newFixture(t)
+	f := newSettledFixture(t)
 	f.must("ann", func(tx *office.Tx) (err error) {
 		for range 5 {
 			err = errors.Join(err, tx.Motto("ann").Assign(strings.Repeat("x", 40<<10)))

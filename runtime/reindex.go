@@ -31,7 +31,7 @@ func (c *Client[C]) TrustedIndex(ctx context.Context, objects []crdt.Object, use
 // version, and that TrustedIndex has had each ordinary object that another version wrote. Both hold on a new store.
 func (c *Client[C]) TrustedBuildIndexes(ctx context.Context) error {
 	schema, err := c.schema()
-	if err != nil || len(schema.types) == 0 || schema.types[0].Stamp == "" {
+	if err != nil {
 		return err
 	}
 	err = c.operating(ctx, func(tx *Tx[C]) error { return candidates.BeginBuild(&tx.ledger, schema.types) })

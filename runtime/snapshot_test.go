@@ -11,7 +11,7 @@ import (
 )
 
 func TestOnlyWhatADecisionNeedsIsRead(t *testing.T) {
-	f := newFixture(t)
+	f := newSettledFixture(t)
 	f.trust(office.FolderRoleOwner.On("f"), "ann")
 
 	f.must("ann", func(tx *office.Tx) error { return tx.Motto("ann").Assign("decided by the ids") })

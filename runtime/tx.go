@@ -30,6 +30,7 @@ type Tx[C any] struct {
 	procedure DecisionProcedure[C]
 	context   C
 	hook      Hook
+	scans     []func(context.Context, Scan)
 	id        string
 	trusted   bool
 	readOnly  bool

@@ -30,7 +30,7 @@ func (t *Tx[C]) update(object crdt.Object, op crdt.Op) error {
 		return t.report(whole, nil, t.malformed(whole, err.Error()))
 	}
 	r := request{object, effects}
-	t.cache.Want(t.ledger.Stamps(l.object.Type))
+	t.ledger.WantStamp(l.object.Type)
 	rule, err := t.judge(r, func() Decision {
 		return t.procedure.DecideUpdate(t.User(), object, op, effects, t.context, &l.security)
 	})

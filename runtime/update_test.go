@@ -164,7 +164,7 @@ func TestUnreadableGuardNeverSkipsADeny(t *testing.T) {
 }
 
 func TestMayAsksWithoutActing(t *testing.T) {
-	f := newFixture(t)
+	f := newSettledFixture(t)
 	f.must("root", func(tx *office.Tx) error {
 		for want, try := range map[bool]func() error{
 			true: func() error {
@@ -192,7 +192,7 @@ func TestMayAsksWithoutActing(t *testing.T) {
 }
 
 func TestMayStepsSeeEachOtherAndLeaveNoTrace(t *testing.T) {
-	f := newFixture(t)
+	f := newSettledFixture(t)
 	f.trust(owner.On("f"), "ann")
 	f.must("ann", func(tx *office.Tx) error {
 		folder, tags := tx.Folder("f"), doc(tx).Tags()

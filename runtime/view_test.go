@@ -151,11 +151,13 @@ func TestViewNeverShowsNewDataOnAnOldRight(t *testing.T) {
 
 func TestViewAsksButDoesNotWrite(t *testing.T) {
 	v := newViewer(newFixture(t))
+	sent := len(v.spy.updates)
 	err := v.view("ann", func(tx *runtime.Tx[office.Context]) error {
 		write := func() error { return tx.Update(crdt.Update{Object: motto("ann"), Op: crdt.Assign("x")}) }
 		if may, err := tx.May(write); !may {
 			t.Errorf("the question gives %v", err)
 		}
+		equal(t, "messages", v.messages)
 		if write() == nil {
 			t.Error("the write gives no error")
 		}
@@ -164,7 +166,7 @@ func TestViewAsksButDoesNotWrite(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "cannot write") {
 		t.Errorf("got %v", err)
 	}
-	equal(t, "messages", v.messages)
+	equal(t, "updates", v.spy.updates[sent:])
 }
 
 func TestViewReportsAFailedMessage(t *testing.T) {

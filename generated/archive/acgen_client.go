@@ -317,3 +317,16 @@ func (r ReportRef) Inspect(user string) (typed.Roles[ReportRole], error) {
 func (r ReportRef) Holders() ([]typed.Holder[ReportRole], error) {
 	return typed.Holders(r.ref, ReportRoleReader)
 }
+
+// FilterReport returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterReport(ids []ReportID, options ...runtime.ListOption) ([]ReportRef, error) {
+	return typed.Filter(tx.untyped, reportDefinition, nil, ids, options, func(id ReportID) ReportRef {
+		return tx.Report(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ReportRef) ID() ReportID {
+	return ReportID(typed.LastID(r.ref, reportDefinition))
+}

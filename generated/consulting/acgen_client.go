@@ -308,3 +308,16 @@ func (r CompanyRef) Inspect(user string) (typed.Roles[CompanyRole], error) {
 func (r CompanyRef) Holders() ([]typed.Holder[CompanyRole], error) {
 	return typed.Holders(r.ref, CompanyRoleConsultant)
 }
+
+// FilterCompany returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterCompany(ids []CompanyID, options ...runtime.ListOption) ([]CompanyRef, error) {
+	return typed.Filter(tx.untyped, companyDefinition, nil, ids, options, func(id CompanyID) CompanyRef {
+		return tx.Company(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r CompanyRef) ID() CompanyID {
+	return CompanyID(typed.LastID(r.ref, companyDefinition))
+}

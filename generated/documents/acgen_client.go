@@ -301,6 +301,19 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleManager)
 }
 
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TeamRef) ID() TeamID {
+	return TeamID(typed.LastID(r.ref, teamDefinition))
+}
+
 // Membership refers to the object at "membership/{person}". It reads nothing yet.
 //
 // The teams that one person is in. They are kept by person, so that one read
@@ -312,6 +325,19 @@ func (tx *Tx) Membership(personID PersonID) MembershipRef {
 // MembershipRef is one Membership in a transaction.
 type MembershipRef struct {
 	typed.Set
+}
+
+// FilterMembership returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterMembership(ids []PersonID, options ...runtime.ListOption) ([]MembershipRef, error) {
+	return typed.Filter(tx.untyped, membershipDefinition, nil, ids, options, func(id PersonID) MembershipRef {
+		return tx.Membership(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r MembershipRef) ID() PersonID {
+	return PersonID(typed.LastID(typed.Ref(r.Set), membershipDefinition))
 }
 
 // Document refers to the object at "document/{creator}/{document}". It reads nothing yet.
@@ -571,4 +597,17 @@ func (r DocumentRef) Inspect(user string) (typed.Roles[DocumentRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r DocumentRef) Holders() ([]typed.Holder[DocumentRole], error) {
 	return typed.Holders(r.ref, DocumentRoleEditor, DocumentRoleViewer)
+}
+
+// FilterDocument returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDocument(creatorID CreatorID, ids []DocumentID, options ...runtime.ListOption) ([]DocumentRef, error) {
+	return typed.Filter(tx.untyped, documentDefinition, []string{string(creatorID)}, ids, options, func(id DocumentID) DocumentRef {
+		return tx.Document(creatorID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r DocumentRef) ID() DocumentID {
+	return DocumentID(typed.LastID(r.ref, documentDefinition))
 }

@@ -197,3 +197,16 @@ func (r BoardRef) Inspect(user string) (typed.Roles[BoardRole], error) {
 func (r BoardRef) Holders() ([]typed.Holder[BoardRole], error) {
 	return typed.Holders(r.ref, BoardRoleModerator, BoardRoleReader, BoardRoleWriter, BoardRoleBanned)
 }
+
+// FilterBoard returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterBoard(ids []BoardID, options ...runtime.ListOption) ([]BoardRef, error) {
+	return typed.Filter(tx.untyped, boardDefinition, nil, ids, options, func(id BoardID) BoardRef {
+		return tx.Board(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r BoardRef) ID() BoardID {
+	return BoardID(typed.LastID(r.ref, boardDefinition))
+}

@@ -119,6 +119,19 @@ func decodeProfile(d *typed.Decoder, v *crdt.Value) ProfileData {
 	}
 }
 
+// FilterProfile returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterProfile(ids []OwnerID, options ...runtime.ListOption) ([]ProfileRef, error) {
+	return typed.Filter(tx.untyped, profileDefinition, nil, ids, options, func(id OwnerID) ProfileRef {
+		return tx.Profile(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ProfileRef) ID() OwnerID {
+	return OwnerID(typed.LastID(r.ref, profileDefinition))
+}
+
 // Album refers to the object at "profile/{owner}/album/{album}". It reads nothing yet.
 //
 // Some of one person's photos.
@@ -160,4 +173,17 @@ func decodeAlbum(d *typed.Decoder, v *crdt.Value) AlbumData {
 	return AlbumData{
 		Photos: typed.Field(d, v, "photos", crdt.Set, typed.Elements),
 	}
+}
+
+// FilterAlbum returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterAlbum(ownerID OwnerID, ids []AlbumID, options ...runtime.ListOption) ([]AlbumRef, error) {
+	return typed.Filter(tx.untyped, albumDefinition, []string{string(ownerID)}, ids, options, func(id AlbumID) AlbumRef {
+		return tx.Album(ownerID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r AlbumRef) ID() AlbumID {
+	return AlbumID(typed.LastID(r.ref, albumDefinition))
 }

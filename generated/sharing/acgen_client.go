@@ -186,6 +186,19 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleMember)
 }
 
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TeamRef) ID() TeamID {
+	return TeamID(typed.LastID(r.ref, teamDefinition))
+}
+
 // Folder refers to the object at "folder/{folder}". It reads nothing yet.
 func (tx *Tx) Folder(folderID FolderID) FolderRef {
 	return FolderRef{typed.Object(tx.untyped, folderDefinition.Object(string(folderID)))}
@@ -324,6 +337,20 @@ func (r FolderRef) Inspect(user string) (typed.Roles[FolderRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r FolderRef) Holders() ([]typed.Holder[FolderRole], error) {
 	return typed.Holders(r.ref, FolderRoleViewer)
+}
+
+// CreateFolderWithID makes a new Folder with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateFolderWithID(folderID FolderID) (FolderRef, error) {
+	return tx.Folder(folderID), tx.untyped.CreateWithID(folderDefinition.Object(string(folderID)))
+}
+
+// FilterFolder returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterFolder(ids []FolderID, options ...runtime.ListOption) ([]FolderRef, error) {
+	return typed.Filter(tx.untyped, folderDefinition, nil, ids, options, func(id FolderID) FolderRef {
+		return tx.Folder(id)
+	})
 }
 
 // Doc refers to the object at "doc/{doc}". It reads nothing yet.
@@ -470,4 +497,18 @@ func (r DocRef) MayView() (bool, error) {
 // RequireView returns nil if the user may view this Doc. A refusal dooms the transaction.
 func (r DocRef) RequireView() error {
 	return typed.Require(r.ref, "view")
+}
+
+// CreateDocWithID makes a new Doc with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateDocWithID(docID DocID) (DocRef, error) {
+	return tx.Doc(docID), tx.untyped.CreateWithID(docDefinition.Object(string(docID)))
+}
+
+// FilterDoc returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDoc(ids []DocID, options ...runtime.ListOption) ([]DocRef, error) {
+	return typed.Filter(tx.untyped, docDefinition, nil, ids, options, func(id DocID) DocRef {
+		return tx.Doc(id)
+	})
 }

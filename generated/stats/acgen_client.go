@@ -237,6 +237,19 @@ func decodeAccount(d *typed.Decoder, v *crdt.Value) AccountData {
 	}
 }
 
+// FilterAccount returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterAccount(ids []PersonID, options ...runtime.ListOption) ([]AccountRef, error) {
+	return typed.Filter(tx.untyped, accountDefinition, nil, ids, options, func(id PersonID) AccountRef {
+		return tx.Account(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r AccountRef) ID() PersonID {
+	return PersonID(typed.LastID(r.ref, accountDefinition))
+}
+
 // Exercise refers to the object at "exercise/{exercise}". It reads nothing yet.
 //
 // The exercise course that goes with a lecture.
@@ -450,6 +463,19 @@ func (r ExerciseRef) Holders() ([]typed.Holder[ExerciseRole], error) {
 	return typed.Holders(r.ref, ExerciseRoleAssistant)
 }
 
+// FilterExercise returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterExercise(ids []ExerciseID, options ...runtime.ListOption) ([]ExerciseRef, error) {
+	return typed.Filter(tx.untyped, exerciseDefinition, nil, ids, options, func(id ExerciseID) ExerciseRef {
+		return tx.Exercise(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ExerciseRef) ID() ExerciseID {
+	return ExerciseID(typed.LastID(r.ref, exerciseDefinition))
+}
+
 // Group refers to the object at "exercise/{exercise}/group/{group}". It reads nothing yet.
 //
 // A weekly class of an exercise.
@@ -617,6 +643,19 @@ func (r GroupRef) Holders() ([]typed.Holder[GroupRole], error) {
 	return typed.Holders(r.ref, GroupRoleTutor)
 }
 
+// FilterGroup returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterGroup(exerciseID ExerciseID, ids []GroupID, options ...runtime.ListOption) ([]GroupRef, error) {
+	return typed.Filter(tx.untyped, groupDefinition, []string{string(exerciseID)}, ids, options, func(id GroupID) GroupRef {
+		return tx.Group(exerciseID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r GroupRef) ID() GroupID {
+	return GroupID(typed.LastID(r.ref, groupDefinition))
+}
+
 // Result refers to the object at "exercise/{exercise}/result/{student}". It reads nothing yet.
 //
 // One student's homework in an exercise.
@@ -696,6 +735,24 @@ func (r ResultPointsRef) Delete() error {
 // Locate implements typed.Located.
 func (r ResultPointsRef) Locate() runtime.Location {
 	return r.ref.Locate()
+}
+
+// FilterResult returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterResult(exerciseID ExerciseID, ids []StudentID, options ...runtime.ListOption) ([]ResultRef, error) {
+	return typed.Filter(tx.untyped, resultDefinition, []string{string(exerciseID)}, ids, options, func(id StudentID) ResultRef {
+		return tx.Result(exerciseID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ResultRef) ID() StudentID {
+	return StudentID(typed.LastID(r.ref, resultDefinition))
+}
+
+// ResultWhereGroup keeps the objects whose Result.group the user may read and is id. "" asks for those with none.
+func ResultWhereGroup(id GroupID) runtime.ListOption {
+	return runtime.Where(resultDefinition, "group", string(id))
 }
 
 // Exam refers to the object at "exam/{exam}". It reads nothing yet.
@@ -909,6 +966,19 @@ func (r ExamRef) Holders() ([]typed.Holder[ExamRole], error) {
 	return typed.Holders(r.ref, ExamRoleExaminer)
 }
 
+// FilterExam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterExam(ids []ExamID, options ...runtime.ListOption) ([]ExamRef, error) {
+	return typed.Filter(tx.untyped, examDefinition, nil, ids, options, func(id ExamID) ExamRef {
+		return tx.Exam(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ExamRef) ID() ExamID {
+	return ExamID(typed.LastID(r.ref, examDefinition))
+}
+
 // ExamResult refers to the object at "exam/{exam}/result/{student}". It reads nothing yet.
 //
 // One participant's result in an exam.
@@ -985,4 +1055,17 @@ func (r ExamResultPointsRef) Delete() error {
 // Locate implements typed.Located.
 func (r ExamResultPointsRef) Locate() runtime.Location {
 	return r.ref.Locate()
+}
+
+// FilterExamResult returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterExamResult(examID ExamID, ids []StudentID, options ...runtime.ListOption) ([]ExamResultRef, error) {
+	return typed.Filter(tx.untyped, examResultDefinition, []string{string(examID)}, ids, options, func(id StudentID) ExamResultRef {
+		return tx.ExamResult(examID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ExamResultRef) ID() StudentID {
+	return StudentID(typed.LastID(r.ref, examResultDefinition))
 }

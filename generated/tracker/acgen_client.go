@@ -318,6 +318,19 @@ func (r TenantRef) Holders() ([]typed.Holder[TenantRole], error) {
 	return typed.Holders(r.ref, TenantRoleAdmin, TenantRoleSuspended)
 }
 
+// FilterTenant returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTenant(ids []TenantID, options ...runtime.ListOption) ([]TenantRef, error) {
+	return typed.Filter(tx.untyped, tenantDefinition, nil, ids, options, func(id TenantID) TenantRef {
+		return tx.Tenant(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TenantRef) ID() TenantID {
+	return TenantID(typed.LastID(r.ref, tenantDefinition))
+}
+
 // Project refers to the object at "tenant/{tenant}/project/{project}". It reads nothing yet.
 //
 // A project of one tenant.
@@ -439,6 +452,19 @@ func (r ProjectRef) Holders() ([]typed.Holder[ProjectRole], error) {
 	return typed.Holders(r.ref, ProjectRoleMaintainer, ProjectRoleContributor)
 }
 
+// FilterProject returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterProject(tenantID TenantID, ids []ProjectID, options ...runtime.ListOption) ([]ProjectRef, error) {
+	return typed.Filter(tx.untyped, projectDefinition, []string{string(tenantID)}, ids, options, func(id ProjectID) ProjectRef {
+		return tx.Project(tenantID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ProjectRef) ID() ProjectID {
+	return ProjectID(typed.LastID(r.ref, projectDefinition))
+}
+
 // Issue refers to the object at "tenant/{tenant}/project/{project}/issue/{reporter}/{issue}". It reads nothing yet.
 //
 // An issue. Its key names who reported it, so that nobody can report in another's name.
@@ -538,4 +564,17 @@ func (r IssueMinutesRef) Read() (typed.Shown[map[string]int64], error) {
 // Locate implements typed.Located.
 func (r IssueMinutesRef) Locate() runtime.Location {
 	return r.ref.Locate()
+}
+
+// FilterIssue returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterIssue(tenantID TenantID, projectID ProjectID, reporterID ReporterID, ids []IssueID, options ...runtime.ListOption) ([]IssueRef, error) {
+	return typed.Filter(tx.untyped, issueDefinition, []string{string(tenantID), string(projectID), string(reporterID)}, ids, options, func(id IssueID) IssueRef {
+		return tx.Issue(tenantID, projectID, reporterID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r IssueRef) ID() IssueID {
+	return IssueID(typed.LastID(r.ref, issueDefinition))
 }

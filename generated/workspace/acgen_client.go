@@ -325,6 +325,19 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleLead, TeamRoleMember, TeamRoleBanned, TeamRoleAuditor)
 }
 
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TeamRef) ID() TeamID {
+	return TeamID(typed.LastID(r.ref, teamDefinition))
+}
+
 // Doc refers to the object at "doc/{doc}". It reads nothing yet.
 //
 // A document, which belongs to the team that it names.
@@ -487,6 +500,24 @@ func (r DocRef) Holders() ([]typed.Holder[DocRole], error) {
 	return typed.Holders(r.ref, DocRoleEditor)
 }
 
+// FilterDoc returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDoc(ids []DocID, options ...runtime.ListOption) ([]DocRef, error) {
+	return typed.Filter(tx.untyped, docDefinition, nil, ids, options, func(id DocID) DocRef {
+		return tx.Doc(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r DocRef) ID() DocID {
+	return DocID(typed.LastID(r.ref, docDefinition))
+}
+
+// DocWhereTeam keeps the objects whose Doc.team the user may read and is id. "" asks for those with none.
+func DocWhereTeam(id TeamID) runtime.ListOption {
+	return runtime.Where(docDefinition, "team", string(id))
+}
+
 // Folder refers to the object at "folder/{folder}". It reads nothing yet.
 //
 // A folder, which may lie in another.
@@ -635,4 +666,23 @@ func (r FolderRef) Inspect(user string) (typed.Roles[FolderRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r FolderRef) Holders() ([]typed.Holder[FolderRole], error) {
 	return typed.Holders(r.ref, FolderRoleOwner, FolderRoleBanned)
+}
+
+// CreateFolderWithID makes a new Folder with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateFolderWithID(folderID FolderID) (FolderRef, error) {
+	return tx.Folder(folderID), tx.untyped.CreateWithID(folderDefinition.Object(string(folderID)))
+}
+
+// FilterFolder returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterFolder(ids []FolderID, options ...runtime.ListOption) ([]FolderRef, error) {
+	return typed.Filter(tx.untyped, folderDefinition, nil, ids, options, func(id FolderID) FolderRef {
+		return tx.Folder(id)
+	})
+}
+
+// FolderWhereParent keeps the objects whose Folder.parent the user may read and is id. "" asks for those with none.
+func FolderWhereParent(id FolderID) runtime.ListOption {
+	return runtime.Where(folderDefinition, "parent", string(id))
 }

@@ -13,7 +13,7 @@ func OwnIDs(layer *lang.Ref) []route.Link {
 	}
 	links := make([]route.Link, len(layer.Args))
 	for i, arg := range layer.Args {
-		if links[i], _ = (reading{}).link(arg); links[i].Kind == route.ID && layer.From != nil {
+		if links[i], _ = (reading{planner: &planner{}}).link(arg); links[i].Kind == route.ID && layer.From != nil {
 			links[i] = outer[links[i].Index]
 		}
 	}

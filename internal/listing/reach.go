@@ -32,14 +32,17 @@ func (p *planner) reach(s start) (r reach) {
 	case s.role == nil && len(s.hops) == 0:
 		return scanForAll
 	}
-	for _, h := range s.hops {
-		// A scope's objects differ in the last id alone, so only that or a field tells them apart.
-		last := route.Link{Kind: route.ID, Index: len(h.object.IDs) - 1}
-		if last.Index >= 0 && !slices.ContainsFunc(h.via, func(link route.Link) bool { return link.Kind == route.Field || link == last }) {
-			r = max(r, scanForSome)
-		}
+	if slices.ContainsFunc(s.hops, hop.scans) {
+		r = max(r, scanForSome)
 	}
 	return r
+}
+
+// scans reports whether a hop goes to all the objects of a scope. They differ in the last id alone,
+// so only that or a field tells them apart.
+func (h hop) scans() bool {
+	last := route.Link{Kind: route.ID, Index: len(h.object.IDs) - 1}
+	return last.Index >= 0 && !slices.ContainsFunc(h.via, func(link route.Link) bool { return link.Kind == route.Field || link == last })
 }
 
 // letReach assumes the best of a recursive let, and tries again until no let of its group gets worse.
@@ -71,14 +74,22 @@ type Plan struct {
 	// Verb is "read" or an action.
 	Verb string
 	// ForAll holds the tests that make it scan for every user, and ForSome those that make it scan for users who pass them.
-	ForAll, ForSome []lang.Source
+	ForAll, ForSome []Cause
 	// Ordinary holds the objects that are not created and whose indexes it reads. It scans until those are built.
 	Ordinary []*lang.Object
 }
 
+// Cause is a test that makes a listing scan.
+type Cause struct {
+	lang.Source
+	// Unfollowed spells the value that is at fault, if the test looks an object up by one that has no index.
+	Unfollowed string
+}
+
 // Plans returns one for each listing of a policy.
 func Plans(policy *lang.Policy) (plans []Plan) {
-	p, routes := newPlanner(), Routes(policy)
+	p := newPlanner(newPlanner(nil))
+	routes := p.plan(policy)
 	for _, l := range listings(policy) {
 		plan := Plan{Object: l.object, Verb: l.verb}
 		seen := map[*lang.Let]bool{}
@@ -102,23 +113,26 @@ func Plans(policy *lang.Policy) (plans []Plan) {
 
 // blame notes the innermost tests that cause a scan.
 func (p *planner) blame(plan *Plan, starts []start, seen map[*lang.Let]bool) {
-	note := func(list *[]lang.Source, source lang.Source) {
-		if !slices.Contains(*list, source) {
-			*list = append(*list, source)
+	note := func(list *[]Cause, cause Cause) {
+		if !slices.Contains(*list, cause) {
+			*list = append(*list, cause)
 		}
 	}
 	for _, s := range starts {
-		switch r := p.reach(s); {
-		case r == indexed:
-		case s.let != nil && !s.let.Inherited && p.letReach(s.let) == r:
-			if !seen[s.let] {
-				seen[s.let] = true
-				p.blame(plan, p.starts(s.let.Object, s.let.Cond), seen)
-			}
+		r, wide := p.reach(s), slices.IndexFunc(s.hops, hop.scans)
+		inLet := s.let != nil && !s.let.Inherited && p.letReach(s.let) == r
+		if r != indexed && inLet && !seen[s.let] {
+			seen[s.let] = true
+			p.blame(plan, p.starts(s.let.Object, s.let.Cond), seen)
+		}
+		switch {
+		case r == scanForSome && wide >= 0 && s.hops[wide].unfollowed != nil:
+			note(&plan.ForSome, Cause{s.source, s.hops[wide].unfollowed.Src().Text})
+		case r == indexed, inLet:
 		case r == scanForAll:
-			note(&plan.ForAll, s.source)
+			note(&plan.ForAll, Cause{Source: s.source})
 		default:
-			note(&plan.ForSome, s.source)
+			note(&plan.ForSome, Cause{Source: s.source})
 		}
 	}
 }

@@ -12,9 +12,23 @@ import (
 	"github.com/acgregate/acgen/runtime/route"
 )
 
-// Routes returns the routes for all the listings of a policy.
+// Routes returns the routes for all the listings of a policy: the best ones, and those of the basic plan where they differ.
 func Routes(policy *lang.Policy) []route.Route {
-	p := newPlanner()
+	basic := newPlanner(nil)
+	best, routes := newPlanner(basic), basic.plan(policy)
+	for _, r := range best.plan(policy) {
+		if !basic.made[spellRoute(r)] {
+			r.Preferred = true
+			routes = append(routes, r)
+		}
+	}
+	for i, r := range routes {
+		routes[i].Fallback = !r.Preferred && !best.made[spellRoute(r)]
+	}
+	return routes
+}
+
+func (p *planner) plan(policy *lang.Policy) []route.Route {
 	for _, l := range listings(policy) {
 		for _, clause := range l.allows {
 			p.fill(group{l.group(), l.object}, p.starts(l.object, clause.Cond))
@@ -70,6 +84,9 @@ func letGroup(let *lang.Let) group {
 }
 
 type planner struct {
+	// basic is nil in the basic planner, which follows no integer, no test for emptiness and no constant map key.
+	// Stores hold a hash of the indexes that its routes need, so those routes must never change.
+	basic  *planner
 	routes []route.Route
 	// made holds the routes as text, and todo the lets whose groups have none yet.
 	made    map[string]bool
@@ -78,16 +95,18 @@ type planner struct {
 	reaches map[*lang.Let]reach
 }
 
-func newPlanner() *planner {
-	return &planner{made: map[string]bool{}, planned: map[*lang.Let]bool{}, reaches: map[*lang.Let]reach{}}
+func newPlanner(basic *planner) *planner {
+	return &planner{basic: basic, made: map[string]bool{}, planned: map[*lang.Let]bool{}, reaches: map[*lang.Let]reach{}}
 }
 
 func (p *planner) add(to group, r route.Route) {
 	r.To, r.Type = to.name, to.object.Name
-	if text := fmt.Sprintf("%#v", r); !p.made[text] {
+	if text := spellRoute(r); !p.made[text] {
 		p.made[text], p.routes = true, append(p.routes, r)
 	}
 }
+
+func spellRoute(r route.Route) string { return fmt.Sprintf("%#v", r) }
 
 // fill adds the routes from some starts to a group.
 func (p *planner) fill(to group, starts []start) {

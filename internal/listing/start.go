@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/route"
@@ -23,6 +25,8 @@ type start struct {
 type hop struct {
 	object *lang.Object
 	via    []route.Link
+	// unfollowed is an id of the previous objects that no index can follow, if there is one.
+	unfollowed lang.Operand
 }
 
 // starts returns ways of which at least one applies whenever a condition is true.
@@ -38,6 +42,12 @@ type reading struct {
 }
 
 func (r reading) starts(c lang.Cond, want bool) []start {
+	if r.basic != nil {
+		// What needs no scan without a further index gets none.
+		if found := (reading{r.basic, r.self, r.bound}).starts(c, want); r.basic.reachOf(found) == indexed {
+			return found
+		}
+	}
 	switch c := c.(type) {
 	case *lang.Const:
 		if c.Value != want {
@@ -57,20 +67,38 @@ func (r reading) starts(c lang.Cond, want bool) []start {
 		if c.Every != want && !namesKey(c) {
 			inner := reading{r.planner, r.self, map[*lang.Variable]*lang.Field{c.Var: c.Over}}
 			maps.Copy(inner.bound, r.bound)
-			return inner.starts(c.Body, want)
+			return r.orFilled(inner.starts(c.Body, want), c, want)
 		}
 	default:
-		if !want || namesKey(c) {
+		if namesKey(c) {
 			break
 		}
-		if found := r.test(c); found != nil {
-			for i := range found {
-				found[i].source = c.Src()
-			}
-			return found
+		if found := r.test(c); want && found != nil {
+			return r.orFilled(citing(c, found), c, want)
 		}
+		return r.orFilled([]start{{source: c.Src()}}, c, want)
 	}
 	return []start{{source: c.Src()}}
+}
+
+func citing(c lang.Cond, found []start) []start {
+	for i := range found {
+		found[i].source = c.Src()
+	}
+	return found
+}
+
+// orFilled returns found, or a better start from the user's entry in a map, if c is as wanted only when that holds something.
+func (r reading) orFilled(found []start, c lang.Cond, want bool) []start {
+	if r.basic == nil {
+		return found
+	}
+	for _, x := range filled(c, want) {
+		if starts := r.entryOfUser(x); starts != nil && r.reachOf(starts) < r.reachOf(found) {
+			found = citing(c, starts)
+		}
+	}
+	return found
 }
 
 // namesKey reports whether a test depends on a map key of the request, which a listing leaves open.
@@ -152,14 +180,39 @@ func (r reading) named(x lang.Operand) []start {
 // entryOfUser is for data that must hold something. If that lies in a map's entry under the user, the map names the user.
 func (r reading) entryOfUser(x lang.Operand) []start {
 	field, ok := x.(*lang.Field)
-	if !ok || len(field.Keys) == 0 || !isUser(field.Keys[0]) {
+	if !ok {
 		return nil
 	}
-	outermost := field.Node
-	for outermost.KeyCount() > 0 {
-		outermost = outermost.Parent
+	fixed := r.fixedKeys(field)
+	if fixed == len(field.Keys) || !isUser(field.Keys[fixed]) {
+		return nil
 	}
-	return r.named(&lang.Field{Of: field.Of, Node: outermost})
+	outer := field.Node
+	for outer.KeyCount() > fixed {
+		outer = outer.Parent
+	}
+	return r.named(&lang.Field{Of: field.Of, Node: outer, Keys: field.Keys[:fixed]})
+}
+
+// fixedKeys counts the constant map keys that the way to a field starts with. An index can lie under those.
+func (r reading) fixedKeys(field *lang.Field) (count int) {
+	for r.basic != nil && count < len(field.Keys) && isLiteral(field.Keys[count]) {
+		count++
+	}
+	return count
+}
+
+func isLiteral(x lang.Operand) bool { _, is := x.(*lang.TextLit); return is }
+
+// spellField names a field whose keys are all constants.
+func spellField(field *lang.Field) string {
+	parts := strings.Split(field.Node.Path(), "[*]")
+	for i, key := range field.Keys {
+		if key, ok := key.(*lang.TextLit); ok {
+			parts[i] += "[" + strconv.Quote(key.Value) + "]"
+		}
+	}
+	return strings.Join(parts, "")
 }
 
 // back returns the hops from the object that ref leads to.
@@ -188,7 +241,12 @@ func (r reading) hops(args []lang.Operand, from *lang.Ref) []hop {
 		if (link.Kind == route.ID || link.Kind == route.Field) && of != home {
 			link = route.Link{}
 		}
-		first.via = append(first.via, link)
+		if first.via = append(first.via, link); link.Kind == route.Any {
+			first.unfollowed = arg
+			if variable, ok := arg.(*lang.Bound); ok {
+				first.unfollowed = r.bound[variable.Var]
+			}
+		}
 	}
 	hops := append([]hop{first}, r.back(home)...)
 	if last := &hops[len(hops)-1]; from != nil {
@@ -209,8 +267,8 @@ func (r reading) link(x lang.Operand) (route.Link, *lang.Ref) {
 	case *lang.Bound:
 		return r.link(r.bound[x.Var])
 	case *lang.Field:
-		if len(x.Keys) == 0 && len(x.Node.Fields) == 0 {
-			return route.Link{Kind: route.Field, Text: x.Node.Path()}, x.Of
+		if r.fixedKeys(x) == len(x.Keys) && len(x.Node.Fields) == 0 {
+			return route.Link{Kind: route.Field, Text: spellField(x)}, x.Of
 		}
 	}
 	return route.Link{}, nil

@@ -16,21 +16,10 @@ type Route struct {
 	From string
 	// Via says where an object keeps each id of that member. With no Via, every object leads to it.
 	Via []Link
-	// Stage says when the route is taken.
-	Stage Stage
+	// Preferred marks a route that an earlier acgen did not have, and Fallback one that it had in its place.
+	// Those are taken while stored data lacks an index that a preferred route reads.
+	Preferred, Fallback bool
 }
-
-// Stage lets a newer acgen follow more of an unchanged spec, although stored data lacks the indexes for that.
-type Stage uint8
-
-const (
-	// Always marks a route that both plans have.
-	Always Stage = iota
-	// Preferred routes may read indexes that an earlier acgen did not keep. They are taken once those are complete.
-	Preferred
-	// Fallback routes are those that the earlier acgen had in their place. They are taken until then.
-	Fallback
-)
 
 // Link says where an object keeps one id of another.
 type Link struct {

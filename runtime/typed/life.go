@@ -58,6 +58,20 @@ func List[ID ~string, R any](ids iter.Seq2[string, error], refer func(ID) R) ite
 	}
 }
 
+// Filter returns what refers to the objects that tx.Filter keeps.
+func Filter[C any, ID ~string, R any](tx *runtime.Tx[C], def *runtime.LayerDefinition, scope []string, ids []ID,
+	options []runtime.ListOption, refer func(ID) R) (refs []R, err error) {
+	texts := make([]string, len(ids))
+	for i, id := range ids {
+		texts[i] = string(id)
+	}
+	kept, err := tx.Filter(def, scope, texts, options...)
+	for _, id := range kept {
+		refs = append(refs, refer(ID(id)))
+	}
+	return refs, err
+}
+
 // Holder is a user with roles on an object.
 type Holder[R fmt.Stringer] struct {
 	User string

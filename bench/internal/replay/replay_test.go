@@ -20,10 +20,10 @@ func TestWhatEachSideSends(t *testing.T) {
 		style                     Style
 		guarded, unguarded, plain Traffic
 	}{
-		"paper":     {paper, Batched, Traffic{11364, 12258, 0}, Traffic{8367, 11856, 0}, Traffic{10286, 20743, 0}},
-		"lean":      {paper.Lean(), Batched, Traffic{11695, 12242, 0}, Traffic{1830, 9103, 0}, Traffic{2629, 13086, 0}},
-		"single":    {paper, Single, Traffic{27928, 23886, 0}, Traffic{10304, 20201, 0}, Traffic{10286, 40755, 0}},
-		"unbatched": {paper, Unbatched, Traffic{11948, 17182, 0}, Traffic{9209, 16642, 0}, Traffic{10286, 20743, 0}},
+		"paper":     {paper, Batched, Traffic{11366, 12260, 0}, Traffic{8369, 11858, 0}, Traffic{10286, 20743, 0}},
+		"lean":      {paper.Lean(), Batched, Traffic{11697, 12244, 0}, Traffic{1832, 9105, 0}, Traffic{2629, 13086, 0}},
+		"single":    {paper, Single, Traffic{27930, 23888, 0}, Traffic{10306, 20203, 0}, Traffic{10286, 40755, 0}},
+		"unbatched": {paper, Unbatched, Traffic{11950, 17184, 0}, Traffic{9211, 16644, 0}, Traffic{10286, 20743, 0}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -20,10 +20,13 @@ func (e *env) printListings(policy *lang.Policy) {
 }
 
 func describePlan(plan listing.Plan) string {
-	cite := func(sources []lang.Source) string {
-		cited := make([]string, len(sources))
-		for i, source := range sources {
-			cited[i] = fmt.Sprintf("`%s` (line %d)", source.Text, source.Pos.Line)
+	cite := func(causes []listing.Cause) string {
+		cited := make([]string, len(causes))
+		for i, cause := range causes {
+			cited[i] = fmt.Sprintf("`%s` (line %d)", cause.Text, cause.Pos.Line)
+			if cause.Unfollowed != "" {
+				cited[i] += fmt.Sprintf(" anywhere, since `%s` has no index", cause.Unfollowed)
+			}
 		}
 		return strings.Join(cited, ", ")
 	}

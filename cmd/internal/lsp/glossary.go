@@ -40,7 +40,7 @@ var glossary = map[string]string{
 	"role":      "If concurrent assignments disagree, a role is contested: it satisfies no `allow`, and still triggers a `deny`.",
 	"exclusive": "A user holds an exclusive role on at most one object of the type.",
 	"let":       "Names a condition. It may use itself through a look-up or a layer; a loop that nothing settles is unknown.",
-	"created":   "The runtime makes the object's last id, and never the same one twice. Requests are refused until it is created, and once it is destroyed.",
+	"created":   "The object's last id is never used twice. Requests are refused until it is created, and once it is destroyed.",
 	"creator":   "Whoever creates the object is given a creator role.",
 	"action":    "A verb of the application's own. It touches no data, and has no target and no value.",
 	"at":        "The name under which this is stored.",

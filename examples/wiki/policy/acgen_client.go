@@ -320,6 +320,20 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleLead, TeamRoleMember)
 }
 
+// CreateTeamWithID makes a new Team with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateTeamWithID(teamID TeamID) (TeamRef, error) {
+	return tx.Team(teamID), tx.untyped.CreateWithID(teamDefinition.Object(string(teamID)))
+}
+
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
 // Workspace refers to the object at "workspace/{workspace}". It reads nothing yet.
 func (tx *Tx) Workspace(workspaceID WorkspaceID) WorkspaceRef {
 	return WorkspaceRef{typed.Object(tx.untyped, workspaceDefinition.Object(string(workspaceID)))}
@@ -463,6 +477,20 @@ func (r WorkspaceRef) Inspect(user string) (typed.Roles[WorkspaceRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r WorkspaceRef) Holders() ([]typed.Holder[WorkspaceRole], error) {
 	return typed.Holders(r.ref, WorkspaceRoleOwner, WorkspaceRoleMember)
+}
+
+// CreateWorkspaceWithID makes a new Workspace with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateWorkspaceWithID(workspaceID WorkspaceID) (WorkspaceRef, error) {
+	return tx.Workspace(workspaceID), tx.untyped.CreateWithID(workspaceDefinition.Object(string(workspaceID)))
+}
+
+// FilterWorkspace returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterWorkspace(ids []WorkspaceID, options ...runtime.ListOption) ([]WorkspaceRef, error) {
+	return typed.Filter(tx.untyped, workspaceDefinition, nil, ids, options, func(id WorkspaceID) WorkspaceRef {
+		return tx.Workspace(id)
+	})
 }
 
 // Page refers to the object at "workspace/{workspace}/page/{page}". It reads nothing yet.
@@ -612,6 +640,25 @@ func (r PageRef) Holders() ([]typed.Holder[PageRole], error) {
 	return typed.Holders(r.ref, PageRoleAuthor)
 }
 
+// CreatePageWithID makes a new Page with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreatePageWithID(workspaceID WorkspaceID, pageID PageID) (PageRef, error) {
+	return tx.Page(workspaceID, pageID), tx.untyped.CreateWithID(pageDefinition.Object(string(workspaceID), string(pageID)))
+}
+
+// FilterPage returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterPage(workspaceID WorkspaceID, ids []PageID, options ...runtime.ListOption) ([]PageRef, error) {
+	return typed.Filter(tx.untyped, pageDefinition, []string{string(workspaceID)}, ids, options, func(id PageID) PageRef {
+		return tx.Page(workspaceID, id)
+	})
+}
+
+// PageWhereParent keeps the objects whose Page.parent the user may read and is id. "" asks for those with none.
+func PageWhereParent(id PageID) runtime.ListOption {
+	return runtime.Where(pageDefinition, "parent", string(id))
+}
+
 // Link refers to the object at "workspace/{workspace}/link/{link}". It reads nothing yet.
 //
 // A link's id is its secret.
@@ -685,4 +732,18 @@ func (r LinkRef) ID() LinkID {
 // Destroy ends the object's life for good. It takes the roles away, and wipes the data that can be wiped.
 func (r LinkRef) Destroy() error {
 	return typed.Destroy(r.ref)
+}
+
+// CreateLinkWithID makes a new Link with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateLinkWithID(workspaceID WorkspaceID, linkID LinkID) (LinkRef, error) {
+	return tx.Link(workspaceID, linkID), tx.untyped.CreateWithID(linkDefinition.Object(string(workspaceID), string(linkID)))
+}
+
+// FilterLink returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterLink(workspaceID WorkspaceID, ids []LinkID, options ...runtime.ListOption) ([]LinkRef, error) {
+	return typed.Filter(tx.untyped, linkDefinition, []string{string(workspaceID)}, ids, options, func(id LinkID) LinkRef {
+		return tx.Link(workspaceID, id)
+	})
 }

@@ -144,6 +144,26 @@ func (r ClubRef) Destroy() error {
 	return typed.Destroy(r.ref)
 }
 
+// CreateClubWithID makes a new Club with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateClubWithID(clubID ClubID) (ClubRef, error) {
+	return tx.Club(clubID), tx.untyped.CreateWithID(clubDefinition.Object(string(clubID)))
+}
+
+// TrustedCreateClub makes a new Club without asking the policy, and gives nobody a role.
+// It is the only way to create one whose id the spec spells.
+func (c *Client) TrustedCreateClub(ctx context.Context, clubID ClubID) error {
+	return c.Client.TrustedCreate(ctx, clubDefinition.Object(string(clubID)))
+}
+
+// FilterClub returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterClub(ids []ClubID, options ...runtime.ListOption) ([]ClubRef, error) {
+	return typed.Filter(tx.untyped, clubDefinition, nil, ids, options, func(id ClubID) ClubRef {
+		return tx.Club(id)
+	})
+}
+
 // Shelf refers to the object at "club/{club}/shelf/{shelf}". It reads nothing yet.
 func (tx *Tx) Shelf(clubID ClubID, shelfID ShelfID) ShelfRef {
 	return ShelfRef{typed.Object(tx.untyped, shelfDefinition.Object(string(clubID), string(shelfID)))}
@@ -174,6 +194,19 @@ type ShelfData struct{}
 
 func decodeShelf(d *typed.Decoder, v *crdt.Value) ShelfData {
 	return ShelfData{}
+}
+
+// FilterShelf returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterShelf(clubID ClubID, ids []ShelfID, options ...runtime.ListOption) ([]ShelfRef, error) {
+	return typed.Filter(tx.untyped, shelfDefinition, []string{string(clubID)}, ids, options, func(id ShelfID) ShelfRef {
+		return tx.Shelf(clubID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ShelfRef) ID() ShelfID {
+	return ShelfID(typed.LastID(r.ref, shelfDefinition))
 }
 
 // Door refers to the object at "door/{room}/{beyond}". It reads nothing yet.
@@ -229,6 +262,19 @@ func decodeDoor(d *typed.Decoder, v *crdt.Value) DoorData {
 		A:     typed.Field(d, v, "a", crdt.Set, typed.Elements),
 		B:     typed.Field(d, v, "b", crdt.Set, typed.Elements),
 	}
+}
+
+// FilterDoor returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDoor(roomID RoomID, ids []BeyondID, options ...runtime.ListOption) ([]DoorRef, error) {
+	return typed.Filter(tx.untyped, doorDefinition, []string{string(roomID)}, ids, options, func(id BeyondID) DoorRef {
+		return tx.Door(roomID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r DoorRef) ID() BeyondID {
+	return BeyondID(typed.LastID(r.ref, doorDefinition))
 }
 
 // Hall refers to the object at "hall/{hall}". It reads nothing yet.
@@ -316,6 +362,24 @@ func (r HallNotesRef) Delete() error {
 // Locate implements typed.Located.
 func (r HallNotesRef) Locate() runtime.Location {
 	return r.ref.Locate()
+}
+
+// FilterHall returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterHall(ids []HallID, options ...runtime.ListOption) ([]HallRef, error) {
+	return typed.Filter(tx.untyped, hallDefinition, nil, ids, options, func(id HallID) HallRef {
+		return tx.Hall(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r HallRef) ID() HallID {
+	return HallID(typed.LastID(r.ref, hallDefinition))
+}
+
+// HallWhereSide keeps the objects whose Hall.side the user may read and is id. "" asks for those with none.
+func HallWhereSide(id RoomID) runtime.ListOption {
+	return runtime.Where(hallDefinition, "side", string(id))
 }
 
 // Room refers to the object at "room/{room}". It reads nothing yet.
@@ -424,6 +488,19 @@ func (r RoomRef) Inspect(user string) (typed.Roles[RoomRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r RoomRef) Holders() ([]typed.Holder[RoomRole], error) {
 	return typed.Holders(r.ref, RoomRoleKeeper)
+}
+
+// FilterRoom returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterRoom(ids []RoomID, options ...runtime.ListOption) ([]RoomRef, error) {
+	return typed.Filter(tx.untyped, roomDefinition, nil, ids, options, func(id RoomID) RoomRef {
+		return tx.Room(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r RoomRef) ID() RoomID {
+	return RoomID(typed.LastID(r.ref, roomDefinition))
 }
 
 // Box refers to the object at "box/{box}". It reads nothing yet.
@@ -578,4 +655,22 @@ func decodeBoxInfo(d *typed.Decoder, v *crdt.Value) BoxInfoData {
 	return BoxInfoData{
 		Shut: typed.Field(d, v, "shut", crdt.Flag, typed.Enabled),
 	}
+}
+
+// FilterBox returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterBox(ids []BoxID, options ...runtime.ListOption) ([]BoxRef, error) {
+	return typed.Filter(tx.untyped, boxDefinition, nil, ids, options, func(id BoxID) BoxRef {
+		return tx.Box(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r BoxRef) ID() BoxID {
+	return BoxID(typed.LastID(r.ref, boxDefinition))
+}
+
+// BoxWhereNext keeps the objects whose Box.next the user may read and is id. "" asks for those with none.
+func BoxWhereNext(id RoomID) runtime.ListOption {
+	return runtime.Where(boxDefinition, "next", string(id))
 }

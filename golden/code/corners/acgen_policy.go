@@ -13,8 +13,8 @@ import (
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
 const (
-	_ = runtime.VersionGap(2 - runtime.OldestGenerated)
-	_ = runtime.VersionGap(runtime.NewestGenerated - 2)
+	_ = runtime.VersionGap(3 - runtime.OldestGenerated)
+	_ = runtime.VersionGap(runtime.NewestGenerated - 3)
 )
 
 // Context is what the application tells the policy about a transaction.
@@ -103,11 +103,12 @@ func (r request) decide(e *runtime.Effect) runtime.Decision {
 
 // clubDefinition declares Club.
 var clubDefinition = runtime.Define(runtime.Declaration{
-	Name:    "Club",
-	Bucket:  bucket,
-	Key:     "club/{club}",
-	Data:    runtime.Shape{Type: crdt.Map},
-	Created: true,
+	Name:     "Club",
+	Bucket:   bucket,
+	Key:      "club/{club}",
+	Data:     runtime.Shape{Type: crdt.Map},
+	Created:  true,
+	Reserved: []string{"main", "other", "r", "s", "x"},
 })
 
 // clubRules is a request whose self is one Club.

@@ -182,6 +182,19 @@ func (r BoxRef) Holders() ([]typed.Holder[BoxRole], error) {
 	return typed.Holders(r.ref, BoxRoleBanned)
 }
 
+// FilterBox returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterBox(ids []BoxID, options ...runtime.ListOption) ([]BoxRef, error) {
+	return typed.Filter(tx.untyped, boxDefinition, nil, ids, options, func(id BoxID) BoxRef {
+		return tx.Box(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r BoxRef) ID() BoxID {
+	return BoxID(typed.LastID(r.ref, boxDefinition))
+}
+
 // Shelf refers to the object at "shelf/{shelf}". It reads nothing yet.
 func (tx *Tx) Shelf(shelfID ShelfID) ShelfRef {
 	return ShelfRef{typed.Object(tx.untyped, shelfDefinition.Object(string(shelfID)))}
@@ -228,4 +241,17 @@ func decodeShelf(d *typed.Decoder, v *crdt.Value) ShelfData {
 		Items:      typed.Field(d, v, "items", crdt.Set, typed.Elements),
 		AddedLater: typed.Field(d, v, "addedLater", crdt.Set, typed.Elements),
 	}
+}
+
+// FilterShelf returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterShelf(ids []ShelfID, options ...runtime.ListOption) ([]ShelfRef, error) {
+	return typed.Filter(tx.untyped, shelfDefinition, nil, ids, options, func(id ShelfID) ShelfRef {
+		return tx.Shelf(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ShelfRef) ID() ShelfID {
+	return ShelfID(typed.LastID(r.ref, shelfDefinition))
 }

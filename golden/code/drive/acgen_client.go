@@ -329,6 +329,20 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleLead, TeamRoleMember)
 }
 
+// CreateTeamWithID makes a new Team with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateTeamWithID(teamID TeamID) (TeamRef, error) {
+	return tx.Team(teamID), tx.untyped.CreateWithID(teamDefinition.Object(string(teamID)))
+}
+
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
 // Space refers to the object at "space/{space}". It reads nothing yet.
 func (tx *Tx) Space(spaceID SpaceID) SpaceRef {
 	return SpaceRef{typed.Object(tx.untyped, spaceDefinition.Object(string(spaceID)))}
@@ -572,6 +586,20 @@ func (r SpaceRef) RequireShare() error {
 	return typed.Require(r.ref, "share")
 }
 
+// CreateSpaceWithID makes a new Space with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateSpaceWithID(spaceID SpaceID) (SpaceRef, error) {
+	return tx.Space(spaceID), tx.untyped.CreateWithID(spaceDefinition.Object(string(spaceID)))
+}
+
+// FilterSpace returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterSpace(ids []SpaceID, options ...runtime.ListOption) ([]SpaceRef, error) {
+	return typed.Filter(tx.untyped, spaceDefinition, nil, ids, options, func(id SpaceID) SpaceRef {
+		return tx.Space(id)
+	})
+}
+
 // Page refers to the object at "space/{space}/page/{page}". It reads nothing yet.
 func (tx *Tx) Page(spaceID SpaceID, pageID PageID) PageRef {
 	return PageRef{typed.Object(tx.untyped, pageDefinition.Object(string(spaceID), string(pageID)))}
@@ -724,6 +752,25 @@ func (r PageRef) Holders() ([]typed.Holder[PageRole], error) {
 	return typed.Holders(r.ref, PageRoleAuthor, PageRoleViewer)
 }
 
+// CreatePageWithID makes a new Page with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreatePageWithID(spaceID SpaceID, pageID PageID) (PageRef, error) {
+	return tx.Page(spaceID, pageID), tx.untyped.CreateWithID(pageDefinition.Object(string(spaceID), string(pageID)))
+}
+
+// FilterPage returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterPage(spaceID SpaceID, ids []PageID, options ...runtime.ListOption) ([]PageRef, error) {
+	return typed.Filter(tx.untyped, pageDefinition, []string{string(spaceID)}, ids, options, func(id PageID) PageRef {
+		return tx.Page(spaceID, id)
+	})
+}
+
+// PageWhereParent keeps the objects whose Page.parent the user may read and is id. "" asks for those with none.
+func PageWhereParent(id PageID) runtime.ListOption {
+	return runtime.Where(pageDefinition, "parent", string(id))
+}
+
 // Note refers to the object at "space/{space}/note/{note}". It reads nothing yet.
 //
 // A note is an ordinary object within a created one.
@@ -734,6 +781,19 @@ func (tx *Tx) Note(spaceID SpaceID, noteID NoteID) NoteRef {
 // NoteRef is one Note in a transaction.
 type NoteRef struct {
 	typed.MVRegister[string]
+}
+
+// FilterNote returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterNote(spaceID SpaceID, ids []NoteID, options ...runtime.ListOption) ([]NoteRef, error) {
+	return typed.Filter(tx.untyped, noteDefinition, []string{string(spaceID)}, ids, options, func(id NoteID) NoteRef {
+		return tx.Note(spaceID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r NoteRef) ID() NoteID {
+	return NoteID(typed.LastID(typed.Ref(r.MVRegister), noteDefinition))
 }
 
 // Club refers to the object at "club/{club}". It reads nothing yet.
@@ -835,6 +895,19 @@ func (r ClubRef) Inspect(user string) (typed.Roles[ClubRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r ClubRef) Holders() ([]typed.Holder[ClubRole], error) {
 	return typed.Holders(r.ref, ClubRoleMember)
+}
+
+// FilterClub returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterClub(ids []ClubID, options ...runtime.ListOption) ([]ClubRef, error) {
+	return typed.Filter(tx.untyped, clubDefinition, nil, ids, options, func(id ClubID) ClubRef {
+		return tx.Club(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ClubRef) ID() ClubID {
+	return ClubID(typed.LastID(r.ref, clubDefinition))
 }
 
 // Desk refers to the object at "desk/{desk}". It reads nothing yet.
@@ -970,6 +1043,20 @@ func (r DeskRef) Holders() ([]typed.Holder[DeskRole], error) {
 	return typed.Holders(r.ref, DeskRoleSitter)
 }
 
+// CreateDeskWithID makes a new Desk with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateDeskWithID(deskID DeskID) (DeskRef, error) {
+	return tx.Desk(deskID), tx.untyped.CreateWithID(deskDefinition.Object(string(deskID)))
+}
+
+// FilterDesk returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDesk(ids []DeskID, options ...runtime.ListOption) ([]DeskRef, error) {
+	return typed.Filter(tx.untyped, deskDefinition, nil, ids, options, func(id DeskID) DeskRef {
+		return tx.Desk(id)
+	})
+}
+
 // Pin refers to the object at "pin/{space}/{page}". It reads nothing yet.
 //
 // A pin lies outside the space of the page that it names.
@@ -980,4 +1067,17 @@ func (tx *Tx) Pin(spaceID SpaceID, pageID PageID) PinRef {
 // PinRef is one Pin in a transaction.
 type PinRef struct {
 	typed.MVRegister[string]
+}
+
+// FilterPin returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterPin(spaceID SpaceID, ids []PageID, options ...runtime.ListOption) ([]PinRef, error) {
+	return typed.Filter(tx.untyped, pinDefinition, []string{string(spaceID)}, ids, options, func(id PageID) PinRef {
+		return tx.Pin(spaceID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r PinRef) ID() PageID {
+	return PageID(typed.LastID(typed.Ref(r.MVRegister), pinDefinition))
 }

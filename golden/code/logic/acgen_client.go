@@ -145,3 +145,16 @@ func decodeBox(d *typed.Decoder, v *crdt.Value) BoxData {
 		Limit: typed.Field(d, v, "limit", crdt.MVRegister, typed.Values[int64]),
 	}
 }
+
+// FilterBox returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterBox(ids []BoxID, options ...runtime.ListOption) ([]BoxRef, error) {
+	return typed.Filter(tx.untyped, boxDefinition, nil, ids, options, func(id BoxID) BoxRef {
+		return tx.Box(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r BoxRef) ID() BoxID {
+	return BoxID(typed.LastID(r.ref, boxDefinition))
+}

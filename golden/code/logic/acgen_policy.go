@@ -12,8 +12,8 @@ import (
 
 // If these do not compile, the runtime is too new or too old for this code: run go generate.
 const (
-	_ = runtime.VersionGap(2 - runtime.OldestGenerated)
-	_ = runtime.VersionGap(runtime.NewestGenerated - 2)
+	_ = runtime.VersionGap(3 - runtime.OldestGenerated)
+	_ = runtime.VersionGap(runtime.NewestGenerated - 3)
 )
 
 // Context is what the application tells the policy about a transaction.

@@ -404,6 +404,19 @@ func (r ClientRef) Holders() ([]typed.Holder[ClientRole], error) {
 	return typed.Holders(r.ref, ClientRoleFunc, ClientRoleNil, ClientRoleRef, ClientRoleString, ClientRoleSelf)
 }
 
+// FilterClient returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterClient(txID TxID, typeID TypeID, rID RID, ids []RuntimeID, options ...runtime.ListOption) ([]ClientRef, error) {
+	return typed.Filter(tx.untyped, clientDefinition, []string{string(txID), string(typeID), string(rID)}, ids, options, func(id RuntimeID) ClientRef {
+		return tx.Client(txID, typeID, rID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ClientRef) ID() RuntimeID {
+	return RuntimeID(typed.LastID(r.ref, clientDefinition))
+}
+
 // Tx refers to the object at "tx". It reads nothing yet.
 func (tx *Tx) Tx() TxRef {
 	return TxRef{typed.Object(tx.untyped, txDefinition.Object())}
@@ -511,6 +524,19 @@ func (tx *Tx) Context(ctxID CtxID) ContextRef {
 // ContextRef is one Context in a transaction.
 type ContextRef struct {
 	typed.Set
+}
+
+// FilterContext returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterContext(ids []CtxID, options ...runtime.ListOption) ([]ContextRef, error) {
+	return typed.Filter(tx.untyped, contextDefinition, nil, ids, options, func(id CtxID) ContextRef {
+		return tx.Context(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r ContextRef) ID() CtxID {
+	return CtxID(typed.LastID(typed.Ref(r.Set), contextDefinition))
 }
 
 // May_ refers to the object at "may". It reads nothing yet.
@@ -714,6 +740,19 @@ func decodeUser(d *typed.Decoder, v *crdt.Value) UserData {
 	}
 }
 
+// FilterUser returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterUser(ids []NameID, options ...runtime.ListOption) ([]UserRef, error) {
+	return typed.Filter(tx.untyped, userDefinition, nil, ids, options, func(id NameID) UserRef {
+		return tx.User(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r UserRef) ID() NameID {
+	return NameID(typed.LastID(r.ref, userDefinition))
+}
+
 // X課題 refers to the object at "課題/{番号}". It reads nothing yet.
 func (tx *Tx) X課題(x番号ID X番号ID) X課題Ref {
 	return X課題Ref{typed.Object(tx.untyped, x課題Definition.Object(string(x番号ID)))}
@@ -835,4 +874,17 @@ func (r X課題Ref) Inspect(user string) (typed.Roles[X課題Role], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r X課題Ref) Holders() ([]typed.Holder[X課題Role], error) {
 	return typed.Holders(r.ref, X課題RoleX先生, X課題RoleÉlève)
+}
+
+// FilterX課題 returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterX課題(ids []X番号ID, options ...runtime.ListOption) ([]X課題Ref, error) {
+	return typed.Filter(tx.untyped, x課題Definition, nil, ids, options, func(id X番号ID) X課題Ref {
+		return tx.X課題(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r X課題Ref) ID() X番号ID {
+	return X番号ID(typed.LastID(r.ref, x課題Definition))
 }

@@ -313,6 +313,19 @@ func (r FolderRef) Holders() ([]typed.Holder[FolderRole], error) {
 	return typed.Holders(r.ref, FolderRoleOwner, FolderRoleReader, FolderRoleBanned)
 }
 
+// FilterFolder returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterFolder(ids []FolderID, options ...runtime.ListOption) ([]FolderRef, error) {
+	return typed.Filter(tx.untyped, folderDefinition, nil, ids, options, func(id FolderID) FolderRef {
+		return tx.Folder(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r FolderRef) ID() FolderID {
+	return FolderID(typed.LastID(r.ref, folderDefinition))
+}
+
 // Doc refers to the object at "folder/{folder}/doc/{doc}". It reads nothing yet.
 func (tx *Tx) Doc(folderID FolderID, docID DocID) DocRef {
 	return DocRef{typed.Object(tx.untyped, docDefinition.Object(string(folderID), string(docID)))}
@@ -495,6 +508,24 @@ func decodeDocNotesEntry(d *typed.Decoder, v *crdt.Value) DocNotesEntryData {
 	}
 }
 
+// FilterDoc returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterDoc(folderID FolderID, ids []DocID, options ...runtime.ListOption) ([]DocRef, error) {
+	return typed.Filter(tx.untyped, docDefinition, []string{string(folderID)}, ids, options, func(id DocID) DocRef {
+		return tx.Doc(folderID, id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r DocRef) ID() DocID {
+	return DocID(typed.LastID(r.ref, docDefinition))
+}
+
+// DocWhereTeam keeps the objects whose Doc.team the user may read and is id. "" asks for those with none.
+func DocWhereTeam(id TeamID) runtime.ListOption {
+	return runtime.Where(docDefinition, "team", string(id))
+}
+
 // Team refers to the object at "team/{team}". It reads nothing yet.
 func (tx *Tx) Team(teamID TeamID) TeamRef {
 	return TeamRef{typed.Object(tx.untyped, teamDefinition.Object(string(teamID)))}
@@ -608,6 +639,19 @@ func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleMember, TeamRoleLead)
 }
 
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TeamRef) ID() TeamID {
+	return TeamID(typed.LastID(r.ref, teamDefinition))
+}
+
 // Motto refers to the object at "motto/{person}". It reads nothing yet.
 func (tx *Tx) Motto(personID PersonID) MottoRef {
 	return MottoRef{typed.Register[string](typed.Object(tx.untyped, mottoDefinition.Object(string(personID))))}
@@ -616,6 +660,19 @@ func (tx *Tx) Motto(personID PersonID) MottoRef {
 // MottoRef is one Motto in a transaction.
 type MottoRef struct {
 	typed.Register[string]
+}
+
+// FilterMotto returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterMotto(ids []PersonID, options ...runtime.ListOption) ([]MottoRef, error) {
+	return typed.Filter(tx.untyped, mottoDefinition, nil, ids, options, func(id PersonID) MottoRef {
+		return tx.Motto(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r MottoRef) ID() PersonID {
+	return PersonID(typed.LastID(typed.Ref(r.Register), mottoDefinition))
 }
 
 // Scores refers to the object at "scores". It reads nothing yet.

@@ -186,3 +186,16 @@ func (r NoteRef) Inspect(user string) (typed.Roles[NoteRole], error) {
 func (r NoteRef) Holders() ([]typed.Holder[NoteRole], error) {
 	return typed.Holders(r.ref, NoteRoleWriter)
 }
+
+// FilterNote returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterNote(ids []IdID, options ...runtime.ListOption) ([]NoteRef, error) {
+	return typed.Filter(tx.untyped, noteDefinition, nil, ids, options, func(id IdID) NoteRef {
+		return tx.Note(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r NoteRef) ID() IdID {
+	return IdID(typed.LastID(r.ref, noteDefinition))
+}

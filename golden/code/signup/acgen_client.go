@@ -156,3 +156,16 @@ func (r GroupTeamsRef) Delete() error {
 func (r GroupTeamsRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
+
+// FilterGroup returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterGroup(ids []GroupID, options ...runtime.ListOption) ([]GroupRef, error) {
+	return typed.Filter(tx.untyped, groupDefinition, nil, ids, options, func(id GroupID) GroupRef {
+		return tx.Group(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r GroupRef) ID() GroupID {
+	return GroupID(typed.LastID(r.ref, groupDefinition))
+}

@@ -283,6 +283,19 @@ func (r OrgRef) Holders() ([]typed.Holder[OrgRole], error) {
 	return typed.Holders(r.ref, OrgRoleOwner, OrgRoleBanned)
 }
 
+// FilterOrg returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterOrg(ids []OrgID, options ...runtime.ListOption) ([]OrgRef, error) {
+	return typed.Filter(tx.untyped, orgDefinition, nil, ids, options, func(id OrgID) OrgRef {
+		return tx.Org(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r OrgRef) ID() OrgID {
+	return OrgID(typed.LastID(r.ref, orgDefinition))
+}
+
 // Team refers to the object at "team/{team}". It reads nothing yet.
 func (tx *Tx) Team(teamID TeamID) TeamRef {
 	return TeamRef{typed.Object(tx.untyped, teamDefinition.Object(string(teamID)))}
@@ -389,6 +402,19 @@ func (r TeamRef) Inspect(user string) (typed.Roles[TeamRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleMember)
+}
+
+// FilterTeam returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTeam(ids []TeamID, options ...runtime.ListOption) ([]TeamRef, error) {
+	return typed.Filter(tx.untyped, teamDefinition, nil, ids, options, func(id TeamID) TeamRef {
+		return tx.Team(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TeamRef) ID() TeamID {
+	return TeamID(typed.LastID(r.ref, teamDefinition))
 }
 
 // Folder refers to the object at "folder/{folder}". It reads nothing yet.
@@ -554,6 +580,35 @@ func (r FolderRef) RequireApprove() error {
 	return typed.Require(r.ref, "approve")
 }
 
+// FilterFolder returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterFolder(ids []FolderID, options ...runtime.ListOption) ([]FolderRef, error) {
+	return typed.Filter(tx.untyped, folderDefinition, nil, ids, options, func(id FolderID) FolderRef {
+		return tx.Folder(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r FolderRef) ID() FolderID {
+	return FolderID(typed.LastID(r.ref, folderDefinition))
+}
+
+// FolderActionShare has FilterFolder give the objects that the user may share.
+const FolderActionShare runtime.Action = "share"
+
+// FolderActionApprove has FilterFolder give the objects that the user may approve.
+const FolderActionApprove runtime.Action = "approve"
+
+// FolderWhereOrg keeps the objects whose Folder.org the user may read and is id. "" asks for those with none.
+func FolderWhereOrg(id OrgID) runtime.ListOption {
+	return runtime.Where(folderDefinition, "org", string(id))
+}
+
+// FolderWhereParent keeps the objects whose Folder.parent the user may read and is id. "" asks for those with none.
+func FolderWhereParent(id FolderID) runtime.ListOption {
+	return runtime.Where(folderDefinition, "parent", string(id))
+}
+
 // File refers to the object at "file/{file}". It reads nothing yet.
 func (tx *Tx) File(fileID FileID) FileRef {
 	return FileRef{typed.Object(tx.untyped, fileDefinition.Object(string(fileID)))}
@@ -648,6 +703,24 @@ func (r FileReviewsRef) Locate() runtime.Location {
 	return r.ref.Locate()
 }
 
+// FilterFile returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterFile(ids []FileID, options ...runtime.ListOption) ([]FileRef, error) {
+	return typed.Filter(tx.untyped, fileDefinition, nil, ids, options, func(id FileID) FileRef {
+		return tx.File(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r FileRef) ID() FileID {
+	return FileID(typed.LastID(r.ref, fileDefinition))
+}
+
+// FileWhereFolder keeps the objects whose File.folder the user may read and is id. "" asks for those with none.
+func FileWhereFolder(id FolderID) runtime.ListOption {
+	return runtime.Where(fileDefinition, "folder", string(id))
+}
+
 // Tag refers to the object at "tag/{tag}". It reads nothing yet.
 func (tx *Tx) Tag(tagID TagID) TagRef {
 	return TagRef{typed.Object(tx.untyped, tagDefinition.Object(string(tagID)))}
@@ -687,6 +760,19 @@ func decodeTag(d *typed.Decoder, v *crdt.Value) TagData {
 	return TagData{
 		Readers: typed.Field(d, v, "readers", crdt.RWSet, typed.Elements),
 	}
+}
+
+// FilterTag returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterTag(ids []TagID, options ...runtime.ListOption) ([]TagRef, error) {
+	return typed.Filter(tx.untyped, tagDefinition, nil, ids, options, func(id TagID) TagRef {
+		return tx.Tag(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r TagRef) ID() TagID {
+	return TagID(typed.LastID(r.ref, tagDefinition))
 }
 
 // Part refers to the object at "part/{part}". It reads nothing yet.
@@ -760,6 +846,19 @@ func decodePart(d *typed.Decoder, v *crdt.Value) PartData {
 	}
 }
 
+// FilterPart returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterPart(ids []PartID, options ...runtime.ListOption) ([]PartRef, error) {
+	return typed.Filter(tx.untyped, partDefinition, nil, ids, options, func(id PartID) PartRef {
+		return tx.Part(id)
+	})
+}
+
+// ID returns the last id in the key.
+func (r PartRef) ID() PartID {
+	return PartID(typed.LastID(r.ref, partDefinition))
+}
+
 // Step refers to the object at "step/{step}". It reads nothing yet.
 func (tx *Tx) Step(stepID StepID) StepRef {
 	return StepRef{typed.Object(tx.untyped, stepDefinition.Object(string(stepID)))}
@@ -824,4 +923,18 @@ func (r StepRef) ID() StepID {
 // Destroy ends the object's life for good. It takes the roles away, and wipes the data that can be wiped.
 func (r StepRef) Destroy() error {
 	return typed.Destroy(r.ref)
+}
+
+// CreateStepWithID makes a new Step with the application's own last id. One that was ever used gives runtime.ErrExists.
+// The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
+func (tx *Tx) CreateStepWithID(stepID StepID) (StepRef, error) {
+	return tx.Step(stepID), tx.untyped.CreateWithID(stepDefinition.Object(string(stepID)))
+}
+
+// FilterStep returns those of the given objects of which the user may read something, in the order given.
+// It takes the options of a listing, such as an action to ask for in place of reading.
+func (tx *Tx) FilterStep(ids []StepID, options ...runtime.ListOption) ([]StepRef, error) {
+	return typed.Filter(tx.untyped, stepDefinition, nil, ids, options, func(id StepID) StepRef {
+		return tx.Step(id)
+	})
 }

@@ -28,6 +28,9 @@ func (c *Cache) Pretend() (mark int) {
 	return len(c.pretended)
 }
 
+// Pretending reports whether a Write would only pretend.
+func (c *Cache) Pretending() bool { return c.pretending > 0 }
+
 // Rewind takes back all that was pretended since the mark.
 func (c *Cache) Rewind(mark int) {
 	c.hide(mark)

@@ -7,19 +7,75 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
+	"github.com/acgregate/acgen/runtime/internal/value"
 	"github.com/acgregate/acgen/runtime/route"
 )
 
-// Find returns, sorted, the last ids of all the objects of a type and scope that may be in the group goal.
-func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string) ([]string, error) {
-	if len(r[goal]) > 0 {
-		q := &tracer{Ledger: l, goal: goal, scope: scope, from: r.edgesTo(goal), seen: map[[2]string]bool{}, found: map[string]bool{}}
-		if err := q.run(t); err != nil || !q.everything {
-			return slices.Sorted(maps.Keys(q.found)), err
-		}
-		l.KeepWanted(0)
+// Found holds, sorted, the last ids of the candidates.
+type Found struct {
+	IDs []string
+	// Scanned is set if they are all the objects of the scope, and Unindexed if that is because an index is incomplete.
+	Scanned, Unindexed bool
+}
+
+// Holding asks for the objects in which a field holds a value.
+type Holding struct {
+	Field *ledger.Field
+	Value string
+}
+
+// few is how many objects are quicker to judge than to look for among all that the user reaches.
+const few = 128
+
+// Find returns all the objects of a type and scope that may be in the group goal, and hold what is asked for.
+func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string, holding []Holding) (found Found, err error) {
+	named, indexed, err := r.referrers(l, t, scope, holding)
+	if err != nil || indexed && len(named) <= few {
+		return Found{IDs: named}, err
 	}
-	return l.Catalogue(t, scope)
+	for _, fallback := range []bool{false, true} {
+		q := &tracer{Ledger: l, goal: goal, scope: scope, from: r.edgesTo(goal, fallback), seen: map[[2]string]bool{}, found: map[string]bool{}}
+		if err := q.run(t); err != nil || !q.everything {
+			maps.DeleteFunc(q.found, func(id string, _ bool) bool { return indexed && !value.Has(named, id) })
+			return Found{IDs: slices.Sorted(maps.Keys(q.found))}, err
+		}
+		if l.KeepWanted(0); !q.untrusted {
+			break
+		}
+		found.Unindexed = true
+	}
+	if indexed {
+		return Found{IDs: named}, nil
+	}
+	found.IDs, err = l.Catalogue(t, scope)
+	found.Scanned = true
+	return found, err
+}
+
+// referrers returns, sorted, the last ids that an index has for one of the values, or false if none can be trusted.
+func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, holding []Holding) (ids []string, indexed bool, err error) {
+	i := slices.IndexFunc(holding, func(h Holding) bool { return h.Value != "" && slices.ContainsFunc(t.Indexed, h.Field.Is) })
+	if i < 0 {
+		return nil, false, nil
+	}
+	index, stamps := l.Slot(layout.Referrers(t.Bucket, holding[i].Field.Name, holding[i].Value)), l.Stamps(t)
+	l.Want(index)
+	l.Want(stamps)
+	if err := l.Fetch(); err != nil {
+		return nil, false, err
+	}
+	for _, key := range index.Value.Strings {
+		if all, ok := t.Key.Split(key); ok && fits(scope, all[:len(scope)]) {
+			ids = append(ids, all[len(scope)])
+		}
+	}
+	for _, edges := range r {
+		indexed = indexed || slices.ContainsFunc(edges, func(e *edge) bool {
+			return slices.ContainsFunc(e.fields, holding[i].Field.Is) && e.trusted(stamps.Value.Strings)
+		})
+	}
+	slices.Sort(ids)
+	return ids, indexed, nil
 }
 
 // tracer follows routes from the acting user, with one message for each level of references.
@@ -35,6 +91,8 @@ type tracer struct {
 	// found holds the last ids of the candidates, and everything says that any object of the scope may be one.
 	found      map[string]bool
 	everything bool
+	// untrusted says that this is because an index is incomplete.
+	untrusted bool
 }
 
 // member stands for the objects in a group that have these ids. An empty id stands for any.
@@ -51,6 +109,7 @@ type lookup struct {
 }
 
 func (q *tracer) run(t *ledger.Type) error {
+	q.everything = len(q.from) == 0
 	q.add("", []string{q.User})
 	if q.spread(); q.everything {
 		return nil
@@ -91,7 +150,7 @@ func (q *tracer) start(t *ledger.Type) error {
 	}
 	for _, edges := range q.from {
 		if slices.ContainsFunc(edges, func(e *edge) bool { return !e.trusted(stamps.Value.Strings) }) {
-			q.everything = true
+			q.everything, q.untrusted = true, true
 			return nil
 		}
 	}

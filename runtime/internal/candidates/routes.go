@@ -3,8 +3,6 @@
 package candidates
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,7 +30,7 @@ func Compile(types []*ledger.Type, routes []route.Route) (_ Routes, err error) {
 	for _, t := range types {
 		byName[t.Name] = t
 	}
-	var needed []string
+	needed := map[bool][]string{}
 	for _, r := range routes {
 		e := &edge{Route: r, of: byName[r.Type], fields: make([]*ledger.Field, len(r.Via))}
 		if e.of == nil || r.Role != "" && !value.Has(e.of.Roles, r.Role) {
@@ -43,20 +41,18 @@ func Compile(types []*ledger.Type, routes []route.Route) (_ Routes, err error) {
 				if e.fields[i], err = e.of.Index(link.Text); err != nil {
 					return nil, fmt.Errorf("to %q: %w", r.To, err)
 				}
-				needed = append(needed, e.fields[i].Name)
+				needed[r.Preferred] = append(needed[r.Preferred], e.fields[i].Name)
 			}
 		}
 		if e.needsBuilding() && e.Role != "" {
-			needed = append(needed, layout.FieldName(e.of.Pattern, nil)+"roles")
+			needed[r.Preferred] = append(needed[r.Preferred], layout.FieldName(e.of.Pattern, nil)+"roles")
 		}
 		compiled[r.To] = append(compiled[r.To], e)
 	}
-	if slices.ContainsFunc(types, func(t *ledger.Type) bool { return t.Created }) {
-		slices.Sort(needed)
-		sum := sha256.Sum256([]byte(strings.Join(slices.Compact(needed), "\n")))
-		for _, t := range types {
-			t.Stamp = hex.EncodeToString(sum[:16])
-		}
+	listing := slices.ContainsFunc(types, func(t *ledger.Type) bool { return t.Created })
+	for _, t := range types {
+		t.SetStamps(needed[false], needed[true])
+		t.Listing = listing
 	}
 	return compiled, nil
 }
@@ -72,10 +68,13 @@ func (e *edge) needsBuilding() bool {
 }
 
 // edgesTo returns the edges that can add to a group, directly or not, by the group that they start from.
-func (r Routes) edgesTo(goal string) map[string][]*edge {
+func (r Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
 	from := map[string][]*edge{}
 	for todo := []string{goal}; len(todo) > 0; todo = todo[1:] {
 		for _, e := range r[todo[0]] {
+			if e.Preferred && fallback || e.Fallback && !fallback {
+				continue
+			}
 			if from[e.From] == nil && e.From != "" && e.From != goal {
 				todo = append(todo, e.From)
 			}
@@ -86,7 +85,7 @@ func (r Routes) edgesTo(goal string) map[string][]*edge {
 }
 
 // Which indexes are kept depends on the spec, so a listing has to know that all writers have kept the ones it needs.
-// Each writer leaves the stamp of its own in a set, and an index is trusted only while that set holds no other.
+// Each writer leaves the stamp of its own in a set, and an index is trusted only while all those include it.
 // That says nothing of ordinary objects, which can be older than any stamp. Their indexes are trusted only
 // once EndBuild has added its mark.
 const (
@@ -96,11 +95,15 @@ const (
 
 // trusted reports whether the indexes that the edge reads are complete, given the stored stamps.
 func (e *edge) trusted(stamps []string) bool {
-	own := e.of.Stamp
-	if e.needsBuilding() && !value.Has(stamps, own+builtMark) {
-		return false
+	own, built, kept := e.of.BasicStamp, false, true
+	if e.Preferred {
+		own = e.of.Stamp
 	}
-	return !e.followsField() || !slices.ContainsFunc(stamps, func(stamp string) bool { return stamp != own && stamp != own+builtMark })
+	for _, stamp := range stamps {
+		built = built || strings.HasPrefix(stamp, own) && strings.HasSuffix(stamp, builtMark)
+		kept = kept && strings.HasPrefix(stamp, own) && !strings.HasSuffix(stamp, buildingMark)
+	}
+	return (built || !e.needsBuilding()) && (kept || !e.followsField())
 }
 
 // BeginBuild drops the stamps of other versions. They go first, so that a server which does still write puts its own back.

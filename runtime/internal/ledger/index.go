@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/internal/shape"
 	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
@@ -97,33 +99,46 @@ func (o *Object) indexRoles(user string, old, roles layout.Roles) {
 type Field struct {
 	// Name is what the index is stored under.
 	Name string
+	Type *Type
+	Node *shape.Node
 	path []crdt.MapKey
-	of   crdt.Type
 }
 
-// Index has writes to a field, named as a rule would name it, keep its index.
-func (t *Type) Index(target string) (*Field, error) {
-	f, node := &Field{}, t.Data
-	for node.Target != target {
-		outer := node
-		for _, field := range outer.Fields {
-			if field.Target == target || strings.HasPrefix(target, field.Target+".") {
-				node, f.path = field, append(f.path, field.Key)
-			}
+// Field finds a field that is named as a rule would name it, with constants for map keys.
+func (t *Type) Field(text string) (*Field, error) {
+	f := &Field{Type: t, Node: t.Data}
+	for rest := text; rest != ""; {
+		quoted, _ := strconv.QuotedPrefix(rest[1:])
+		if after, keyed := strings.CutPrefix(rest, "["+quoted+"]"); keyed && f.Node.Entry != nil {
+			key, _ := strconv.Unquote(quoted)
+			f.Node, f.path, rest = f.Node.Entry, append(f.path, crdt.MapKey{Key: key, Type: f.Node.Entry.Key.Type}), after
+			continue
 		}
-		if node == outer {
-			return nil, fmt.Errorf("%s has no field %q", t.Name, target)
+		end := 1 + strings.IndexAny(rest[1:]+".", ".[")
+		i := slices.IndexFunc(f.Node.Fields, func(field *shape.Node) bool { return field.Target == f.Node.Target+rest[:end] })
+		if i < 0 {
+			return nil, fmt.Errorf("%s has no field %q", t.Name, text)
 		}
+		f.Node, f.path, rest = f.Node.Fields[i], append(f.path, f.Node.Fields[i].Key), rest[end:]
 	}
-	f.Name, f.of = layout.FieldName(t.Pattern, f.path), node.Key.Type
-	if !slices.ContainsFunc(t.Indexed, func(other *Field) bool { return other.Name == f.Name }) {
-		t.Indexed = append(t.Indexed, f)
-	}
+	f.Name = layout.FieldName(t.Pattern, f.path)
 	return f, nil
 }
 
-// values returns what the field holds in an object's data.
-func (f *Field) values(data *crdt.Value) []string {
+// Index has writes to a field keep its index.
+func (t *Type) Index(text string) (*Field, error) {
+	f, err := t.Field(text)
+	if err == nil && !slices.ContainsFunc(t.Indexed, f.Is) {
+		t.Indexed = append(t.Indexed, f)
+	}
+	return f, err
+}
+
+// Is reports whether other, which may be nil, is the same field.
+func (f *Field) Is(other *Field) bool { return other != nil && other.Name == f.Name }
+
+// Values returns what the field holds in an object's data.
+func (f *Field) Values(data *crdt.Value) []string {
 	v := value.At(data, f.path)
 	if v == nil {
 		return nil
@@ -163,7 +178,7 @@ func (f *Field) changes(op crdt.Op, depth int) (added, removed []string, replace
 		}
 	}
 	// In a register that goes by the wall clock, a value can outlast the write that was meant to replace it.
-	return added, removed, replaced && f.of != crdt.Register
+	return added, removed, replaced && f.Node.Key.Type != crdt.Register
 }
 
 // Write carries out a well-formed operation on the object's data, and keeps the indexes of the fields that it changes.
@@ -178,7 +193,7 @@ func (o *Object) write(op, indexAs crdt.Op) error {
 			if err := l.Need(o.Data); err != nil {
 				return err
 			}
-			removed = f.values(&o.Data.Value)
+			removed = f.Values(&o.Data.Value)
 		}
 		o.indexValues(f, removed, crdt.Remove{o.Name.Key})
 		o.indexValues(f, added, crdt.Add{o.Name.Key})
@@ -196,27 +211,6 @@ func (o *Object) indexValues(f *Field, values []string, op crdt.Op) {
 			o.ledger.Write(o.ledger.Slot(layout.Referrers(o.Type.Bucket, f.Name, v)), op)
 		}
 	}
-}
-
-// Stamps returns the set in which writers say which indexes they keep, or nil if the type has no stamp.
-func (l *Ledger) Stamps(t *Type) *cache.Slot {
-	if t.Stamp == "" {
-		return nil
-	}
-	return l.Slot(layout.Stamps(t.Bucket))
-}
-
-// stamp records that data is written under t's schema.
-func (l *Ledger) stamp(t *Type) error {
-	stamps := l.Stamps(t)
-	if stamps == nil {
-		return nil
-	}
-	err := l.Need(stamps)
-	if err == nil && !value.Has(stamps.Value.Strings, t.Stamp) {
-		l.Write(stamps, crdt.Add{t.Stamp})
-	}
-	return err
 }
 
 // Reindex enters the objects' references, and the users' roles on them, into the indexes. An object of a created
@@ -241,9 +235,7 @@ func (o *Object) reindex(users []string) error {
 	if destroyed, err := o.Destroyed(); destroyed || err != nil {
 		return err
 	}
-	// A bare register that was never assigned reads as "".
-	data := &o.Data.Value
-	inUse := !data.Empty() && !slices.Equal(data.Strings, []string{""})
+	inUse := o.holdsData()
 	for _, user := range users {
 		stored, err := o.storedRoles(user)
 		if err != nil {
@@ -253,10 +245,10 @@ func (o *Object) reindex(users []string) error {
 		inUse = inUse || len(stored) > 0
 	}
 	for _, f := range o.Type.Indexed {
-		o.indexValues(f, f.values(data), crdt.Add{o.Name.Key})
+		o.indexValues(f, f.Values(&o.Data.Value), crdt.Add{o.Name.Key})
 	}
 	if o.life != nil && len(o.life.Value.Strings) == 0 && inUse {
-		return o.Enliven()
+		return o.Enliven(false)
 	}
 	return nil
 }

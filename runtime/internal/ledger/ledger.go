@@ -4,6 +4,7 @@ package ledger
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
@@ -15,8 +16,12 @@ import (
 type Ledger struct {
 	*cache.Cache
 	// User is the acting user.
-	User    string
-	objects map[name]*Object
+	User string
+	// Stamped is the client's record of the buckets in which it has seen its stamp.
+	Stamped *sync.Map
+	// stamping is set once this transaction has added a stamp, which may never be committed.
+	stamping bool
+	objects  map[name]*Object
 }
 
 type name struct{ bucket, key string }

@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"cmp"
+	"crypto/rand"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -45,7 +47,7 @@ func (o *Object) live() (bool, error) {
 		return true, nil
 	}
 	err := o.ledger.Need(o.life)
-	return err == nil && slices.Equal(o.life.Value.Strings, []string{layout.Created}), err
+	return err == nil && layout.Live(o.life.Value.Strings), err
 }
 
 // Missing returns the object, or one that it lies within, if that is not live. Otherwise it returns nil.
@@ -67,19 +69,49 @@ func (o *Object) Destroyed() (bool, error) {
 	return err == nil && o.life != nil && value.Has(o.life.Value.Strings, layout.Destroyed), err
 }
 
-// AsIfNew runs judge while an object, under whose id nothing can be stored, is live and empty.
-func (o *Object) AsIfNew(judge func()) {
+// own returns what a decision reads of a created object itself.
+func (o *Object) own() []*cache.Slot {
+	return []*cache.Slot{o.life, o.Data, o.permissions(o.ledger.User)}
+}
+
+// Used wants what creating the object takes, and reports whether anything is stored under its id. From the time
+// before its type was created, that can be data or roles alone. Nothing is, unless the application has given the id.
+func (o *Object) Used(given bool) (bool, error) {
 	l := o.ledger
-	for _, fresh := range []*cache.Slot{o.life, o.Data, o.permissions(l.User)} {
-		fresh.AssumeEmpty()
+	for _, s := range o.own() {
+		if !given {
+			s.AssumeEmpty()
+		}
+		l.Want(s)
 	}
-	defer l.Rewind(l.Pretend())
-	l.Write(o.life, crdt.Add{layout.Created})
 	o.WantOpening()
-	l.Want(l.Stamps(o.Type))
-	if len(o.IDs) > 1 {
+	if l.WantStamp(o.Type); len(o.IDs) > 1 {
 		l.Want(o.catalogue())
 	}
+	if !given {
+		return false, nil
+	}
+	holders, err := o.Holders()
+	if err = cmp.Or(err, l.Fetch()); err != nil {
+		return false, err
+	}
+	roles, err := o.storedRoles(l.User)
+	return len(o.life.Value.Strings)+len(holders)+len(roles) > 0 || o.holdsData(), err
+}
+
+// holdsData needs the data to have been read. A bare register that was never assigned reads as "".
+func (o *Object) holdsData() bool {
+	return !o.Data.Value.Empty() && !slices.Equal(o.Data.Value.Strings, []string{""})
+}
+
+// AsIfNew runs judge while an object, about which Used has been asked, is live and empty.
+func (o *Object) AsIfNew(judge func()) {
+	l := o.ledger
+	defer l.Rewind(l.Pretend())
+	for _, s := range o.own() {
+		l.Write(s, crdt.Reset{})
+	}
+	l.Write(o.life, crdt.Add{layout.Created})
 	judge()
 }
 
@@ -90,7 +122,8 @@ func (o *Object) catalogue() *cache.Slot {
 }
 
 // Enliven marks an object as created, and enters it in the catalogue that a scan goes through.
-func (o *Object) Enliven() error {
+// If once is set, another replica's creation of the same id leaves it live for neither.
+func (o *Object) Enliven(once bool) error {
 	l, t, shard, last := o.ledger, o.Type, o.catalogue(), len(o.IDs)-1
 	if last > 0 {
 		if err := l.Need(shard); err != nil {
@@ -106,7 +139,11 @@ func (o *Object) Enliven() error {
 		return err
 	}
 	l.Write(shard, crdt.Add{o.IDs[last]})
-	l.Write(o.life, crdt.Add{layout.Created})
+	if once {
+		l.Write(o.life, crdt.Add{layout.CreatedOnce(rand.Text())})
+	} else {
+		l.Write(o.life, crdt.Add{layout.Created})
+	}
 	return nil
 }
 

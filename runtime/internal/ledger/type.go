@@ -24,8 +24,9 @@ type Type struct {
 	Within                                       []Container
 	// Indexed holds the fields that listings follow backwards.
 	Indexed []*Field
-	// Stamp stands for the indexes that the type's schema keeps. It is "" if the schema lists nothing.
-	Stamp string
+	// The stamps stand for the indexes that the type's schema keeps, and Listing is set if that has a created type.
+	Stamp, BasicStamp string
+	Listing           bool
 }
 
 // Container is a created object that another lies within.
@@ -40,6 +41,7 @@ func (t *Type) Complete(key string, data *shape.Node) (err error) {
 		return err
 	}
 	t.Pattern, t.Data, t.Roles = t.Key.Pattern(), data, slices.Compact(slices.Sorted(slices.Values(t.Roles)))
+	t.SetStamps(nil, nil)
 	return errors.Join(t.checkRoles(), t.checkLife())
 }
 

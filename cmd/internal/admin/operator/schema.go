@@ -18,11 +18,15 @@ type types struct {
 // define declares a policy's objects, and lets adjust change each declaration first.
 func define(policy *lang.Policy, adjust func(*runtime.Declaration)) *types {
 	t, uses := &types{definitions: map[*lang.Object]*runtime.LayerDefinition{}}, plan.RoleUses(policy)
+	constantIDs := plan.ConstantIDs(policy)
 	var definitionOf func(*lang.Object) *runtime.LayerDefinition
 	definitionOf = func(o *lang.Object) *runtime.LayerDefinition {
 		if t.definitions[o] == nil {
-			d := runtime.Declaration{Name: o.Name, Bucket: policy.Bucket, Key: o.Key, Data: shape(o.Root), Created: o.Created}
+			d := runtime.Declaration{Name: o.Name, Bucket: policy.Bucket, Key: o.Key, Data: shape(o.Root), Created: o.Created, Reserved: constantIDs[o]}
 			declareRoles(&d, o.Roles, uses)
+			for _, verb := range o.CustomVerbs {
+				d.Actions = append(d.Actions, verb.Name)
+			}
 			for _, layer := range o.LiveLayers {
 				d.Within = append(d.Within, runtime.Container{Definition: definitionOf(layer.Object), IDs: listing.OwnIDs(layer)})
 			}
@@ -48,6 +52,9 @@ func declareRoles(d *runtime.Declaration, roles []*lang.Role, uses map[*lang.Rol
 		d.Roles, d.StoredAs[role.Name] = append(d.Roles, role.Name), role.Key
 		if role.Exclusive {
 			d.Exclusive = append(d.Exclusive, role.Name)
+		}
+		if role.Creator {
+			d.Creator = append(d.Creator, role.Name)
 		}
 		if uses[role].Closes {
 			d.Restrictive = append(d.Restrictive, role.Name)
