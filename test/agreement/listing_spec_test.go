@@ -46,6 +46,10 @@ created object Page at "space/{space}/page/{page}" {
 		team: mvregister
 	}
 	ranks: map of mvregister
+	until: map of mvregister of int
+	credit: map of fatcounter
+	groups: map of rwset
+	shares: map of map of set
 	let shared = user in info.editors or Page(space, parent).shared
 %s}
 `
@@ -59,15 +63,26 @@ var listedTests = []string{
 	"(some t in Space.teams: Team(t).member)", "(some e in info.editors: e == user)", "(some r in ranks: Page(space, r).viewer)",
 	"(some t in Space.teams: some u in Team(t).subteams: Team(u).lead)", "not (every t in info.editors: not Team(t).lead)",
 	"not (last != user)",
+	"0 < until[user]", "not (until[user] <= -1)", "until[user] in [0, 1]", "until[user] is not empty", "credit[user] > 0", "credit[user] != 0",
+	"ranks[\"a\"] == user", "Team(ranks[\"b\"]).lead", "user in groups[\"a\"]", "(some t in groups[\"b\"]: Team(t).includes)",
+	"groups[user] overlaps info.editors", "(some t in groups[user]: t == parent)", "user in shares[\"a\"][\"b\"]", "\"a\" in shares[\"b\"][user]",
+	"(some t in shares[\"a\"]: Club(t).member)",
 }
 
-var otherTests = []string{"not banned", "parent is empty", "(every t in info.editors: Team(t).member)", "last has viewer", "not shared"}
+var otherTests = []string{
+	"not banned", "parent is empty", "(every t in info.editors: Team(t).member)", "last has viewer", "not shared",
+	"credit[user] >= 0", "until[user] != 0", "until[user] is empty", "(every t in groups[user]: t == parent)",
+}
 
 func listedSpec(seed uint64) string {
 	dice := rand.New(rand.NewPCG(seed, 0))
 	pick := func(from []string) string { return from[dice.IntN(len(from))] }
 	var rules strings.Builder
 	fmt.Fprintf(&rules, "\tallow read info if %s\n\tallow read ranks[*k] if k == user and %s\n", pick(listedTests), pick(listedTests))
+	fmt.Fprintf(&rules, "\tallow read parent if %s or %s\n", pick(listedTests), pick(listedTests))
+	for i, test := range otherTests {
+		fmt.Fprintf(&rules, "\taction scan%d\n\tallow scan%[1]d if %s\n", i, test)
+	}
 	for i, test := range listedTests {
 		cond := pick([]string{
 			test, test, test + " or " + pick(listedTests), pick(otherTests) + " and " + test,

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"testing/cryptotest"
 
@@ -38,7 +39,7 @@ func TestListingsOfRandomSpecs(t *testing.T) {
 }
 
 // compareListings makes random changes on replicas that hear of each other late. Now and then it compares
-// every listing with deciding on every object.
+// every listing and filter with deciding on every object.
 func compareListings[C any](t *testing.T, src string, procedure runtime.DecisionProcedure[C], specSeed uint64) {
 	const histories, steps, replicas = 3, 300, 3
 	policy := load(t, src)
@@ -55,7 +56,11 @@ func compareListings[C any](t *testing.T, src string, procedure runtime.Decision
 			}
 		}
 		cluster, dice := antidotetest.NewCluster(replicas), rand.New(rand.NewPCG(seed, 1))
-		h.start(cluster.Replica(0))
+		// The second history creates objects that references already name, and the third takes the fallback routes.
+		h.dice = dice
+		if h.start(cluster.Replica(0), n == 1); n == 2 {
+			h.stampAsBasic(cluster.Replica(0))
+		}
 		cluster.Hold()
 		for i, r := range changes(seed, policy, steps) {
 			if r.Verb != lang.Destroy || dice.IntN(4) == 0 {
@@ -89,7 +94,8 @@ func changes(seed uint64, policy *lang.Policy, count int) []lang.Request {
 
 type history[C any] struct {
 	world[C]
-	t *testing.T
+	t    *testing.T
+	dice *rand.Rand
 	// known has the ids of every object that was ever live.
 	known map[*lang.Object][][]string
 }
@@ -111,11 +117,11 @@ func (h *history[C]) definition(o *lang.Object) *runtime.LayerDefinition {
 
 // start makes the objects live whose ids are among specgen's texts, so that random references hit them.
 // It stores a role on each in format 1, since indexing then takes them for objects from before they were created.
-func (h *history[C]) start(store runtime.Store) {
+func (h *history[C]) start(store runtime.Store, half bool) {
 	var objects []crdt.Object
 	for _, o := range h.policy.Objects {
 		for _, ids := range enumerate.Tuples(specgen.Texts, len(o.IDs)) {
-			if object := h.definition(o).Object(ids...); o.Created {
+			if object := h.definition(o).Object(ids...); o.Created && (!half || h.dice.IntN(2) == 0) {
 				roles := crdt.Object{Bucket: "perm:" + object.Bucket, Key: fmt.Sprintf("%d:%s,founder", len(object.Key), object.Key), Type: crdt.MVRegister}
 				storetest.Write(h.t, store, roles, crdt.Assign("1 founder"))
 				objects, h.known[o] = append(objects, object), append(h.known[o], ids)
@@ -126,18 +132,35 @@ func (h *history[C]) start(store runtime.Store) {
 	storetest.Must(h.t, errors.Join(client.TrustedIndex(h.t.Context(), objects, []string{"founder"}), client.TrustedBuildIndexes(h.t.Context())))
 }
 
+// stampAsBasic leaves the stamp of a server that keeps only the basic indexes.
+func (h *history[C]) stampAsBasic(store runtime.Store) {
+	stamps := crdt.Object{Bucket: "refs:" + h.policy.Bucket, Key: "stamps", Type: crdt.Set}
+	basic, _, _ := strings.Cut(storetest.Read(h.t, store, stamps).Strings[0], "+")
+	storetest.Write(h.t, store, stamps, crdt.Add{basic})
+}
+
+// create takes the request's id, one that no reference names, or a random one. Two replicas may take the same.
+func (h *history[C]) create(tx *runtime.Tx[C], r lang.Request) (err error) {
+	definition, ids := h.definition(r.Object), slices.Clone(r.IDs)
+	last := len(ids) - 1
+	if ids[last] = []string{ids[last], ids[last], "c", ""}[h.dice.IntN(4)]; ids[last] == "" {
+		ids[last], err = tx.Create(definition, ids[:last]...)
+	} else {
+		err = tx.CreateWithID(definition.Object(ids...))
+	}
+	if err == nil && !slices.ContainsFunc(h.known[r.Object], func(other []string) bool { return slices.Equal(other, ids) }) {
+		h.known[r.Object] = append(h.known[r.Object], ids)
+	}
+	return err
+}
+
 func (h *history[C]) change(store runtime.Store, r lang.Request) {
 	at := h.at(r.Place)
 	err := runtime.NewClient(store, lawless[C]{h.procedure}).Transact(h.t.Context(), r.User, h.Context, func(tx *runtime.Tx[C]) error {
 		update := func(op crdt.Op) error { return tx.Update(crdt.Update{Object: at.Object, Op: crdt.At(at.Path, op)}) }
 		switch r.Verb {
 		case lang.Create:
-			scope := slices.Clip(r.IDs[:len(r.IDs)-1])
-			id, err := tx.Create(h.definition(r.Object), scope...)
-			if err == nil {
-				h.known[r.Object] = append(h.known[r.Object], append(scope, id))
-			}
-			return err
+			return h.create(tx, r)
 		case lang.Destroy:
 			return tx.Destroy(at.Object)
 		case lang.Grant:
@@ -167,45 +190,5 @@ func (h *history[C]) change(store runtime.Store, r lang.Request) {
 	})
 	if err != nil && !errors.Is(err, runtime.ErrDenied) {
 		h.t.Fatal(err)
-	}
-}
-
-func (h *history[C]) compare(store runtime.Store) {
-	for _, user := range specgen.Texts {
-		tx, err := runtime.NewClient(store, h.procedure).Begin(h.t.Context(), user, h.Context)
-		storetest.Must(h.t, err)
-		for o := range h.known {
-			for _, scope := range enumerate.Tuples(specgen.Texts, len(o.IDs)-1) {
-				h.compareOne(tx.Tx, o, scope, "")
-				for _, verb := range o.CustomVerbs {
-					h.compareOne(tx.Tx, o, scope, verb.Name)
-				}
-			}
-		}
-		storetest.Must(h.t, tx.Abort())
-	}
-}
-
-func (h *history[C]) compareOne(tx *runtime.Tx[C], o *lang.Object, scope []string, action string) {
-	var listed, allowed []string
-	for id, err := range tx.List(h.definition(o), scope, runtime.Action(action)) {
-		storetest.Must(h.t, err)
-		listed = append(listed, id)
-	}
-	for _, ids := range h.known[o] {
-		object := h.definition(o).Object(ids...)
-		may, err := tx.May(func() error {
-			if action != "" {
-				return tx.Require(object, action)
-			}
-			_, err := tx.Read(object)
-			return err
-		})
-		if storetest.Must(h.t, err); may && slices.Equal(ids[:len(scope)], scope) {
-			allowed = append(allowed, ids[len(scope)])
-		}
-	}
-	if slices.Sort(allowed); !slices.Equal(listed, allowed) {
-		h.t.Errorf("%s lists %s%q by %q as %q, and is allowed %q", tx.User(), o.Name, scope, action, listed, allowed)
 	}
 }
