@@ -131,7 +131,6 @@ func (s *story) mend(t *testing.T, store runtime.Store) {
 		t.Error("indexing again does not bring a role back into the index")
 	}
 	if s.granted == nil {
-		s.together = false
 		storetest.Must(t, s.protect(t.Context(), c))
 	}
 }
@@ -157,8 +156,15 @@ func playUntilCrash(t *testing.T, store runtime.Store, command string) []*story 
 	return slices.Concat(played...)
 }
 
-// ANTIDOTE_CRASH kills the first server of ANTIDOTE_ADDR and returns once it has started again. The test passes
-// only if sync_log is really on. It looks at the outcome in the last data centre, and leaves the first garbled.
+// catchesUp reports whether all that one data centre has committed reaches another within 20 seconds.
+func catchesUp(t *testing.T, from, to runtime.Store) bool {
+	clock := storetest.Commit(t, storetest.Begin(t, from, nil))
+	tx, err := to.Begin(within(t, 20*time.Second), clock)
+	return err == nil && tx.Abort(t.Context()) == nil
+}
+
+// ANTIDOTE_CRASH kills the first server of ANTIDOTE_ADDR and returns once it has started again.
+// The test passes only if sync_log is really on, and leaves that server garbled.
 func TestRealCrashes(t *testing.T) {
 	command := os.Getenv("ANTIDOTE_CRASH")
 	if !storetest.Real() || command == "" {
@@ -167,40 +173,37 @@ func TestRealCrashes(t *testing.T) {
 	addrs := strings.Split(os.Getenv("ANTIDOTE_ADDR"), ",")
 	store := storetest.Dial(t, addrs[0], antidote.WithGarbledLog())
 	time.Sleep(3 * time.Second) // for the sentinels to reach the disk and the peers
-	observed := storetest.Dial(t, addrs[len(addrs)-1], antidote.WithGarbledLog())
-	catchUp := func() {
-		clock, err := storetest.Begin(t, store, nil).Commit(t.Context())
-		storetest.Must(t, err)
-		caughtUp, err := observed.Begin(within(t, time.Minute), clock)
-		storetest.Must(t, err)
-		storetest.Must(t, caughtUp.Abort(t.Context()))
-	}
-	total, killsWith := 0, map[string]int{}
-	defer func() { t.Logf("%d stories; kills after which each harm was seen: %#v", total, killsWith) }()
-	for kill := range *kills {
+	killsWith := map[string]int{}
+	defer func() { t.Logf("kills after which each harm was seen: %#v", killsWith) }()
+	for range *kills {
 		stories := playUntilCrash(t, store, command)
-		total += len(stories)
 		seen := map[string]bool{}
-		look := func(when string, stories []*story) {
-			catchUp()
-			for _, s := range stories {
-				if what, despiteAdvice := s.harm(t, observed); what != "" && !seen[when+what] {
-					seen[when+what] = true
-					killsWith[when+what]++
-					if despiteAdvice || when != "" {
-						t.Errorf("kill %d: %s%s", kill+1, when, what)
-					}
+		for _, s := range stories {
+			what, despiteAdvice := s.harm(t, store)
+			if seen[what] = true; despiteAdvice {
+				t.Fail()
+			}
+			if s.written != nil && !t.Failed() { // once commits are lost, the writer may have lost her own role
+				s.mend(t, store)
+				if what, _ := s.harm(t, store); what != "" {
+					t.Errorf("after mending: %s", what)
 				}
 			}
 		}
-		look("", stories)
-		if len(seen) > 0 && t.Failed() && len(addrs) == 1 {
-			continue // with lost commits, nothing can be repeated
+		for _, addr := range addrs[1:] {
+			peer := storetest.Dial(t, addr)
+			if !catchesUp(t, store, peer) {
+				seen["a peer has stopped following"] = true
+			}
+			for _, s := range stories {
+				if allowed, written := s.look(t, peer); allowed && written && !s.together {
+					t.Errorf("at %s the secret is open, although the revoke came first", addr)
+				}
+			}
 		}
-		unfinished := slices.DeleteFunc(stories, func(s *story) bool { return s.written == nil })
-		for _, s := range unfinished {
-			s.mend(t, store)
+		delete(seen, "")
+		for what := range seen {
+			killsWith[what]++
 		}
-		look("after mending, ", unfinished)
 	}
 }
