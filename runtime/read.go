@@ -151,12 +151,12 @@ func (r *reader[C]) show(p shape.Place, stored *crdt.Value) crdt.Value {
 	if stored == nil {
 		stored = &crdt.Value{}
 	}
-	for _, field := range p.ByKey {
+	for i, field := range p.ByKey {
 		part := r.show(shape.Place{Node: field, Keys: p.Keys}, stored.Entry(field.Key.Key, field.Key.Type))
 		shown.Withheld = shown.Withheld || part.Withheld
 		shown.Inexact = shown.Inexact || part.Inexact
 		if part.Withheld || part.Inexact || !part.Empty() {
-			shown.Entries = append(shown.Entries, crdt.Entry{Key: field.Key.Key, Value: part})
+			shown.Entries = append(slices.Grow(shown.Entries, len(p.ByKey)-i), crdt.Entry{Key: field.Key.Key, Value: part})
 		}
 	}
 	if len(p.Fields) > 0 {
@@ -181,7 +181,7 @@ func (r *reader[C]) showEntries(p shape.Place, stored []crdt.Entry) []crdt.Entry
 	for i := range stored {
 		keys[len(p.Keys)] = stored[i].Key
 		if part := r.show(shape.Place{Node: p.Entry, Keys: keys}, &stored[i].Value); part.Inexact || !part.Empty() {
-			shown = append(shown, crdt.Entry{Key: stored[i].Key, Value: part})
+			shown = append(slices.Grow(shown, min(len(stored)-i, 16)), crdt.Entry{Key: stored[i].Key, Value: part})
 		}
 	}
 	return shown

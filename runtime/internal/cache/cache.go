@@ -33,7 +33,8 @@ type Cache struct {
 	// Deferring has Need return ErrUnread in place of reading.
 	Deferring bool
 
-	slots  map[crdt.Object]*Slot
+	// slots goes by the key alone, which is quicker to hash. The few objects that share one are chained.
+	slots  map[string]*Slot
 	wanted []*Slot
 	outbox
 	pretence
@@ -50,6 +51,7 @@ type Slot struct {
 	wanted, spare bool
 	// heldFor numbers the flush that carries the object's last write. It is 0 if there was none.
 	heldFor int32
+	next    *Slot
 }
 
 // ErrUnread reports that an object is wanted and will be there after the next Fetch.
@@ -57,13 +59,19 @@ var ErrUnread = errors.New("the decision needs an object that has not been read"
 
 // Slot returns the one slot for an object.
 func (c *Cache) Slot(object crdt.Object) *Slot {
-	s := c.slots[object]
-	if s == nil {
-		if c.slots == nil {
-			c.slots = map[crdt.Object]*Slot{}
+	first := c.slots[object.Key]
+	for s := first; s != nil; s = s.next {
+		if s.Object == object {
+			return s
 		}
-		s = &Slot{Object: object}
-		c.slots[object] = s
+	}
+	s := &Slot{Object: object}
+	if first != nil {
+		s.next, first.next = first.next, s
+	} else if c.slots != nil {
+		c.slots[object.Key] = s
+	} else {
+		c.slots = map[string]*Slot{object.Key: s}
 	}
 	return s
 }

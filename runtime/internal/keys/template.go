@@ -5,6 +5,7 @@ package keys
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -60,28 +61,17 @@ func (t *Template) Key(ids []string) (key string, ok bool) {
 		return "", false
 	}
 	var buffer [128]byte
-	return string(t.Append(buffer[:0], ids)), allFilled(ids)
-}
-
-func allFilled(ids []string) bool {
-	for _, id := range ids {
-		if id == "" {
-			return false
-		}
-	}
-	return true
+	return string(t.Append(buffer[:0], ids)), !slices.Contains(ids, "")
 }
 
 // Append appends the key for the right number of ids.
 func (t *Template) Append(key []byte, ids []string) []byte {
 	key = append(key, t.literals[0]...)
 	for i, id := range ids {
-		stop := t.stop(i)
-		for j := range len(id) {
-			if b := id[j]; escaped(b, stop) {
-				key = append(key, '%', hexDigits[b>>4], hexDigits[b&15])
-			} else {
-				key = append(key, b)
+		for stop := t.stop(i); id != ""; {
+			n := plain(id, stop)
+			if key, id = append(key, id[:n]...), id[n:]; id != "" {
+				key, id = append(key, '%', hexDigits[id[0]>>4], hexDigits[id[0]&15]), id[1:]
 			}
 		}
 		key = append(key, t.literals[i+1]...)
@@ -108,21 +98,26 @@ func (t *Template) Split(key string) (ids []string, ok bool) {
 
 const hexDigits = "0123456789ABCDEF"
 
-func escaped(b, stop byte) bool { return b == '%' || b == '/' || b == stop || b < ' ' || b == 0x7f }
+func escaped(b, stop byte) bool {
+	return b == stop || b <= '/' && (b < ' ' || b == '%' || b == '/') || b == 0x7f
+}
+
+// plain returns how much of the start of s needs no escape.
+func plain(s string, stop byte) (n int) {
+	for n < len(s) && !escaped(s[n], stop) {
+		n++
+	}
+	return n
+}
 
 // idLength returns how much of the start of key is an id in its one spelling.
 func idLength(key string, stop byte) int {
-	i := 0
-	for i < len(key) {
-		if !escaped(key[i], stop) {
-			i++
-		} else if b, ok := escapeAt(key[i:]); ok && escaped(b, stop) {
-			i += 3
-		} else {
-			break
+	for n := 0; ; n += 3 {
+		n += plain(key[n:], stop)
+		if b, ok := escapeAt(key[n:]); !ok || !escaped(b, stop) {
+			return n
 		}
 	}
-	return i
 }
 
 func escapeAt(s string) (b byte, ok bool) {
@@ -137,7 +132,7 @@ func unescape(id string) string {
 	if !strings.Contains(id, "%") {
 		return id
 	}
-	plain := make([]byte, 0, len(id))
+	text := make([]byte, 0, len(id))
 	for i := 0; i < len(id); i++ {
 		b, ok := escapeAt(id[i:])
 		if ok {
@@ -145,7 +140,7 @@ func unescape(id string) string {
 		} else {
 			b = id[i]
 		}
-		plain = append(plain, b)
+		text = append(text, b)
 	}
-	return string(plain)
+	return string(text)
 }

@@ -28,7 +28,8 @@ func Data(object crdt.Object) crdt.Object {
 
 // Permissions returns the register that holds a user's roles on an object.
 func Permissions(object crdt.Object, user string) crdt.Object {
-	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: Join(object.Key) + user, Type: crdt.MVRegister}
+	key := strconv.Itoa(len(object.Key)) + ":" + object.Key + "," + user // Join(object.Key) + user, in one piece
+	return crdt.Object{Bucket: permissionsPrefix + object.Bucket, Key: key, Type: crdt.MVRegister}
 }
 
 // Exclusives returns the set of the keys, all of one pattern, on which a user has an exclusive role.
