@@ -24,11 +24,11 @@ func (t *Tx[C]) Read(object crdt.Object, path ...crdt.MapKey) (shown crdt.Value,
 		}
 		// Whatever the decision reads first goes in one message with the data.
 		t.cache.Want(r.layer.data)
-		rule, err := r.filter(&shown, func() *crdt.Value { return value.At(&r.layer.data.Value, path) })
+		rule, err := r.filter(&shown, func() crdt.Value { return r.show(r.at, value.At(&r.layer.data.Value, path)) })
 		if err == nil {
 			// What May has pretended opens nothing: only what may also be seen without it is shown.
 			err = t.cache.WithoutPretence(func() (err error) {
-				rule, err = r.filter(&shown, func() *crdt.Value { return &shown })
+				rule, err = r.filter(&shown, func() crdt.Value { return r.show(r.at, &shown) })
 				return err
 			})
 		}
@@ -96,8 +96,8 @@ func (t *Tx[C]) reader(location Location) (r *reader[C], err error) {
 	return r, nil
 }
 
-// filter sets shown to what the user may see of a value, which it asks for once the data has been read.
-func (r *reader[C]) filter(shown *crdt.Value, stored func() *crdt.Value) (*Rule, error) {
+// filter refuses the read, or has the data read and sets shown to what show makes of it.
+func (r *reader[C]) filter(shown *crdt.Value, show func() crdt.Value) (*Rule, error) {
 	t := r.tx
 	outline, err := t.decide(r.request, r.outline)
 	if err == nil && outline.verdict < partly {
@@ -107,7 +107,7 @@ func (r *reader[C]) filter(shown *crdt.Value, stored func() *crdt.Value) (*Rule,
 		err = t.cache.Need(r.layer.data)
 	}
 	if err == nil {
-		_, err = t.decide(r.request, func() Decision { *shown = r.show(r.at, stored()); return outline })
+		_, err = t.decide(r.request, func() Decision { *shown = show(); return outline })
 	}
 	return outline.rule, err
 }
