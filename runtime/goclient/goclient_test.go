@@ -102,7 +102,8 @@ func TestRefusedUpdateDoomsTheTransaction(t *testing.T) {
 	other := storetest.OnField(storetest.Doc.Object("2"), "edits", crdt.Counter, crdt.Increment(1))
 	wantIs(t, tx.Update(updateOf(oneEdit), updateOf(other)), runtime.ErrDenied)
 	wantIs(t, tx.Commit(), runtime.ErrDenied)
-	wantCalls(t, inner, "read 1", "read 1", "read 1", "abort")
+	// The first write of a client also reads the stamps.
+	wantCalls(t, inner, "read 2", "read 1", "read 1", "abort")
 	f.wantEdits(0)
 }
 
