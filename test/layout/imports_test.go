@@ -32,6 +32,7 @@ var mayImport = map[string][]string{
 
 	"internal/testkit": slices.Concat(backEnd, []string{"analysis", "runtime"}),
 	"test":             nil,
+	"test/sqlstores":   slices.Concat(application, []string{"golden"}),
 	"tools":            nil,
 }
 
