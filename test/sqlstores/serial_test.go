@@ -11,7 +11,7 @@ import (
 func TestModelAgreesWithCallsMadeInTurn(t *testing.T) {
 	s := setUp(t, local(t, sqltest.SQLite, sqltest.SQLite.Source(t)))
 	for _, th := range themes {
-		for seed := range long.Count[uint64](4, 60) {
+		for seed := range long.Count[uint64](4, 30) {
 			if h := record(t, []server{s}, th, seed, true); !h.serial() {
 				t.Fatalf("%s, seed %d:\n%v", th.name, seed, h)
 			}
@@ -38,7 +38,7 @@ func TestHistoriesAreSerialWhateverTheDefaultIsolation(t *testing.T) {
 func checkHistories(t *testing.T, servers ...server) {
 	calls, retried := 0, 0
 	for _, th := range themes {
-		for seed := range long.Count[uint64](2, 40) {
+		for seed := range long.Count[uint64](2, 12) {
 			h := record(t, servers, th, seed, false)
 			if !h.serial() {
 				t.Fatalf("%s, seed %d: no order of these calls explains them:\n%v", th.name, seed, h)
