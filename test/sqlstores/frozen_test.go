@@ -3,6 +3,7 @@ package sqlstores
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -19,15 +20,13 @@ import (
 // patience only tells waiting for a frozen server from getting through. It is no target for speed.
 const patience = 45 * time.Second
 
-func soon(t *testing.T, s server, request app.Request) app.Response {
+func soon(t *testing.T, s server, request app.Request) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
-	response := s.Do(ctx, request)
-	if response.Err != "" {
+	if response := s.Do(ctx, request); response.Err != "" {
 		t.Fatalf("%v: %s", request, response.Err)
 	}
-	return response
 }
 
 func proxied(t *testing.T, source string) *proxy.Proxy {
@@ -43,15 +42,16 @@ func neverWaiting(source string) string { return source + "&lock_timeout=1" }
 
 // The server freezes before each round trip of a write in turn. A write that has lost before may hold more, so that is tried too.
 func TestServerFreezesOnPostgres(t *testing.T) {
+	if !slices.Contains(sqltest.Kinds(), sqltest.Postgres) {
+		t.Skip("POSTGRES_URL is not set")
+	}
 	for losses := range long.Count(1, 3) {
 		t.Run(fmt.Sprint("after ", losses, " losses"), func(t *testing.T) {
 			t.Parallel()
 			trips := 0
 			for froze := true; froze && !t.Failed(); trips++ {
-				t.Run(fmt.Sprint("after ", trips, " trips"), func(t *testing.T) { froze = freeze(t, losses, trips) && !t.Skipped() })
-				if len(sqltest.Kinds()) == 1 {
-					return
-				}
+				froze = false // as it stays if -run leaves the next one out
+				t.Run(fmt.Sprint("after ", trips, " trips"), func(t *testing.T) { froze = freeze(t, losses, trips) })
 			}
 			if trips < 3 {
 				t.Errorf("a write takes %d round trips, so the proxy does not see them", trips-1)
@@ -95,7 +95,7 @@ func freeze(t *testing.T, losses, trips int) (froze bool) {
 		return false
 	case <-stalled:
 	}
-	defer func() { link.Close(); <-done }()
+	defer func() { link.Close(); t.Logf("once it is cut off, the frozen write gets: %v", <-done) }()
 
 	soon(t, impatient, by("bob", edit(apart)))
 	soon(t, impatient, by("bob", revoke(apart, "viewer", "vic")))

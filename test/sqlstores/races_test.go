@@ -148,13 +148,13 @@ func post(ctx context.Context, s *app.App) error {
 func TestWritersWhoseRulesReadABusyObjectGetThrough(t *testing.T) {
 	eachPair(t, func(t *testing.T, a, b *app.App) {
 		stop := keepPosting(t, 4, a, b)
-		var most atomic.Int64
+		most := make([]int, 8)
 		var running sync.WaitGroup
-		for writer := range 8 {
+		for writer := range most {
 			running.Go(func() {
 				user := fmt.Sprint("writer", writer)
 				for range long.Count(2, 20) {
-					attempts := int64(0)
+					attempts := 0
 					err := []*app.App{a, b}[writer%2].Client.Transact(t.Context(), user, func(tx *files.Tx) error {
 						attempts++
 						defer time.Sleep(20 * time.Millisecond) // long enough for the board to change every time
@@ -163,14 +163,13 @@ func TestWritersWhoseRulesReadABusyObjectGetThrough(t *testing.T) {
 					if err != nil {
 						t.Error(err)
 					}
-					for seen := most.Load(); attempts > seen && !most.CompareAndSwap(seen, attempts); seen = most.Load() {
-					}
+					most[writer] = max(most[writer], attempts)
 				}
 			})
 		}
 		running.Wait()
 		posts := stop()
-		t.Logf("beside %d posts, a writer needed at most %d attempts", posts, most.Load())
+		t.Logf("beside %d posts, a writer needed at most %d attempts", posts, slices.Max(most))
 		storetest.Must(t, a.Client.View(t.Context(), "pat", func(tx *files.Tx) error {
 			counted, err := tx.Board("main").Posts().Read()
 			if counted != posts {
