@@ -3,6 +3,7 @@ package runtime_test
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/acgregate/acgen/golden/code/drive"
@@ -10,6 +11,7 @@ import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
 // climbing lets a user read a space through nested teams, and a page through its parents, as the drive does.
@@ -167,5 +169,19 @@ func TestManyQuestionsCostWhatTheirDecisionsDo(t *testing.T) {
 				return err
 			})
 		})
+	}
+}
+
+// An index can be large, and on an SQL store all who read it conflict with all who add to it.
+func TestWritesKeepIndexesWithoutReadingThem(t *testing.T) {
+	f := newDrive(t)
+	f.spy.failRead = layout.IsIndex
+	space := f.space("ann", withTeam(f.team("ann")), granting(drive.SpaceRoleWriter, "wes"))
+	parent := f.page("wes", space)
+	f.page("wes", space, func(p drive.PageRef) error {
+		return errors.Join(p.Parent().Assign(string(parent)), p.Reviewer().Assign("vic"), p.Reviewer().Assign("val"))
+	})
+	if written := strings.Join(f.spy.updates, " "); strings.Contains(written, "scopes") {
+		t.Errorf("a scope's second object records it again: %s", written)
 	}
 }

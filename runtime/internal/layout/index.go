@@ -88,6 +88,11 @@ func Scopes(bucket, pattern string) Index {
 	return Index{cataloguePrefix + bucket, Join(pattern, "scopes"), 64}
 }
 
+// ScopeMark returns a set that holds a scope's key once Scopes does. It lets a create tell without reading an index.
+func ScopeMark(bucket, pattern, scope string) crdt.Object {
+	return crdt.Object{Bucket: cataloguePrefix + bucket, Key: Join(pattern, "scopes", scope), Type: crdt.RWSet}
+}
+
 // AnyID stands in a key for a last id that does not matter.
 const AnyID = "*"
 

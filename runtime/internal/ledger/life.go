@@ -86,7 +86,7 @@ func (o *Object) Used(given bool) (bool, error) {
 	}
 	o.WantOpening()
 	if l.WantStamp(o.Type); len(o.IDs) > 1 {
-		l.Want(o.catalogue())
+		l.Want(o.scopeMark())
 	}
 	if !given {
 		return false, nil
@@ -121,17 +121,27 @@ func (o *Object) catalogue() *cache.Slot {
 	return o.ledger.Slot(layout.Catalogue(o.Type.Bucket, o.Type.Pattern, o.IDs[:last]).Shard(o.IDs[last]))
 }
 
+// scope returns the key that stands for all the objects whose ids differ from o's only in the last.
+func (o *Object) scope() string {
+	return o.Type.Object(append(slices.Clip(o.IDs[:len(o.IDs)-1]), layout.AnyID)).Key
+}
+
+func (o *Object) scopeMark() *cache.Slot {
+	return o.ledger.Slot(layout.ScopeMark(o.Type.Bucket, o.Type.Pattern, o.scope()))
+}
+
 // Enliven marks an object as created, and enters it in the catalogue that a scan goes through.
 // If once is set, another replica's creation of the same id leaves it live for neither.
 func (o *Object) Enliven(once bool) error {
 	l, t, shard, last := o.ledger, o.Type, o.catalogue(), len(o.IDs)-1
 	if last > 0 {
-		if err := l.Need(shard); err != nil {
+		mark := o.scopeMark()
+		if err := l.Need(mark); err != nil {
 			return err
 		}
-		// Only a shard's first object records the scope, or all creates in one scope would conflict.
-		if len(shard.Value.Strings) == 0 {
-			scope := t.Object(append(o.IDs[:last:last], layout.AnyID)).Key
+		// Only a scope's first object records it, or all creates in one scope would conflict.
+		if scope := o.scope(); len(mark.Value.Strings) == 0 {
+			l.Write(mark, crdt.Add{scope})
 			l.Write(l.Slot(layout.Scopes(t.Bucket, t.Pattern).Shard(scope)), crdt.Add{scope})
 		}
 	}
