@@ -9,7 +9,7 @@ import (
 
 	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
-	"github.com/acgregate/acgen/runtime/internal/onstack"
+	"github.com/acgregate/acgen/runtime/internal/goroutine"
 )
 
 var (
@@ -78,7 +78,7 @@ func (t *Tx[C]) enter() error {
 		return ErrTxShared
 	}
 	// A write that another goroutine made during a May would be taken for a pretended one, and be lost.
-	if t.cache.Ended == nil && (t.shared.Load() || t.trial != nil && !onstack.Within(t.trial.depth)) {
+	if t.cache.Ended == nil && (t.shared.Load() || t.trial != nil && !goroutine.Marked()) {
 		t.shared.Store(true)
 		t.cache.Ended = ErrTxShared
 	}
@@ -111,10 +111,8 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 	if err := t.enter(); err != nil {
 		return false, err
 	}
-	outer, own, mark := t.trial, &trial{depth: 1}, t.cache.Pretend()
-	if t.trial = own; outer != nil {
-		own.depth += outer.depth
-	}
+	outer, own, mark := t.trial, &trial{}, t.cache.Pretend()
+	t.trial = own
 	t.busy.Unlock()
 	defer func() {
 		t.busy.Lock()
@@ -122,7 +120,7 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 		t.trial = outer
 		t.cache.Rewind(mark)
 	}()
-	err := onstack.Run(try)
+	err := goroutine.Mark(try)
 	if errors.Is(err, ErrDenied) {
 		own.refused, err = true, nil
 	}
@@ -137,6 +135,4 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 type trial struct {
 	refused bool
 	failure error
-	// depth counts this May and those around it.
-	depth int
 }

@@ -1,0 +1,21 @@
+package goroutine
+
+import "testing"
+
+func TestOnlyTheGoroutineInsideIsMarked(t *testing.T) {
+	func() {
+		defer func() { _ = recover() }()
+		_ = Mark(func() error {
+			_ = Mark(func() error { return nil })
+			other := make(chan bool)
+			go func() { other <- Marked() }()
+			if first := Marked(); <-other || !first || !Marked() {
+				t.Error("the wrong goroutine is marked")
+			}
+			panic("on the way out")
+		})
+	}()
+	if Marked() {
+		t.Error("the mark has stayed")
+	}
+}
