@@ -20,14 +20,12 @@ func startOf(name string) string { return name[:min(len(name), maxID)] }
 
 func restOf(name string) []byte { return []byte(name[len(startOf(name)):]) }
 
-func idOf(name string) []byte { return appendID(make([]byte, 0, len(startOf(name))), name) }
-
-func appendID(b []byte, name string) []byte {
-	if b = append(b, startOf(name)...); len(name) > maxID {
-		hash := sha256.Sum256([]byte(name))
-		b = append(b, hash[:]...)
+func idOf(name string) []byte {
+	if len(name) <= maxID {
+		return []byte(name)
 	}
-	return b
+	hash := sha256.Sum256([]byte(name))
+	return append([]byte(name[:maxID]), hash[:]...)
 }
 
 // hashOf identifies an entry within its set, however long it is.

@@ -73,12 +73,15 @@ func (postgres) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
 	return found != "", nil
 }
 
-func (postgres) list(objects []*object) any {
-	ids := make([][]byte, len(objects))
-	for i, o := range objects {
-		ids[i] = idOf(o.name)
+func (postgres) lists(lists ...[]*object) (args []any) {
+	for _, objects := range lists {
+		ids := make([][]byte, len(objects))
+		for i, o := range objects {
+			ids[i] = idOf(o.name)
+		}
+		args = append(args, ids)
 	}
-	return ids
+	return args
 }
 
 // begin takes one round trip. Several statements in one can return no rows, so the last is a test of the head.

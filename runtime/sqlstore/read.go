@@ -19,7 +19,7 @@ type dialect struct {
 	// renumber has the next commit follow the column commits.
 	renumber string
 	// head, objects and indexes give rows of a place, a type, a version and a state. A place counts from 0 in the
-	// list $1 of objects, and down from -2 in the list $2 of indexes. The head is at -1.
+	// list of objects, and down from -2 in the list of indexes. The head is at -1.
 	head, objects, indexes string
 	// entries gives the state of the index whose id is w.id.
 	entries string
@@ -83,9 +83,9 @@ func (s *Store) load(ctx context.Context, query querier, h *head, all []*object)
 	if slices.ContainsFunc(all, isIndex) {
 		objects = slices.DeleteFunc(slices.Clone(all), isIndex)
 		indexes = slices.DeleteFunc(slices.Clone(all), func(o *object) bool { return !o.index })
-		text, args = s.read[[2]bool{h != nil, true}], []any{s.engine.list(objects), s.engine.list(indexes)}
+		text, args = s.read[[2]bool{h != nil, true}], s.engine.lists(objects, indexes)
 	} else if len(all) > 0 {
-		text, args = s.read[[2]bool{h != nil, false}], []any{s.engine.list(objects)}
+		text, args = s.read[[2]bool{h != nil, false}], s.engine.lists(objects)
 	}
 	var place, kind, version int64
 	var state sql.NullString

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"sync/atomic"
+	"unicode/utf8"
 
 	"github.com/acgregate/acgen/runtime"
 )
@@ -16,6 +17,8 @@ import (
 type sqlite struct {
 	// turn lines up this process's writers, which would otherwise all poll for the lock.
 	turn chan struct{}
+	// utf8 is false for a file that holds its texts in UTF-16.
+	utf8 bool
 	// commits counts this process's, and stuck is how far the log could be copied when it last could not start over.
 	commits, stuck atomic.Int64
 }
@@ -31,13 +34,14 @@ const (
 
 func (*sqlite) dialect(version int) dialect {
 	const entriesOf = `(SELECT group_concat(hex(entry)) FROM acgen_entries WHERE set_id = `
+	const id = `CASE WHEN ?1 THEN unhex(w.value) ELSE CAST(w.value AS BLOB) END`
 	d := dialect{
 		version1: createHead + createObjects,
 		version2: createEntries + ` WITHOUT ROWID`,
 		head:     `SELECT -1, version, commits, id FROM acgen_store`,
 		// CROSS JOIN keeps the planner from scanning the table.
-		objects: `SELECT w.key, o.type, o.version, o.state FROM json_each(?1) w CROSS JOIN acgen_objects o ON o.id = unhex(w.value)`,
-		indexes: `SELECT -2 - w.key, 0, 0, ` + entriesOf + `unhex(w.value)) FROM json_each(?2) w`,
+		objects: `SELECT w.key, o.type, o.version, o.state FROM json_each(?2) w CROSS JOIN acgen_objects o ON o.id = ` + id,
+		indexes: `SELECT -2 - w.key, 0, 0, ` + entriesOf + id + `) FROM json_each(?3) w`,
 		entries: entriesOf + `w.id)`,
 	}
 	if version > 1 {
@@ -46,24 +50,40 @@ func (*sqlite) dialect(version int) dialect {
 	return d
 }
 
-func (*sqlite) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
-	err = db.QueryRowContext(ctx, `SELECT count(*) > 0 FROM sqlite_schema WHERE name = 'acgen_store'`).Scan(&exists)
+func (e *sqlite) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
+	err = db.QueryRowContext(ctx, `SELECT count(*) > 0, hex('a') = '61' FROM sqlite_schema WHERE name = 'acgen_store'`).Scan(&exists, &e.utf8)
 	return exists, err
 }
 
-func (*sqlite) list(objects []*object) any {
-	size := len("[]")
-	for _, o := range objects {
-		size += 2*len(startOf(o.name)) + len(`"",`)
+// lists gives JSON. It spells the ids in hex only if one of them needs it, as that makes a read half as slow again.
+func (e *sqlite) lists(lists ...[]*object) []any {
+	inHex := !e.utf8
+	for _, objects := range lists {
+		inHex = inHex || slices.ContainsFunc(objects, func(o *object) bool { return !plain(o.name) })
 	}
-	list, id := append(make([]byte, 0, size), '['), make([]byte, 0, maxID)
-	for i, o := range objects {
-		if i > 0 {
-			list = append(list, ',')
+	args := []any{inHex}
+	for _, objects := range lists {
+		list := make([]byte, 0, 64*len(objects))
+		for _, o := range objects {
+			if list = append(list, `,"`...); inHex {
+				list = append(hex.AppendEncode(list, idOf(o.name)), '"')
+			} else {
+				list = append(append(list, o.name...), '"')
+			}
 		}
-		list = append(hex.AppendEncode(append(list, '"'), appendID(id, o.name)), '"')
+		args = append(args, "["+string(list[min(len(list), 1):])+"]")
 	}
-	return string(append(list, ']'))
+	return args
+}
+
+// plain reports whether a name is its own id, and can stand in a JSON string as it is.
+func plain(name string) bool {
+	for _, c := range []byte(name) {
+		if c < ' ' || c == '"' || c == '\\' {
+			return false
+		}
+	}
+	return len(name) <= maxID && utf8.ValidString(name)
 }
 
 func (e *sqlite) begin(ctx context.Context, t *tx, after runtime.Clock) (err error) {

@@ -44,8 +44,8 @@ type engine interface {
 	// find reports whether the store's tables exist.
 	find(ctx context.Context, db *sql.DB) (bool, error)
 	dialect(version int) dialect
-	// list makes one argument of the objects' ids.
-	list(objects []*object) any
+	// lists returns the arguments of a read.
+	lists(lists ...[]*object) []any
 	// begin fixes the snapshot, and makes sure that it covers the clock.
 	begin(ctx context.Context, t *tx, after runtime.Clock) error
 	// run runs a statement of the application's.
