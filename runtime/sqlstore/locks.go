@@ -40,7 +40,9 @@ func (o *object) lock() int64 {
 func (t *tx) locks(more ...int64) []int64 {
 	locks := append([]int64{wholeStore}, more...)
 	for _, o := range t.objects {
-		locks = append(locks, o.lock())
+		if o.loaded || o.edits != nil {
+			locks = append(locks, o.lock())
+		}
 	}
 	// Of two locks on one name, the exclusive one comes first and stays.
 	slices.SortFunc(locks, func(a, b int64) int { return cmp.Compare(a^exclusive, b^exclusive) })

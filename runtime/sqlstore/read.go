@@ -32,11 +32,13 @@ type queries struct {
 	head, scanIndexes string
 	// read is chosen by whether the head is wanted, and whether any index is.
 	read map[[2]bool]string
+	// prepared is empty on PostgreSQL, where a pooler may run each transaction in another session.
+	prepared map[string]*sql.Stmt
 }
 
-func (d dialect) queries() queries {
+func (d dialect) queries() *queries {
 	const and = " UNION ALL "
-	return queries{
+	return &queries{
 		head: d.head,
 		scanIndexes: `SELECT id, (SELECT name_rest FROM acgen_entries WHERE set_id = w.id LIMIT 1), 0, ` + d.entries +
 			` FROM (SELECT DISTINCT set_id AS id FROM acgen_entries WHERE set_id >= $1 AND set_id < $2 ORDER BY 1 LIMIT $3) w ORDER BY 1`,

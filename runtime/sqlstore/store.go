@@ -33,10 +33,7 @@ type Store struct {
 	version  int
 	id       string
 	readOnly bool
-
-	queries
-	// prepared is empty on PostgreSQL, where a pooler may run each transaction in another session.
-	prepared map[string]*sql.Stmt
+	*queries
 }
 
 // An engine is what differs between the two databases.

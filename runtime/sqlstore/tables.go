@@ -45,7 +45,7 @@ func (s *Store) setUp(ctx context.Context, create bool) (err error) {
 	if s.engine, err = detect(ctx, s.db); err != nil {
 		return err
 	}
-	s.version = 0
+	s.version, s.queries = 0, new(queries)
 	exists, err := s.engine.find(ctx, s.db)
 	if err == nil && exists {
 		err = s.readVersion(s.db.QueryRowContext(ctx, `SELECT version FROM acgen_store`))
@@ -65,7 +65,8 @@ func (s *Store) setUp(ctx context.Context, create bool) (err error) {
 		}
 	}
 	d := s.engine.dialect(s.version)
-	s.queries, s.prepared = d.queries(), map[string]*sql.Stmt{}
+	s.queries = d.queries()
+	s.prepared = map[string]*sql.Stmt{}
 	for _, text := range d.frequent {
 		if s.prepared[text], err = s.db.PrepareContext(ctx, text); err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/attempt"
+	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/wire"
 )
 
@@ -190,12 +191,28 @@ func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
 		err = t.loadHead(ctx, nil)
 	}
 	if err == nil && (len(t.written) > 0 || t.shared && !t.link.ReadOnly) {
+		t.spareNewHolders()
 		err = t.store.engine.commit(ctx, t)
 	}
 	if err != nil {
 		return nil, failure(ctx, "commit", t.noteConflict(err))
 	}
 	return t.seen.clock(), nil
+}
+
+// spareNewHolders keeps the commit from checking that an object which it creates still has no holders. Nobody can
+// have become one before the object was live, which is checked, and checking an index is dear.
+func (t *tx) spareNewHolders() {
+	for _, o := range t.objects {
+		if !o.index || !o.loaded || o.stored.kind != 0 {
+			continue
+		}
+		shard, _ := parseName(o.name)
+		if life, ok := layout.LifeOfHolders(shard); ok {
+			created := t.objects[identity{name: nameOf(life)}]
+			o.loaded = created == nil || created.stored.kind != 0 || created.next == nil
+		}
+	}
 }
 
 // noteConflict lets the next attempt learn from this one. Most conflicts are chance, so one more try without

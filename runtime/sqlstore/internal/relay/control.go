@@ -8,7 +8,7 @@ import (
 const comment = `--[^\n\r]*|/\*.*?\*/`
 
 var (
-	control = regexp.MustCompile(`(?is)^(?:\s|` + comment + `)*(begin|start|commit|end|rollback|abort|prepare|pragma)\b`)
+	firstWord = regexp.MustCompile(`(?s)^(?:\s|` + comment + `)*(\w*)`)
 	// inert is where a semicolon ends nothing.
 	inert = regexp.MustCompile(`(?s)` + comment + `|\b[eE]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|\$\$.*?\$\$`)
 )
@@ -20,8 +20,9 @@ func Control(query string) string {
 		query = inert.ReplaceAllString(query, " ")
 	}
 	for statement := range strings.SplitSeq(query, ";") {
-		if found := control.FindStringSubmatch(statement); found != nil {
-			return strings.ToUpper(found[1])
+		switch word := strings.ToUpper(firstWord.FindStringSubmatch(statement)[1]); word {
+		case "BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "PREPARE", "PRAGMA":
+			return word
 		}
 	}
 	return ""
