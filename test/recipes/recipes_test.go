@@ -56,7 +56,7 @@ func TestSpecsAreFitToCopy(t *testing.T) {
 	for _, r := range readRecipes(t) {
 		write(t, filepath.Join(dir, r.name+".acp"), []byte(r.spec))
 	}
-	run(t, "go", "tool", "acgen", "check", "--strict", dir)
+	run(t, "go", "tool", "acgen", "check", "--strict", dir, "../../examples/desk/policy") // The desk's lists rest on its claims.
 	run(t, "go", "tool", "acgen", "test", dir)
 	if files := run(t, "go", "tool", "acgen", "fmt", "-l", dir); files != "" {
 		t.Errorf("these are not in the standard layout:\n%s", files)

@@ -10,6 +10,7 @@ import (
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/test/recipes/testdata/folders"
+	"github.com/acgregate/acgen/test/recipes/testdata/guests"
 	"github.com/acgregate/acgen/test/recipes/testdata/invites"
 	"github.com/acgregate/acgen/test/recipes/testdata/links"
 	"github.com/acgregate/acgen/test/recipes/testdata/notes"
@@ -173,4 +174,29 @@ func TestExpiringLink(t *testing.T) {
 		return err
 	})
 	refused(t, visit(doc, token))
+}
+
+func TestExpiringRole(t *testing.T) {
+	client := guests.NewClient(storetest.Open(t), runtime.WithScans(func(_ context.Context, scan runtime.Scan) {
+		t.Errorf("a listing scanned: %+v", scan)
+	}))
+	at := func(now int64) actor[guests.Tx] {
+		return acting(t, func(ctx context.Context, user string, fn func(*guests.Tx) error) error {
+			return client.TransactWith(ctx, user, guests.Context{Now: now}, fn)
+		})
+	}
+	id := create(at(1), "ann", (*guests.Tx).CreateProject)
+	admit := func(tx *guests.Tx) error { return guests.Admit(tx.Project(id), "gus", time.Unix(200, 0)) }
+	read := func(tx *guests.Tx) error { return errorOf(tx.Project(id).Plan().Read()) }
+
+	at(1).cannot("gus", read)
+	at(1).can("ann", admit)
+	at(199).can("gus", read)
+	at(199).cannot("gus", admit)
+	same(t, list(at(199), "gus", (*guests.Tx).ListProject), []guests.ProjectID{id})
+	at(200).cannot("gus", read)
+	same(t, list(at(200), "gus", (*guests.Tx).ListProject), nil)
+
+	at(100).can("ann", func(tx *guests.Tx) error { return tx.Project(id).Until().Entry("gus").Delete() })
+	at(101).cannot("gus", read)
 }

@@ -4,13 +4,16 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
+	"strings"
 	"time"
 
-	"github.com/acgregate/acgen/generated/stats"
+	"github.com/acgregate/acgen/examples/desk/policy"
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
 const (
@@ -28,54 +31,79 @@ func authenticate(r *http.Request) (user string, ok bool) {
 	return user, user != ""
 }
 
-// call is a request with its user. Its body has been read, since a transaction may run more than once.
+// form holds what the body of any request may say.
+type form struct {
+	Name, Title, Status string
+	Team                policy.TeamID
+	Parent, Queue       policy.QueueID
+}
+
+// call is one attempt at a request. The rules see what goes through tx, and nothing that goes through db.
 type call struct {
 	*http.Request
-	user string
-	body []byte
+	form
+	org policy.OrgID
+	tx  *policy.Tx
+	db  sqlstore.Handle
 }
 
 // endpoint runs work in one transaction as the caller, and answers only once that has committed.
-func endpoint(client *stats.Client, work func(*stats.Tx, call) (reply []byte, err error)) http.HandlerFunc {
+func endpoint[Reply any](client *policy.Client, work func(call) (Reply, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		user, ok := authenticate(r)
 		if !ok {
 			http.Error(w, "say who you are in the X-User header", http.StatusUnauthorized)
 			return
 		}
-		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+		// The body is read first, since a transaction may run more than once.
+		body, err := readForm(http.MaxBytesReader(w, r.Body, maxBody))
 		if err != nil {
-			http.Error(w, err.Error(), http.StatusBadRequest)
+			fail(w, err)
 			return
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
-		var reply []byte
 		transact := client.Transact
 		if r.Method == http.MethodGet {
 			transact = client.View
 		}
-		err = transact(ctx, user, func(tx *stats.Tx) (err error) {
-			reply, err = work(tx, call{r, user, body})
+		var reply Reply
+		err = transact(ctx, user, func(tx *policy.Tx) error {
+			db, err := sqlstore.SQL(tx.Untyped())
+			if err == nil {
+				reply, err = work(call{r.WithContext(ctx), body, policy.OrgID(r.PathValue("org")), tx, db})
+			}
 			return err
 		})
-		switch {
-		case err != nil:
+		if err != nil {
 			fail(w, err)
-		case reply == nil:
-			w.WriteHeader(http.StatusNoContent)
-		default:
-			w.Header().Set("Content-Type", "application/json")
-			_, _ = w.Write(append(reply, '\n')) // The caller has gone if this fails.
+			return
 		}
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(reply) // The caller has gone if this fails.
 	}
 }
 
+func readForm(body io.Reader) (f form, err error) {
+	decoder := json.NewDecoder(body)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&f); err != nil && !errors.Is(err, io.EOF) {
+		return f, fmt.Errorf("%w: %w", errBadRequest, err)
+	}
+	if strings.Contains(f.Name+f.Title, "\x00") { // PostgreSQL cannot store it.
+		return f, fmt.Errorf("%w: a text holds a NUL", errBadRequest)
+	}
+	return f, nil
+}
+
+// fail tests for the narrower errors first, since a malformed request and a missing object are denials too.
 func fail(w http.ResponseWriter, err error) {
 	denial, denied := errors.AsType[*runtime.Denial](err)
 	switch {
 	case errors.Is(err, errBadRequest), errors.Is(err, runtime.ErrMalformed):
 		http.Error(w, err.Error(), http.StatusBadRequest)
+	case errors.Is(err, runtime.ErrNotFound):
+		http.Error(w, "not found", http.StatusNotFound)
 	case denied:
 		// The rule stays in the audit log: callers have no need to read the policy.
 		http.Error(w, "you may not "+denial.Effect.String(), http.StatusForbidden)
@@ -86,21 +114,4 @@ func fail(w http.ResponseWriter, err error) {
 		slog.Error("transaction failed", "error", err)
 		http.Error(w, "nothing was changed: try again later", http.StatusServiceUnavailable)
 	}
-}
-
-// offers are actions by name.
-type offers map[string]func() error
-
-// page returns data as JSON, and for each offer whether the user may take it up.
-func page[T any](tx *stats.Tx, data T, actions offers) (reply []byte, err error) {
-	may := map[string]bool{}
-	for name, try := range actions {
-		if may[name], err = tx.May(try); err != nil {
-			return nil, err
-		}
-	}
-	return json.Marshal(struct {
-		May  map[string]bool
-		Data T
-	}{may, data})
 }

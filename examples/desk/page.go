@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/acgregate/acgen/examples/desk/policy"
+	"github.com/acgregate/acgen/runtime/sqlstore"
+)
+
+const pageSize = 20
+
+type page struct {
+	Tickets []ticket `json:"tickets"`
+	// Next is the ?after= of the next page, if there is one.
+	Next  string `json:"next,omitempty"`
+	Count *int   `json:"count,omitempty"`
+}
+
+// listTickets asks the rules for two short lists, the queues where the user works and the tickets that they follow,
+// and leaves the rest to SQL. So an agent's many tickets are never judged one by one, and a customer's few are
+// never searched for among all the others. The claims in desk.acp prove that the user may view all of these.
+func listTickets(c call) (page, error) {
+	s, err := parseSearch(c.URL.Query())
+	if err != nil {
+		return page{}, err
+	}
+	if err := include(&s, "queue", c.tx.ListQueue(c.org, policy.QueueActionWork)); err != nil {
+		return page{}, err
+	}
+	if err := include(&s, "id", c.tx.ListTicket(c.org, policy.TicketActionFollow)); err != nil {
+		return page{}, err
+	}
+	return s.run(c.Context(), c.db)
+}
+
+// search finds the tickets that meet any of its conditions. With none, it finds nothing.
+type search struct {
+	conditions []string
+	// args are the status, and then the values of the conditions.
+	args          []any
+	after         int64
+	oldest, count bool
+}
+
+func parseSearch(query url.Values) (s search, err error) {
+	status, sort := cmp.Or(query.Get("status"), "open"), cmp.Or(query.Get("sort"), "newest")
+	s = search{args: []any{status}, oldest: sort == "oldest", count: query.Has("count")}
+	if !isStatus(status) {
+		return s, errStatus
+	}
+	if sort == "newest" {
+		s.after = math.MaxInt64
+	} else if !s.oldest {
+		return s, fmt.Errorf("%w: sort must be newest or oldest", errBadRequest)
+	}
+	if after := query.Get("after"); after != "" {
+		if s.after, err = strconv.ParseInt(after, 10, 64); err != nil {
+			return s, fmt.Errorf("%w: after must be a ticket's id", errBadRequest)
+		}
+	}
+	return s, nil
+}
+
+// include adds the tickets whose column holds an id that the listing gives.
+func include[Ref interface{ ID() ID }, ID ~string](s *search, column string, listing iter.Seq2[Ref, error]) error {
+	var marks []string
+	for ref, err := range listing {
+		if err != nil {
+			return err
+		}
+		s.args = append(s.args, string(ref.ID()))
+		marks = append(marks, "$"+strconv.Itoa(len(s.args)))
+	}
+	if marks != nil {
+		s.conditions = append(s.conditions, column+" IN ("+strings.Join(marks, ", ")+")")
+	}
+	return nil
+}
+
+func (s search) run(ctx context.Context, db sqlstore.Handle) (p page, err error) {
+	if p.Tickets = []ticket{}; s.count {
+		p.Count = new(0)
+	}
+	if s.conditions == nil {
+		return p, nil
+	}
+	if s.count {
+		query := `SELECT count(*) FROM tickets WHERE status = $1 AND (` + strings.Join(s.conditions, " OR ") + `)`
+		if err := db.QueryRowContext(ctx, query, s.args...).Scan(p.Count); err != nil {
+			return p, err
+		}
+	}
+	rows, err := db.QueryContext(ctx, s.pageQuery(), append(s.args, s.after)...)
+	if err != nil {
+		return p, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var t ticket
+		if err := rows.Scan(&t.ID, &t.Queue, &t.Status, &t.Title); err != nil {
+			return p, err
+		}
+		p.Tickets = append(p.Tickets, t)
+	}
+	if len(p.Tickets) > pageSize {
+		p.Tickets, p.Next = p.Tickets[:pageSize], p.Tickets[pageSize-1].ID
+	}
+	return p, rows.Err()
+}
+
+// pageQuery asks for one row more than a page, to learn whether another follows. Each condition gets
+// a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
+func (s search) pageQuery() string {
+	beyond, order := "<", "DESC"
+	if s.oldest {
+		beyond, order = ">", "ASC"
+	}
+	first := fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1)
+	var selects []string
+	for _, condition := range s.conditions {
+		selects = append(selects, fmt.Sprintf(`SELECT id, queue, status, title FROM tickets WHERE status = $1 AND %s AND id %s $%d%s`,
+			condition, beyond, len(s.args)+1, first))
+	}
+	if len(selects) == 1 {
+		return selects[0]
+	}
+	return `SELECT * FROM (` + strings.Join(selects, `) AS part UNION SELECT * FROM (`) + `) AS part` + first
+}

@@ -1,0 +1,3 @@
+package policy
+
+//go:generate go tool acgen generate --tests desk.acp
