@@ -19,7 +19,7 @@ type ListOption interface{ applyTo(*listOptions) }
 type listOptions struct {
 	after  string
 	action Action
-	where  []candidates.Holding
+	where  []candidates.Match
 }
 
 // Action names one of the application's own actions. As a ListOption, it asks for the objects on which
@@ -130,7 +130,7 @@ func (q *listing[C]) check(find func(request) (*Layer, error)) error {
 	if err == nil && q.action != "" {
 		err = q.checkAction(r, l)
 	}
-	if err == nil && slices.ContainsFunc(q.where, func(h candidates.Holding) bool { return h.Field.Type != &q.def.stored }) {
+	if err == nil && slices.ContainsFunc(q.where, func(m candidates.Match) bool { return m.Field.Type != &q.def.stored }) {
 		err = q.malformed(r, "an option is meant for another type")
 	}
 	if err != nil {

@@ -17,9 +17,9 @@ func Where(def *LayerDefinition, register, value string) ListOption {
 	return where{Field: f, Value: value}
 }
 
-type where candidates.Holding
+type where candidates.Match
 
-func (w where) applyTo(o *listOptions) { o.where = append(o.where, candidates.Holding(w)) }
+func (w where) applyTo(o *listOptions) { o.where = append(o.where, candidates.Match(w)) }
 
 // holds is the part of a decision that Where adds. It looks at no value that the user may not read.
 func (q *listing[C]) holds(r request, l *Layer) bool {

@@ -18,8 +18,8 @@ type Found struct {
 	Scanned, Unindexed bool
 }
 
-// Holding asks for the objects in which a field holds a value.
-type Holding struct {
+// Match asks for the objects in which a field holds a value.
+type Match struct {
 	Field *ledger.Field
 	Value string
 }
@@ -28,8 +28,8 @@ type Holding struct {
 const few = 128
 
 // Find returns all the objects of a type and scope that may be in the group goal, and hold what is asked for.
-func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string, holding []Holding) (found Found, err error) {
-	named, indexed, err := r.referrers(l, t, scope, holding)
+func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string, matches []Match) (found Found, err error) {
+	named, indexed, err := r.referrers(l, t, scope, matches)
 	if err != nil || indexed && len(named) <= few {
 		return Found{IDs: named}, err
 	}
@@ -53,12 +53,12 @@ func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal stri
 }
 
 // referrers returns, sorted, the last ids that an index has for one of the values, or false if none can be trusted.
-func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, holding []Holding) (ids []string, indexed bool, err error) {
-	i := slices.IndexFunc(holding, func(h Holding) bool { return h.Value != "" && slices.ContainsFunc(t.Indexed, h.Field.Is) })
+func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, matches []Match) (ids []string, indexed bool, err error) {
+	i := slices.IndexFunc(matches, func(m Match) bool { return m.Value != "" && slices.ContainsFunc(t.Indexed, m.Field.Is) })
 	if i < 0 {
 		return nil, false, nil
 	}
-	index, stamps := l.Slot(layout.Referrers(t.Bucket, holding[i].Field.Name, holding[i].Value)), l.Stamps(t)
+	index, stamps := l.Slot(layout.Referrers(t.Bucket, matches[i].Field.Name, matches[i].Value)), l.Stamps(t)
 	l.Want(index)
 	l.Want(stamps)
 	if err := l.Fetch(); err != nil {
@@ -71,7 +71,7 @@ func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, hold
 	}
 	for _, edges := range r {
 		indexed = indexed || slices.ContainsFunc(edges, func(e *edge) bool {
-			return slices.ContainsFunc(e.fields, holding[i].Field.Is) && e.trusted(stamps.Value.Strings)
+			return slices.ContainsFunc(e.fields, matches[i].Field.Is) && e.trusted(stamps.Value.Strings)
 		})
 	}
 	slices.Sort(ids)
