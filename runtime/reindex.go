@@ -17,8 +17,8 @@ func (c *Client[C]) TrustedIndex(ctx context.Context, objects []crdt.Object, use
 	if len(groups) == 0 {
 		groups = append(groups, nil)
 	}
-	for _, users := range groups {
-		index := func(tx *Tx[C], batch []*ledger.Object) error { return tx.ledger.Reindex(batch, users) }
+	for i, users := range groups {
+		index := func(tx *Tx[C], batch []*ledger.Object) error { return tx.ledger.Reindex(batch, users, i == 0) }
 		if err := c.operatingOn(ctx, objects, max(trustedBatch/(len(users)+1), 4), Effect{Verb: Read}, index); err != nil {
 			return err
 		}

@@ -215,9 +215,10 @@ func (o *Object) indexValues(f *Field, values []string, op crdt.Op) {
 
 // Reindex enters the objects' references, and the users' roles on them, into the indexes. An object of a created
 // type that has no life yet gets one, if it holds data or one of the users has a role on it.
-func (l *Ledger) Reindex(objects []*Object, users []string) error {
+// Without withData it passes over the data, which an earlier call for other users has seen to.
+func (l *Ledger) Reindex(objects []*Object, users []string, withData bool) error {
 	for _, o := range objects {
-		if l.Want(o.life); o.life != nil || len(o.Type.Indexed) > 0 {
+		if l.Want(o.life); withData && (o.life != nil || len(o.Type.Indexed) > 0) {
 			l.Want(o.Data)
 		}
 		for _, user := range users {
