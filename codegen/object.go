@@ -90,6 +90,7 @@ func (o *object) definitionVar() jen.Code {
 	listRoles("Exclusive", func(role *lang.Role) bool { return role.Exclusive })
 	listRoles("Restrictive", func(role *lang.Role) bool { return o.g.roleUses[role].Closes })
 	listRoles("Bans", func(role *lang.Role) bool { return o.g.roleUses[role].Ban() })
+	listRoles("Shields", func(role *lang.Role) bool { return o.g.roleUses[role].Shields })
 	fields = append(fields, o.lifeFields()...)
 	var actions []string
 	for _, verb := range o.CustomVerbs {

@@ -27,6 +27,8 @@ type Declaration struct {
 	Restrictive []string
 	// Bans are those of the Restrictive roles that never give access. Offboarding leaves them in place.
 	Bans []string
+	// Shields are those of the Restrictive roles that also keep others from banning their holder. Offboarding reports them.
+	Shields []string
 	// StoredAs gives the name that a role is stored under, where that is not its own.
 	StoredAs map[string]string
 	// Created has the runtime make the last id, in Tx.Create, which also gives the acting user the Creator roles.
@@ -84,6 +86,7 @@ type LayerDefinition struct {
 func Define(d Declaration) *LayerDefinition {
 	def := &LayerDefinition{declaration: d, stored: ledger.Type{
 		Name: d.Name, Bucket: d.Bucket, Roles: d.Roles, Exclusive: slices.Clone(d.Exclusive), Restrictive: d.Restrictive, Bans: d.Bans,
+		Shields: d.Shields,
 		Creator: d.Creator, StoredAs: d.StoredAs, Created: d.Created,
 	}}
 	for _, c := range d.Within {

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -94,6 +95,7 @@ func (c *Client[C]) TrustedRolesOf(ctx context.Context, user string) (found []Ho
 // TrustedRevokeAll offboards a user: it revokes all that TrustedRolesOf finds, but lifts no ban. A role that can
 // only take access away stays. One that can also give access, or is no longer declared, is left contested,
 // so that it opens nothing and still closes what it did. After an error some roles may be left: call it again.
+// It fails, after doing all that, if a role that is left also shields the user from a ban or a revoke.
 func (c *Client[C]) TrustedRevokeAll(ctx context.Context, user string) error {
 	found, err := c.TrustedRolesOf(ctx, user)
 	if err != nil {
@@ -103,12 +105,15 @@ func (c *Client[C]) TrustedRevokeAll(ctx context.Context, user string) error {
 	for i, h := range found {
 		objects[i] = h.Object
 	}
-	return c.operatingOn(ctx, objects, trustedBatch, Effect{Verb: Inspect, Value: user}, func(tx *Tx[C], batch []*ledger.Object) error {
+	var shielded error
+	err = c.operatingOn(ctx, objects, trustedBatch, Effect{Verb: Inspect, Value: user}, func(tx *Tx[C], batch []*ledger.Object) error {
 		return ledger.EachStanding(batch, []string{user}, func(o *ledger.Object, user string, old ledger.Standing) error {
+			shielded = cmp.Or(shielded, o.Shielded(user, old))
 			if taken := o.Offboard(user, old); len(taken) > 0 {
 				return tx.report(request{o.Name, roleEffects(Revoke, taken, user)}, nil, nil)
 			}
 			return nil
 		})
 	})
+	return cmp.Or(err, shielded)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/acgregate/acgen/golden/code/drive"
@@ -239,5 +240,33 @@ func TestOffboardingLogsEveryRoleThatStopsGivingAccess(t *testing.T) {
 	for range 2 {
 		storetest.Must(t, client.TrustedRevokeAll(t.Context(), "wes"))
 		equal(t, "log", logged, `revoke auditor from "wes"`, `revoke writer from "wes"`)
+	}
+}
+
+// guarding is a procedure with one more type, whose role both restricts and shields.
+type guarding struct{ storetest.Policy }
+
+var guardedSite = runtime.Define(runtime.Declaration{
+	Name: "Site", Bucket: "guarded", Key: "site", Data: runtime.Shape{Type: crdt.Map},
+	Roles: []string{"moderator", "reader"}, Restrictive: []string{"moderator"}, Shields: []string{"moderator"},
+})
+
+var guardedSchema = runtime.NewSchema(guardedSite)
+
+func (guarding) Schema() *runtime.Schema { return guardedSchema }
+
+func (guarding) RequestedPolicies(_ string, object crdt.Object) *runtime.LayerDefinition {
+	return guardedSchema.Match(object)
+}
+
+func TestOffboardingReportsAShieldThatItCannotTake(t *testing.T) {
+	client := runtime.NewClient(antidotetest.New(), guarding{})
+	for _, role := range guardedSite.Declaration().Roles {
+		storetest.Must(t, client.TrustedGrant(t.Context(), runtime.RoleOn{Role: role, Object: guardedSite.Object()}, "eve"))
+	}
+	err := client.TrustedRevokeAll(t.Context(), "eve")
+	left, _ := client.TrustedRolesOf(t.Context(), "eve")
+	if err == nil || len(left) != 1 || len(left[0].Held) != 0 || !slices.Equal(left[0].Contested, []string{"moderator"}) {
+		t.Errorf("left %+v: %v", left, err)
 	}
 }

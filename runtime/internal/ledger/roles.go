@@ -182,6 +182,17 @@ func (o *Object) Offboard(user string, old Standing) (taken []string) {
 	return taken
 }
 
+// Shielded returns an error if the user has a role that Offboard must leave, although it keeps others from banning that user.
+func (o *Object) Shielded(user string, s Standing) error {
+	for _, role := range o.Type.Shields {
+		if _, has := s.Stored[o.Type.StoredName(role)]; has {
+			return fmt.Errorf("%s on %q still shields %q from a ban or a revoke, but it also restricts that user: "+
+				"shut them out with TrustedGrant, and then take it with TrustedRevoke", role, o.Name.Key, user)
+		}
+	}
+	return nil
+}
+
 // store replaces a user's permission set, and keeps all that lists it in step. The user's standing must have been read.
 func (o *Object) store(user string, old, roles layout.Roles, granted, revoked []string) {
 	l, key := o.ledger, o.Name.Key

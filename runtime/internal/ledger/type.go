@@ -15,13 +15,13 @@ import (
 
 // Type is a type of object. The fields mean what they do in a runtime.Declaration.
 type Type struct {
-	Name, Bucket, Pattern                        string
-	Key                                          *keys.Template
-	Data                                         *shape.Node
-	Roles, Exclusive, Restrictive, Bans, Creator []string
-	StoredAs                                     map[string]string
-	Created                                      bool
-	Within                                       []Container
+	Name, Bucket, Pattern                                 string
+	Key                                                   *keys.Template
+	Data                                                  *shape.Node
+	Roles, Exclusive, Restrictive, Bans, Creator, Shields []string
+	StoredAs                                              map[string]string
+	Created                                               bool
+	Within                                                []Container
 	// Indexed holds the fields that listings follow backwards.
 	Indexed []*Field
 	// The stamps stand for the indexes that the type's schema keeps, and Listing is set if that has a created type.
@@ -57,7 +57,7 @@ func (t *Type) checkRoles() error {
 		}
 		taken[stored] = true
 	}
-	for _, role := range slices.Concat(t.Exclusive, t.Restrictive, t.Bans, t.Creator) {
+	for _, role := range slices.Concat(t.Exclusive, t.Restrictive, t.Bans, t.Creator, t.Shields) {
 		if !slices.Contains(t.Roles, role) {
 			return fmt.Errorf("%q is not among the roles", role)
 		}
