@@ -31,6 +31,7 @@ func (g *generator) claimClientNames() {
 func (g *generator) clientFile() *jen.File {
 	f := g.newFile()
 	addAll(f, g.clientType())
+	f.Add(g.whoMethod())
 	addAll(f, txType())
 	addAll(f, g.idTypeDecls())
 	decls := map[*lang.Object][]jen.Code{}

@@ -27,6 +27,8 @@ type evaluator struct {
 	latest [16]*Layer
 	// knowing holds the layers that have something to forget, so that a write does not go through all of them.
 	knowing []*Layer
+	// asked is set in an inquiry.
+	asked func(on *ledger.Object, role string)
 }
 
 func (e *evaluator) open(ctx context.Context, store StoreTx, user string, forecasts *forecast.Table) {

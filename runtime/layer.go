@@ -167,6 +167,8 @@ func (l *Layer) Role(name string) Truth {
 		return Unknown
 	case l.is == unset, !value.Has(l.def.stored.Roles, name):
 		return False
+	case l.evaluator.asked != nil:
+		l.evaluator.asked(l.object, name)
 	}
 	held, ok := l.Permissions()
 	if !ok {
@@ -197,7 +199,7 @@ func (l *Layer) Permissions() (*Permissions, bool) {
 	}
 	e := l.evaluator
 	held, ok := l.permissionsOf(e.ledger.User)
-	if ok {
+	if ok && e.asked == nil { // An inquiry must hear of every role, which the short way in Role would hide.
 		l.acting, e.knowing = &held, append(e.knowing, l)
 	}
 	return &held, ok

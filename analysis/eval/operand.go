@@ -60,7 +60,7 @@ func (e *evaluation) resolve(in scope, ref *lang.Ref) scope {
 		return scope{presence: found}
 	}
 	to := scope{at: instanceOf(ref.Object, ids), ids: ids}
-	if !e.inUse(to) {
+	if doubt := e.state.Doubt; doubt != nil && doubt(to.place()) || !e.inUse(to) {
 		return scope{presence: unknown}
 	}
 	return to

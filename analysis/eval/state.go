@@ -17,6 +17,8 @@ import (
 type State struct {
 	// Store, if it is set, is asked about data, roles and liveness in place of the givens. The context is still given.
 	Store Store
+	// Doubt, if it is set, is told of each object that a reference leads to. If it returns true, that object is unknown.
+	Doubt func(object lang.Place) bool
 
 	data      map[instance]*crdt.Value
 	holders   map[*lang.Role]map[instance][][]string

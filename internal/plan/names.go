@@ -33,6 +33,19 @@ func UserNames(policy *lang.Policy) Names {
 	return f.Names
 }
 
+// Spelled returns the Fields and the IDs as trusted.Names has them, sorted.
+func (n Names) Spelled() (fields, ids []string) {
+	for node := range n.Fields {
+		fields = append(fields, node.Object.Name+"."+node.Path())
+	}
+	for object := range n.IDs {
+		ids = append(ids, object.Name)
+	}
+	slices.Sort(fields)
+	slices.Sort(ids)
+	return fields, ids
+}
+
 type nameFinder struct {
 	Names
 	self   *lang.Object

@@ -35,6 +35,7 @@ type commands struct {
 	Show     showCommand     `cmd:"" help:"Show an object's data."`
 	Assign   assignCommand   `cmd:"" help:"Write one register."`
 	Explain  explainCommand  `cmd:"" help:"Show why a request is allowed or refused on the stored data."`
+	Who      whoCommand      `cmd:"" help:"Show who may make a request."`
 	Reindex  reindexCommand  `cmd:"" help:"Rebuild the indexes."`
 	Check    checkCommand    `cmd:"" help:"Check Antidote nodes for the faults of a restart."`
 	Copy     copyCommand     `cmd:"" help:"Copy an SQL store into an empty store of any kind."`

@@ -8,10 +8,23 @@ import (
 	"github.com/acgregate/acgen/lang"
 )
 
-type explainCommand struct {
-	format  `embed:""`
+// contextFlags is the flag of the commands that decide a request.
+type contextFlags struct {
 	Context []string `placeholder:"NAME=VALUE" sep:"none" help:"Set a field of the context, with the value as in a test. Can be repeated."`
-	Request string   `arg:"" help:"A request, as in a test."`
+}
+
+func (c contextFlags) givens(policy *lang.Policy) (givens []lang.Step, err error) {
+	givens = make([]lang.Step, len(c.Context))
+	for i := 0; i < len(givens) && err == nil; i++ {
+		givens[i], err = policy.ParseGiven("--context", "context."+strings.TrimPrefix(c.Context[i], "context."))
+	}
+	return givens, err
+}
+
+type explainCommand struct {
+	format       `embed:""`
+	contextFlags `embed:""`
+	Request      string `arg:"" help:"A request, as in a test."`
 }
 
 func (*explainCommand) Help() string {
@@ -41,11 +54,9 @@ func (c *explainCommand) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	givens := make([]lang.Step, len(c.Context))
-	for i, line := range c.Context {
-		if givens[i], err = e.policy.ParseGiven("--context", "context."+strings.TrimPrefix(line, "context.")); err != nil {
-			return err
-		}
+	givens, err := c.givens(e.policy)
+	if err != nil {
+		return err
 	}
 	o, err := e.operator(false)
 	if err != nil {

@@ -3,6 +3,7 @@
 package ledger
 
 import (
+	"maps"
 	"slices"
 	"sync"
 
@@ -50,6 +51,9 @@ type Misuse string
 
 // Met returns an object that Object has returned before, under whatever type, or else nil.
 func (l *Ledger) Met(object crdt.Object) *Object { return l.objects[name{object.Bucket, object.Key}] }
+
+// Objects returns all that Object has returned.
+func (l *Ledger) Objects() []*Object { return slices.Collect(maps.Values(l.objects)) }
 
 // Object returns the one Object with these ids, none of which is empty. It reads nothing.
 func (l *Ledger) Object(t *Type, ids []string) *Object {

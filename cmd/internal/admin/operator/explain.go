@@ -14,7 +14,16 @@ import (
 
 // Explain has the evaluator decide a request on one snapshot of the store. The givens set the context.
 func (o *Operator) Explain(ctx context.Context, request lang.Request, givens []lang.Step) (x eval.Explanation, err error) {
-	err = o.Rehearse(ctx, func(o *Operator) error {
+	err = o.evaluate(ctx, givens, func(state *eval.State, _ *source) error {
+		x = state.Explain(request)
+		return nil
+	})
+	return x, err
+}
+
+// evaluate gives work the evaluator's view of one snapshot.
+func (o *Operator) evaluate(ctx context.Context, givens []lang.Step, work func(*eval.State, *source) error) error {
+	return o.Rehearse(ctx, func(o *Operator) error {
 		whole, err := o.client.Begin(ctx, actingUser, none{})
 		if err != nil {
 			return err
@@ -23,13 +32,15 @@ func (o *Operator) Explain(ctx context.Context, request lang.Request, givens []l
 		if err != nil {
 			return err
 		}
-		from := &source{ctx: ctx, operator: o, whole: whole.Tx, alone: alone.Tx, data: map[crdt.Object]*crdt.Value{}}
+		from := &source{
+			ctx: ctx, operator: o, whole: whole.Tx, alone: alone.Tx,
+			data: map[crdt.Object]*crdt.Value{}, live: map[crdt.Object]bool{}, holders: map[crdt.Object]map[string]runtime.Permissions{},
+		}
 		state := eval.State{Store: from}
 		state.Apply(givens...)
-		x = state.Explain(request)
-		return from.failure
+		err = work(&state, from)
+		return cmp.Or(from.failure, err)
 	})
-	return x, err
 }
 
 // source implements eval.Store. After a failure its answers mean nothing.
@@ -40,7 +51,10 @@ type source struct {
 	// and so tells which of the two is missing.
 	whole, alone *runtime.Tx[none]
 	data         map[crdt.Object]*crdt.Value
-	failure      error
+	live         map[crdt.Object]bool
+	// holders has all who hold a role on some objects, which spares a read for each user.
+	holders map[crdt.Object]map[string]runtime.Permissions
+	failure error
 }
 
 // found tells whether an object was live, and keeps any other error.
@@ -65,13 +79,22 @@ func (s *source) Data(place lang.Place) *crdt.Value {
 }
 
 func (s *source) Live(place lang.Place) bool {
-	_, err := s.alone.Inspect(s.object(place), actingUser)
-	return s.found(err)
+	object := s.object(place)
+	if _, read := s.live[object]; !read {
+		_, err := s.alone.Inspect(object, actingUser)
+		s.live[object] = s.found(err)
+	}
+	return s.live[object]
 }
 
 func (s *source) Holds(user string, role *lang.Role, place lang.Place) eval.Truth {
-	has, err := s.whole.Inspect(s.object(place), user)
-	s.found(err)
+	object := s.object(place)
+	has := s.holders[object][user]
+	if s.holders[object] == nil {
+		var err error
+		has, err = s.whole.Inspect(object, user)
+		s.found(err)
+	}
 	return map[runtime.Truth]eval.Truth{runtime.False: eval.False, runtime.Unknown: eval.Unknown, runtime.True: eval.True}[has.Role(role.Name)]
 }
 

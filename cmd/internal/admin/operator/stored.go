@@ -11,7 +11,23 @@ import (
 	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
-// This file reads an SQL store's keys, which docs/storage.md describes.
+// This file reads the store's own keys, which docs/storage.md describes.
+
+// bucketLister is a transaction of an SQL store.
+type bucketLister interface {
+	Buckets(context.Context) ([]string, error)
+}
+
+// indexesBuilt reports whether the index of roles is known to be complete, in a rehearsal. No SQL store is older
+// than that index. On Antidote it takes the mark that someone has vouched for it.
+func (o *Operator) indexesBuilt(ctx context.Context) (bool, error) {
+	tx := o.store.(rehearsal).StoreTx
+	if _, onSQL := tx.(bucketLister); onSQL {
+		return true, nil
+	}
+	stamps, err := tx.Read(ctx, []crdt.Object{{Bucket: "refs:" + o.policy.Bucket, Key: "stamps", Type: crdt.Set}})
+	return err == nil && slices.ContainsFunc(stamps[0].Strings, func(stamp string) bool { return strings.HasSuffix(stamp, " built") }), err
+}
 
 // Buckets returns the buckets of the policies that have used a store, sorted. It finds none on Antidote.
 func Buckets(ctx context.Context, store runtime.Store) (buckets []string, err error) {
@@ -20,9 +36,7 @@ func Buckets(ctx context.Context, store runtime.Store) (buckets []string, err er
 		return nil, err
 	}
 	defer func() { _ = tx.Abort(ctx) }()
-	if lister, ok := tx.(interface {
-		Buckets(context.Context) ([]string, error)
-	}); ok {
+	if lister, ok := tx.(bucketLister); ok {
 		buckets, err = lister.Buckets(ctx)
 	}
 	for i, prefixed := range buckets {

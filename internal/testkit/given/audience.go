@@ -1,0 +1,46 @@
+package given
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/acgregate/acgen/internal/testkit/specgen"
+	"github.com/acgregate/acgen/runtime/trusted"
+)
+
+// Answer spells the users and the others, as in "ann bob; none".
+func Answer(a trusted.Audience) string { return strings.Join(a.Users, " ") + "; " + string(a.Others) }
+
+var userAsID = regexp.MustCompile(`(\(|, )user([,)])`)
+
+// Spec returns a random spec with teams, trees and lives. Two in three look nothing up by the user's name.
+func Spec(seed uint64) string {
+	size := specgen.Large
+	size.Groups, size.Life, size.Rules = true, seed%2 == 1, 12
+	spec := specgen.Spec(seed, size)
+	for seed%3 != 0 && LooksUpUser(spec) {
+		spec = userAsID.ReplaceAllString(spec, `$1"b"$2`)
+	}
+	return spec
+}
+
+// LooksUpUser reports whether a spec seems to look up an object by the user's name.
+func LooksUpUser(spec string) bool { return userAsID.MatchString(spec) }
+
+// Exact compares an answer to "who can" with deciding for each of the Users. Unless the rules look an object up
+// by the user's name, the answer must leave no doubt about anyone.
+func Exact(a trusted.Audience, looksUpUser bool, allowed func(user string) bool) error {
+	if a.Others == trusted.Unknown && !looksUpUser || (a.Others == trusted.All) != allowed("stranger") {
+		return fmt.Errorf("the others are not %s", a.Others)
+	}
+	for _, user := range slices.Concat(Users, a.Users, a.Except) {
+		listed, excepted := slices.Contains(a.Users, user), slices.Contains(a.Except, user)
+		sure := listed || excepted || a.Others == trusted.None || !looksUpUser
+		if is := allowed(user); sure && is != (listed || a.Others == trusted.All && !excepted) {
+			return fmt.Errorf("%q is allowed: %t, but the answer is %+v", user, is, a)
+		}
+	}
+	return nil
+}
