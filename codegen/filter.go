@@ -61,7 +61,7 @@ func (o *object) whereOptions() (decls []jen.Code) {
 		c := choosers[path]
 		name := o.g.exported.add(goName(o.Name) + "Where" + pathName(c.node))
 		decls = append(decls,
-			documented(fmt.Sprintf("%s keeps the objects whose %s the user may read and is id. \"\" asks for those with none.", name, spell.Node(c.node))).
+			documented(fmt.Sprintf("%s keeps the objects in which %s is id, if the user may read it. \"\" asks for those with none.", name, spell.Node(c.node))).
 				Func().Id(name).Params(jen.Id("id").Id(o.g.idTypes[c.id])).Add(rt("ListOption")).Block(
 				jen.Return(rt("Where").Call(jen.Id(o.definition), jen.Lit(path), jen.String().Call(jen.Id("id"))))))
 	}

@@ -763,7 +763,7 @@ func (r ResultRef) ID() StudentID {
 	return StudentID(typed.LastID(r.ref, resultDefinition))
 }
 
-// ResultWhereGroup keeps the objects whose Result.group the user may read and is id. "" asks for those with none.
+// ResultWhereGroup keeps the objects in which Result.group is id, if the user may read it. "" asks for those with none.
 func ResultWhereGroup(id GroupID) runtime.ListOption {
 	return runtime.Where(resultDefinition, "group", string(id))
 }

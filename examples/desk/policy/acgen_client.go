@@ -472,7 +472,7 @@ func (tx *Tx) FilterQueue(orgID OrgID, ids []QueueID, options ...runtime.ListOpt
 	})
 }
 
-// QueueWhereParent keeps the objects whose Queue.parent the user may read and is id. "" asks for those with none.
+// QueueWhereParent keeps the objects in which Queue.parent is id, if the user may read it. "" asks for those with none.
 func QueueWhereParent(id QueueID) runtime.ListOption {
 	return runtime.Where(queueDefinition, "parent", string(id))
 }
@@ -663,7 +663,7 @@ func (tx *Tx) FilterTicket(orgID OrgID, ids []TicketID, options ...runtime.ListO
 	})
 }
 
-// TicketWhereQueue keeps the objects whose Ticket.queue the user may read and is id. "" asks for those with none.
+// TicketWhereQueue keeps the objects in which Ticket.queue is id, if the user may read it. "" asks for those with none.
 func TicketWhereQueue(id QueueID) runtime.ListOption {
 	return runtime.Where(ticketDefinition, "queue", string(id))
 }

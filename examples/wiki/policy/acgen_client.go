@@ -664,7 +664,7 @@ func (tx *Tx) FilterPage(workspaceID WorkspaceID, ids []PageID, options ...runti
 	})
 }
 
-// PageWhereParent keeps the objects whose Page.parent the user may read and is id. "" asks for those with none.
+// PageWhereParent keeps the objects in which Page.parent is id, if the user may read it. "" asks for those with none.
 func PageWhereParent(id PageID) runtime.ListOption {
 	return runtime.Where(pageDefinition, "parent", string(id))
 }

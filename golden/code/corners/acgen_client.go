@@ -387,7 +387,7 @@ func (r HallRef) ID() HallID {
 	return HallID(typed.LastID(r.ref, hallDefinition))
 }
 
-// HallWhereSide keeps the objects whose Hall.side the user may read and is id. "" asks for those with none.
+// HallWhereSide keeps the objects in which Hall.side is id, if the user may read it. "" asks for those with none.
 func HallWhereSide(id RoomID) runtime.ListOption {
 	return runtime.Where(hallDefinition, "side", string(id))
 }
@@ -680,7 +680,7 @@ func (r BoxRef) ID() BoxID {
 	return BoxID(typed.LastID(r.ref, boxDefinition))
 }
 
-// BoxWhereNext keeps the objects whose Box.next the user may read and is id. "" asks for those with none.
+// BoxWhereNext keeps the objects in which Box.next is id, if the user may read it. "" asks for those with none.
 func BoxWhereNext(id RoomID) runtime.ListOption {
 	return runtime.Where(boxDefinition, "next", string(id))
 }

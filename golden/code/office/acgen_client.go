@@ -534,7 +534,7 @@ func (r DocRef) ID() DocID {
 	return DocID(typed.LastID(r.ref, docDefinition))
 }
 
-// DocWhereTeam keeps the objects whose Doc.team the user may read and is id. "" asks for those with none.
+// DocWhereTeam keeps the objects in which Doc.team is id, if the user may read it. "" asks for those with none.
 func DocWhereTeam(id TeamID) runtime.ListOption {
 	return runtime.Where(docDefinition, "team", string(id))
 }

@@ -642,7 +642,7 @@ func (tx *Tx) FilterBox(ids []BoxID, options ...runtime.ListOption) ([]BoxRef, e
 	})
 }
 
-// BoxWhereParent keeps the objects whose Box.parent the user may read and is id. "" asks for those with none.
+// BoxWhereParent keeps the objects in which Box.parent is id, if the user may read it. "" asks for those with none.
 func BoxWhereParent(id BoxID) runtime.ListOption {
 	return runtime.Where(boxDefinition, "parent", string(id))
 }
@@ -714,7 +714,7 @@ func (r LabelRef) ID() LabelID {
 // LabelActionPrint has FilterLabel give the objects that the user may print.
 const LabelActionPrint runtime.Action = "print"
 
-// LabelWhereTeam keeps the objects whose Label.team the user may read and is id. "" asks for those with none.
+// LabelWhereTeam keeps the objects in which Label.team is id, if the user may read it. "" asks for those with none.
 func LabelWhereTeam(id TeamID) runtime.ListOption {
 	return runtime.Where(labelDefinition, "team", string(id))
 }

@@ -609,12 +609,12 @@ const FolderActionShare runtime.Action = "share"
 // FolderActionApprove has FilterFolder give the objects that the user may approve.
 const FolderActionApprove runtime.Action = "approve"
 
-// FolderWhereOrg keeps the objects whose Folder.org the user may read and is id. "" asks for those with none.
+// FolderWhereOrg keeps the objects in which Folder.org is id, if the user may read it. "" asks for those with none.
 func FolderWhereOrg(id OrgID) runtime.ListOption {
 	return runtime.Where(folderDefinition, "org", string(id))
 }
 
-// FolderWhereParent keeps the objects whose Folder.parent the user may read and is id. "" asks for those with none.
+// FolderWhereParent keeps the objects in which Folder.parent is id, if the user may read it. "" asks for those with none.
 func FolderWhereParent(id FolderID) runtime.ListOption {
 	return runtime.Where(folderDefinition, "parent", string(id))
 }
@@ -726,7 +726,7 @@ func (r FileRef) ID() FileID {
 	return FileID(typed.LastID(r.ref, fileDefinition))
 }
 
-// FileWhereFolder keeps the objects whose File.folder the user may read and is id. "" asks for those with none.
+// FileWhereFolder keeps the objects in which File.folder is id, if the user may read it. "" asks for those with none.
 func FileWhereFolder(id FolderID) runtime.ListOption {
 	return runtime.Where(fileDefinition, "folder", string(id))
 }
