@@ -67,7 +67,7 @@ func NewClient[C any](store Store, procedure DecisionProcedure[C], opts ...Optio
 // Never call Transact, or a Trusted method, inside fn: pass the Tx on. An inner transaction commits on its own,
 // once for each attempt of the outer one. If it changes what the outer one has used, every attempt conflicts.
 func (c *Client[C]) Transact(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
-	link := new(attempt.Link)
+	link := &attempt.Link{Managed: true}
 	for tries := 1; ; tries++ {
 		open, err := c.begin(ctx, c.store, link, user, context)
 		if err != nil {

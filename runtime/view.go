@@ -21,7 +21,7 @@ var (
 // it needs, so Preload what it will read. If others write meanwhile fn may run a second time, and never a third.
 func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
 	for shortcuts := maxStaticReads; ; shortcuts = 0 {
-		v := &view{store: c.store, shortcuts: shortcuts, link: attempt.Link{ReadOnly: true}}
+		v := &view{store: c.store, shortcuts: shortcuts, link: attempt.Link{ReadOnly: true, Managed: true}}
 		open, err := c.begin(ctx, v, &v.link, user, context)
 		if err != nil {
 			return err

@@ -3,7 +3,7 @@ CREATE TABLE acgen_commits (n BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY);
 -- acgen_commit checks what a transaction has read and stores what it has written. It returns the number of the
 -- commit, or 0 if there was nothing to commit, -1 for a conflict and -2 if this is not the store that was read.
 -- A state or an entry that is NULL is to be erased. The settings keep plans made for small tables from lasting.
-CREATE FUNCTION acgen_commit(store text, seen bigint, patient boolean, locks bigint[],
+CREATE FUNCTION acgen_commit(store text, seen bigint, patience bigint, locks bigint[],
 	read_ids bytea[], read_versions bigint[], read_sets bytea[], read_digests bytea[],
 	ids bytea[], rests bytea[], types bigint[], states bytea[],
 	sets bytea[], hashes bytea[], set_rests bytea[], entries bytea[]) RETURNS bigint LANGUAGE plpgsql
@@ -12,17 +12,21 @@ DECLARE
 	-- In the transaction that has read, no query can see what others have committed since.
 	in_snapshot boolean := current_setting('transaction_isolation') <> 'read committed';
 	number bigint;
+	unused text; -- An assignment costs less than PERFORM.
 BEGIN
 	IF ids IS NULL AND sets IS NULL AND pg_current_xact_id_if_assigned() IS NULL THEN RETURN 0; END IF;
-	IF NOT patient THEN
-		PERFORM set_config('idle_in_transaction_session_timeout', '6s', true), set_config('lock_timeout', '200ms', true);
+	IF patience > 0 THEN
+		unused := set_config('idle_in_transaction_session_timeout', '6s', true) || set_config('lock_timeout', patience::text, true);
 	END IF;
 	PERFORM {lock}
 	IF NOT EXISTS (SELECT FROM acgen_store WHERE version = 2 AND (store = '' OR id = store) AND {commits} >= seen) THEN RETURN -2; END IF;
 	IF EXISTS (SELECT FROM unnest(read_ids, read_versions) w(id, version)
 			WHERE w.version <> coalesce((SELECT version FROM acgen_objects WHERE id = w.id), 0))
-		OR EXISTS (SELECT FROM unnest(read_sets, read_digests) w(id, digest) WHERE digest IS DISTINCT FROM sha256({entries}))
 	THEN RETURN -1; END IF;
+	IF read_sets IS NOT NULL THEN
+		PERFORM FROM unnest(read_sets, read_digests) w(id, digest) WHERE digest IS DISTINCT FROM sha256({entries});
+		IF FOUND THEN RETURN -1; END IF;
+	END IF;
 	IF in_snapshot THEN
 		-- Locking a row fails if it has changed, which one whose xmax is 0 has not. Inserting a row fails if one has appeared.
 		PERFORM FROM acgen_objects WHERE id = ANY (read_ids) AND xmax::text <> '0' FOR SHARE;
@@ -34,7 +38,7 @@ BEGIN
 		END;
 	END IF;
 
-	PERFORM pg_current_xact_id(); -- before the number, for the test below
+	unused := pg_current_xact_id(); -- before the number, for the test below
 	INSERT INTO acgen_commits DEFAULT VALUES RETURNING n INTO number;
 	IF number <= seen THEN RAISE 'the sequence of acgen_commits is behind the table: set it above %', seen; END IF;
 	-- Nothing shows a new entry of an index. It is ruled out if no commit was under way or has begun since the snapshot.

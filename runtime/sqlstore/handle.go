@@ -1,11 +1,11 @@
 package sqlstore
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/internal/attempt"
@@ -46,21 +46,21 @@ func handleOn(outer attempt.Tx) (Handle, error) {
 }
 
 func (t *tx) run(ctx context.Context, query string, run func(*sql.Conn) error) error {
-	err := cmp.Or(t.usable(ctx), t.failed)
+	err := t.ready(ctx)
 	if t.store.readOnly && !t.link.ReadOnly {
 		err = fmt.Errorf("%w: use a View", errReadOnly)
 	}
-	if word := relay.Control(query); err == nil && word != "" {
-		err = fmt.Errorf("%s is refused: the transaction and its connection belong to the store", word)
-	}
-	if err == nil && t.seen.id == "" {
-		err = t.loadHead(ctx, nil)
+	verbs := relay.Verbs(query)
+	for _, verb := range verbs {
+		if slices.Contains([]string{"BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "PREPARE", "PRAGMA"}, verb) {
+			err = fmt.Errorf("%s is refused: the transaction and its connection belong to the store", verb)
+		}
 	}
 	if err != nil || run == nil {
 		return err
 	}
 	t.noteTime()
-	err = t.store.engine.run(ctx, t, func() error { return run(t.conn) })
+	err = t.store.engine.run(ctx, t, verbs, func() error { return run(t.conn) })
 	t.shared, t.failed = true, err
 	// The rows that it wanted are unknown, so retries line up by the statement.
 	return t.noteConflict(err, lockOn(query)|exclusive)

@@ -8,7 +8,6 @@ import (
 	_ "embed" // for commit.sql
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -27,14 +26,11 @@ const (
 	entriesOfSet = `(SELECT string_agg(encode(entry, 'hex'), ',' ORDER BY hash)::bytea FROM acgen_entries WHERE set_id = w.id)`
 )
 
-func commitsIn(version int) string {
-	if version == 1 {
-		return "commits"
-	}
-	return latestCommit
-}
-
 func (postgres) dialect(version int) dialect {
+	commits := latestCommit
+	if version == 1 {
+		commits = "commits"
+	}
 	fill := strings.NewReplacer("BLOB", "BYTEA", "{commits}", latestCommit, "{entries}", entriesOfSet,
 		"{lock}", strings.TrimPrefix(eachLock("xact_lock", "locks"), "SELECT"))
 	return dialect{
@@ -43,7 +39,7 @@ func (postgres) dialect(version int) dialect {
 		// Commits of version 1 write this table first, and look at the version last.
 		version2: fill.Replace(`LOCK acgen_objects IN EXCLUSIVE MODE;` + createEntries + `;` + commitFunction),
 		renumber: `; DELETE FROM acgen_commits; SELECT setval(pg_get_serial_sequence('acgen_commits', 'n'), commits + 1, false) FROM acgen_store`,
-		head:     `SELECT -1, version, ` + commitsIn(version) + `, convert_to(id, 'UTF8') FROM acgen_store`,
+		head:     `SELECT -1, version, ` + commits + `, convert_to(id, 'UTF8') FROM acgen_store`,
 		// The inner SELECT hides the length of the list, so that one plan serves all. LIMIT keeps that from being a scan.
 		objects: `SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
 			LATERAL (SELECT type, version, state FROM acgen_objects WHERE id = w.id LIMIT 1) o`,
@@ -84,39 +80,36 @@ func (postgres) lists(lists ...[]*object) (args []any) {
 	return args
 }
 
-// begin takes one round trip. Several statements in one can return no rows, so the last is a test of the head.
-func (postgres) begin(ctx context.Context, t *tx, after runtime.Clock) error {
-	s, text := t.store, `BEGIN ISOLATION LEVEL REPEATABLE READ`
-	if t.link.ReadOnly || s.readOnly {
+func (postgres) begin(ctx context.Context, t *tx) error {
+	text := `BEGIN ISOLATION LEVEL REPEATABLE READ`
+	if t.link.ReadOnly || t.store.readOnly {
 		text += ` READ ONLY`
 	}
 	if text += ";"; t.locked {
 		text += lockFirst(t.link.Locks, t.lease)
 	}
-	result, err := t.conn.ExecContext(ctx, text+fmt.Sprintf(`SELECT FROM acgen_store WHERE version = %d AND id = '%s' AND %s >= %d`,
-		s.version, strings.ReplaceAll(s.id, "'", "''"), commitsIn(s.version), after[s.id]))
-	if err != nil {
+	// The first query fixes the snapshot. After other statements, it cannot return rows.
+	if err := t.exec(ctx, text+`SELECT`); err != nil {
 		t.undo = append(t.undo, func(context.Context) error { return err }) // The session may have kept locks.
 		return asConflict(err, lockTimedOut, outOfLocks)
 	}
-	t.undo = append(t.undo, t.rollBack)
-	if n, _ := result.RowsAffected(); n == 1 && (head{s.id, math.MaxUint64}).covers(after) == nil {
+	if t.undo = append(t.undo, t.rollBack); t.link.Managed {
 		return nil
 	}
-	return t.loadHead(ctx, after)
+	return t.loadHead(ctx)
 }
 
-func (postgres) run(_ context.Context, t *tx, statement func() error) error {
+func (postgres) run(_ context.Context, t *tx, _ []string, statement func() error) error {
 	if t.locked {
 		return asConflict(t.use(statement), lockTimedOut) // It has waited for a whole lease, and must let others in.
 	}
 	return asConflict(t.use(statement))
 }
 
-func (postgres) write(ctx context.Context, t *tx) error { return t.callCommit(ctx, true) }
+func (postgres) write(ctx context.Context, t *tx) error { return t.callCommit(ctx, 0) }
 
-// callCommit calls acgen_commit. Unless it is patient, it waits only briefly for each lock.
-func (t *tx) callCommit(ctx context.Context, patient bool) error {
+// callCommit calls acgen_commit. Its patience is how long it waits for each lock, or 0 for no limit.
+func (t *tx) callCommit(ctx context.Context, patience time.Duration) error {
 	var readIDs, readSets, digests, ids, rests, states, sets, hashes, setRests, entries [][]byte
 	var versions, kinds []int64
 	for _, o := range t.objects {
@@ -146,7 +139,7 @@ func (t *tx) callCommit(ctx context.Context, patient bool) error {
 	var number int64
 	err := t.query(ctx, func(rows *sql.Rows) error { return rows.Scan(&number) },
 		`SELECT acgen_commit($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)`, t.seen.id, int64(t.seen.commits),
-		patient, t.locks(), readIDs, versions, readSets, digests, ids, rests, kinds, states, sets, hashes, setRests, entries)
+		patience.Milliseconds(), t.locks(), readIDs, versions, readSets, digests, ids, rests, kinds, states, sets, hashes, setRests, entries)
 	switch {
 	case err != nil:
 		return err
@@ -162,17 +155,23 @@ func (t *tx) callCommit(ctx context.Context, patient bool) error {
 
 var errOtherHead = errors.New("the database is not the one that the transaction read from")
 
+const commitPatience = 200 * time.Millisecond
+
 func (e postgres) commit(ctx context.Context, t *tx) (err error) {
 	if t.locked || t.shared {
-		// Whoever holds a lock may be waiting for this transaction, so it soon gives way.
-		if err = cmp.Or(t.callCommit(ctx, false), ctx.Err()); err == nil {
+		// Whoever holds a lock may be waiting for this transaction, so it gives way, and sooner if it has no locks yet.
+		patience := commitPatience
+		if !t.locked {
+			patience /= 10
+		}
+		if err = cmp.Or(t.callCommit(ctx, patience), ctx.Err()); err == nil {
 			err = outcome(t.finish(ctx, `COMMIT`))
 		}
 	} else if err = cmp.Or(t.finish(ctx, `ROLLBACK`), ctx.Err()); err == nil {
 		err = e.commitAfresh(ctx, t)
 	}
 	if errors.Is(err, errOtherHead) {
-		return cmp.Or(t.loadHead(ctx, t.seen.clock()), err)
+		return cmp.Or(t.loadHead(ctx), err)
 	}
 	if err = asConflict(err, lockTimedOut, outOfLocks); errors.Is(err, runtime.ErrConflict) && t.link.Conflicts+1 >= maxConflicts && t.locked {
 		t.link.Locks = []int64{wholeStore | exclusive}
@@ -187,7 +186,7 @@ func (e postgres) commitAfresh(ctx context.Context, t *tx) error {
 	graced, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second/2, cancel) })()
-	switch err := t.callCommit(graced, false); {
+	switch err := t.callCommit(graced, commitPatience); {
 	case errors.Is(err, errChanged), errors.Is(err, errOtherHead):
 		return err
 	case sqlState(err) != lockTimedOut:

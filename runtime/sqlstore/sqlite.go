@@ -9,8 +9,6 @@ import (
 	"slices"
 	"sync/atomic"
 	"unicode/utf8"
-
-	"github.com/acgregate/acgen/runtime"
 )
 
 // sqlite has one writer at a time. A commit takes the file's lock, and then reads again what it had read.
@@ -86,7 +84,7 @@ func plain(name string) bool {
 	return len(name) <= maxID && utf8.ValidString(name)
 }
 
-func (e *sqlite) begin(ctx context.Context, t *tx, after runtime.Clock) (err error) {
+func (e *sqlite) begin(ctx context.Context, t *tx) (err error) {
 	if !t.link.ReadOnly {
 		err = whileBusy(ctx, func() error { return t.exec(context.WithoutCancel(ctx), syncCommits()) })
 	}
@@ -99,7 +97,7 @@ func (e *sqlite) begin(ctx context.Context, t *tx, after runtime.Clock) (err err
 	if err != nil {
 		return err
 	}
-	return whileBusy(ctx, func() error { t.failed = nil; return t.loadHead(ctx, after) })
+	return whileBusy(ctx, func() error { t.failed = nil; return t.loadHead(ctx) })
 }
 
 // lock gives up the snapshot for the latest one and the right to write: SQLite grants that to no older snapshot.
@@ -127,7 +125,7 @@ func (e *sqlite) catchUp(ctx context.Context, t *tx, keepTurn bool) error {
 	if err := e.lock(ctx, t, keepTurn); err != nil {
 		return err
 	}
-	if err := t.loadHead(ctx, before.clock()); err != nil || t.seen == before {
+	if err := t.loadHead(ctx); err != nil || t.seen == before {
 		return err
 	}
 	var again []*object
@@ -143,8 +141,10 @@ func (e *sqlite) catchUp(ctx context.Context, t *tx, keepTurn bool) error {
 	return err
 }
 
-func (e *sqlite) run(ctx context.Context, t *tx, statement func() error) error {
-	if !t.shared && t.link.ReadOnly {
+func (e *sqlite) run(ctx context.Context, t *tx, verbs []string, statement func() error) error {
+	// A SELECT cannot write here, and this setting has the connection prepare all its statements anew.
+	if t.link.ReadOnly && !t.queryOnly && !slices.Equal(verbs, []string{"SELECT"}) {
+		t.queryOnly = true
 		if err := t.setPragma(ctx, "query_only", 1); err != nil {
 			return err
 		}

@@ -29,9 +29,8 @@ import (
 type Store struct {
 	db     *sql.DB
 	engine engine
-	// version and id are those of the tables when they were opened.
+	// version is that of the tables when they were opened.
 	version  int
-	id       string
 	readOnly bool
 	*queries
 }
@@ -43,10 +42,10 @@ type engine interface {
 	dialect(version int) dialect
 	// lists returns the arguments of a read.
 	lists(lists ...[]*object) []any
-	// begin fixes the snapshot, and makes sure that it covers the clock.
-	begin(ctx context.Context, t *tx, after runtime.Clock) error
+	// begin fixes the snapshot.
+	begin(ctx context.Context, t *tx) error
 	// run runs a statement of the application's.
-	run(ctx context.Context, t *tx, statement func() error) error
+	run(ctx context.Context, t *tx, verbs []string, statement func() error) error
 	// write stores the transaction's changes, and brings its head up to date.
 	write(ctx context.Context, t *tx) error
 	// commit is write and the commit, if all that the transaction has read is still true.

@@ -81,7 +81,7 @@ const scanObjects = `SELECT id, name_rest, type, state FROM acgen_objects `
 
 // scan returns the lowest objects whose names have the prefix and are not below first.
 func (t *tx) scan(ctx context.Context, prefix, first string, limit int) (page []sweep.Item, err error) {
-	if err := t.usable(ctx); err != nil {
+	if err := t.ready(ctx); err != nil {
 		return nil, err
 	}
 	found, err := t.scanTable(ctx, scanObjects+`WHERE id >= $1 AND id < $2 ORDER BY id LIMIT $3`, prefix, first, limit)

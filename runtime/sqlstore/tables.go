@@ -72,7 +72,7 @@ func (s *Store) setUp(ctx context.Context, create bool) (err error) {
 			return err
 		}
 	}
-	return s.db.QueryRowContext(ctx, `SELECT id FROM acgen_store`).Scan(&s.id)
+	return nil
 }
 
 func (s *Store) readVersion(row *sql.Row) error {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -24,6 +23,8 @@ type tx struct {
 	began time.Time
 	// seen is the head of the snapshot. On PostgreSQL it comes with the first read.
 	seen head
+	// after is what each head must cover.
+	after runtime.Clock
 	// locked is set if the transaction took its locks before its snapshot, and shared once the application
 	// has run a statement in it. Either one has to commit in the database's transaction that it read in.
 	locked, shared bool
@@ -32,7 +33,9 @@ type tx struct {
 	objects map[identity]*object
 	written []*object
 	erases  bool
-	// failed is the error of an update, after which nothing is committed.
+	// queryOnly is set once SQLite has been told to refuse writes.
+	queryOnly bool
+	// failed is the error of a write or of the head, which every later call returns.
 	failed error
 	ended  bool
 }
@@ -45,11 +48,11 @@ type identity struct {
 func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
 	link := attempt.From(ctx)
 	for tries := 1; ; tries++ {
-		t := &tx{store: s, link: link, locked: link.LockFirst && !link.Lapsed}
+		t := &tx{store: s, link: link, after: after, locked: link.LockFirst && !link.Lapsed}
 		t.lease = min(minLease+2*link.Slowest, maxLease)
 		err := t.connect(ctx, s)
 		if err == nil {
-			err = s.engine.begin(ctx, t, after)
+			err = s.engine.begin(ctx, t)
 		}
 		if err == nil {
 			if link.Open, t.began = t, time.Now(); t.locked {
@@ -77,7 +80,15 @@ func (t *tx) usable(ctx context.Context) error {
 	if t.ended {
 		return runtime.ErrTxDone
 	}
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), t.failed)
+}
+
+// ready is usable for a call that reads no objects, with which the head would come.
+func (t *tx) ready(ctx context.Context) error {
+	if err := t.usable(ctx); err != nil || t.seen.id != "" {
+		return err
+	}
+	return t.loadHead(ctx)
 }
 
 // find returns the transaction's one copy of each object.
@@ -109,22 +120,22 @@ func (t *tx) load(ctx context.Context, objects []*object) error {
 	if t.seen.id != "" && !t.shared {
 		return t.store.load(ctx, t.query, nil, missing)
 	}
-	return t.loadHead(ctx, t.seen.clock(), missing...)
+	return t.loadHead(ctx, missing...)
 }
 
-func (t *tx) loadHead(ctx context.Context, after runtime.Clock, with ...*object) error {
+func (t *tx) loadHead(ctx context.Context, with ...*object) error {
 	var found head
 	err := t.store.load(ctx, t.query, &found, with)
-	if err = cmp.Or(err, found.covers(after)); err != nil {
+	if err = cmp.Or(err, found.covers(t.after)); err != nil {
 		t.failed = err
 		return err
 	}
-	t.seen = found
+	t.seen, t.after = found, found.clock()
 	return nil
 }
 
 func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	if err := cmp.Or(t.usable(ctx), wire.CheckObjects(objects), t.failed); err != nil {
+	if err := cmp.Or(t.usable(ctx), wire.CheckObjects(objects)); err != nil {
 		return nil, failure(ctx, "read", err)
 	}
 	found := t.find(objects)
@@ -180,15 +191,9 @@ func (t *tx) update(ctx context.Context, updates []crdt.Update) error {
 func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
 	defer t.end(ctx)
 	t.noteTime()
-	err := t.usable(ctx)
-	if err == nil && t.failed != nil {
-		err = fmt.Errorf("an earlier call has failed: %w", t.failed)
-	}
+	err := t.ready(ctx)
 	if err == nil && t.store.readOnly && len(t.written) > 0 {
 		err = errReadOnly
-	}
-	if err == nil && t.seen.id == "" {
-		err = t.loadHead(ctx, nil)
 	}
 	if err == nil && (len(t.written) > 0 || t.shared && !t.link.ReadOnly) {
 		t.spareNewHolders()

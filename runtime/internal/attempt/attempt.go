@@ -11,6 +11,8 @@ import (
 type Link struct {
 	// ReadOnly promises that nothing will be written, so the store need not remember what was read.
 	ReadOnly bool
+	// Managed is set by Transact and View. Their caller cannot tell an error of Begin from one of the first read.
+	Managed bool
 	// Open is the store's transaction while it is open. Only the SQL store sets it.
 	Open interface{ Abort(context.Context) error }
 
