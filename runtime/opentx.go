@@ -23,7 +23,7 @@ type demandingContext interface{ MissingRequiredField() string }
 // Begin starts a transaction as user, bound to ctx. The caller must call Commit or Abort.
 // If the context has a method `MissingRequiredField() string` that names a field, the transaction is refused as malformed.
 func (c *Client[C]) Begin(ctx context.Context, user string, context C) (*OpenTx[C], error) {
-	return c.begin(ctx, c.store, new(attempt.Link), user, context)
+	return c.begin(ctx, c.store, attempt.From(ctx), user, context)
 }
 
 func (c *Client[C]) begin(ctx context.Context, on Store, link *attempt.Link, user string, context C) (*OpenTx[C], error) {

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/candidates"
@@ -12,14 +13,15 @@ import (
 
 // Schema finds an object's definition by its key.
 type Schema struct {
-	buckets map[string]*keys.Index[*LayerDefinition]
-	types   []*ledger.Type
-	routes  candidates.Routes
+	buckets     map[string]*keys.Index[*LayerDefinition]
+	definitions []*LayerDefinition
+	types       []*ledger.Type
+	routes      candidates.Routes
 }
 
 // NewSchema collects definitions. It panics if one already belongs to a schema.
 func NewSchema(definitions ...*LayerDefinition) *Schema {
-	s := &Schema{buckets: map[string]*keys.Index[*LayerDefinition]{}}
+	s := &Schema{buckets: map[string]*keys.Index[*LayerDefinition]{}, definitions: slices.Clone(definitions)}
 	for i, d := range definitions {
 		t := &d.stored
 		if d.schema != nil {

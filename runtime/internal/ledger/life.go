@@ -179,8 +179,7 @@ func (o *Object) Destroy() error {
 			return err
 		}
 	}
-	l.Write(o.catalogue(), crdt.Remove{o.IDs[len(o.IDs)-1]})
-	l.Write(o.life, crdt.Add{layout.Destroyed})
+	o.Bury()
 	return nil
 }
 
