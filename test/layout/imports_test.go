@@ -24,7 +24,8 @@ var mayImport = map[string][]string{
 	"internal/listing": model,
 	"codegen":          backEnd,
 	"analysis":         backEnd,
-	"cmd":              slices.Concat(backEnd, []string{"internal/syntax", "codegen", "analysis", "runtime"}),
+	"bulk":             slices.Concat(application, []string{"internal/syntax"}),
+	"cmd":              slices.Concat(backEnd, []string{"internal/syntax", "codegen", "analysis", "runtime", "bulk"}),
 
 	"generated": application,
 	"golden":    application,
