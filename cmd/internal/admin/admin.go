@@ -38,6 +38,11 @@ type commands struct {
 	Who      whoCommand      `cmd:"" help:"Show who may make a request."`
 	Reindex  reindexCommand  `cmd:"" help:"Rebuild the indexes."`
 	Check    checkCommand    `cmd:"" help:"Check Antidote nodes for the faults of a restart."`
+	List     listCommand     `cmd:"" help:"Show the objects of a type."`
+	Destroy  destroyCommand  `cmd:"" help:"Destroy a created object."`
+	Purge    purgeCommand    `cmd:"" help:"Erase what destroyed objects have left behind."`
+	Export   exportCommand   `cmd:"" help:"Write objects with their data and roles as JSON Lines."`
+	Import   importCommand   `cmd:"" help:"Read objects from JSON Lines."`
 	Copy     copyCommand     `cmd:"" help:"Copy an SQL store into an empty store of any kind."`
 	Version  versionCommand  `cmd:"" help:"Print which build this is."`
 }
