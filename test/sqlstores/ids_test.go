@@ -9,6 +9,7 @@ import (
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/sqlstore"
+	"github.com/acgregate/acgen/test/sqlstores/app"
 	"github.com/acgregate/acgen/test/sqlstores/tickets"
 )
 
@@ -42,5 +43,32 @@ func TestGivenIDGoesToOneCreator(t *testing.T) {
 			t.Errorf("ann has %v, %v", roles, err)
 		}
 		d.holds(t, 0)
+	})
+}
+
+// Unlike a folder, a page lies within another object, whose list of pages each create adds to.
+func TestCreatesWithinOneObjectDoNotConflict(t *testing.T) {
+	eachPair(t, func(t *testing.T, a, _ *app.App) {
+		client, given := drive.NewClient(a.Store, runtime.WithAttempts(1)), 0
+		addPages := func(tx *drive.Tx) error {
+			given++
+			for range 40 { // enough to meet in every shard of the list
+				page, err := tx.CreatePage("s")
+				if err != nil {
+					return err
+				}
+				storetest.Must(t, page.Parent().Assign("top"))
+			}
+			_, err := tx.CreatePageWithID("s", drive.PageID(fmt.Sprint(given)))
+			return err
+		}
+		storetest.Must(t, client.Transact(t.Context(), "ann", func(tx *drive.Tx) error {
+			_, err := tx.CreateSpaceWithID("s")
+			_, pageErr := tx.CreatePageWithID("s", "top")
+			return errors.Join(err, pageErr)
+		}))
+		storetest.Must(t, client.Transact(t.Context(), "ann", func(tx *drive.Tx) error {
+			return errors.Join(addPages(tx), client.Transact(t.Context(), "ann", addPages))
+		}))
 	})
 }
