@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 )
@@ -33,7 +34,7 @@ func pooled(t *testing.T, mode string) string {
 
 // The pooler has fewer connections than the servers, and hands each transaction another.
 func TestBehindPgBouncer(t *testing.T) {
-	for _, mode := range []string{"exec", "cache_describe", "simple_protocol"} {
+	for _, mode := range []string{"exec", "cache_describe", "simple_protocol"}[:long.Count(1, 3)] {
 		t.Run(mode, func(t *testing.T) {
 			source := pooled(t, mode)
 			checkHistories(t, setUp(t, local(t, sqltest.Postgres, source)), local(t, sqltest.Postgres, source))

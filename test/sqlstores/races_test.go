@@ -16,6 +16,7 @@ import (
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/sqlstore"
 	"github.com/acgregate/acgen/test/sqlstores/app"
 )
 
@@ -219,6 +220,30 @@ func TestTransactionIsOpenWhileItsUserIsRevoked(t *testing.T) {
 					t.Errorf("the folder has %s", shown)
 				}
 			})
+		}
+	})
+}
+
+// Both find that a folder has no viewer. They write different rows, so only the index that each has read can tell.
+func TestIndexGainsAnEntryAfterItWasRead(t *testing.T) {
+	eachPair(t, func(t *testing.T, a, b *app.App) {
+		for _, withStatement := range []bool{false, true} {
+			id := create(t, a, "ann", "")
+			seat := func(user string) app.Request { return by("ann", app.Step{Verb: app.Seat, Folder: id, Other: user}) }
+			overtake, slow := sync.OnceFunc(func() { must(t, b, seat("bob")) }), *a
+			slow.Also = func(tx *files.Tx) error {
+				if overtake(); !withStatement {
+					return nil
+				}
+				handle, err := sqlstore.SQL(tx.Untyped())
+				if err == nil {
+					_, err = handle.ExecContext(t.Context(), "SELECT 1")
+				}
+				return err
+			}
+			if seated := must(t, &slow, seat("eve")).Shown[0]; seated != "no" {
+				t.Errorf("with a statement: %v, the folder has %s", withStatement, show(t, a, id))
+			}
 		}
 	})
 }
