@@ -152,7 +152,7 @@ func (e *sqlite) run(ctx context.Context, t *tx, verbs []string, statement func(
 	err := t.use(statement)
 	// The first statement may move to a later snapshot, since the application has seen nothing of its tables.
 	// It does not keep the turn, for which others would wait without a limit.
-	if hasCode(err, sqliteBusy) && !t.shared && !t.link.ReadOnly {
+	if hasCode(err, sqliteBusy) && !t.shared && !t.locked && !t.link.ReadOnly {
 		if err := e.catchUp(ctx, t, false); err != nil {
 			return err
 		}
