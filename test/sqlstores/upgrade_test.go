@@ -113,7 +113,9 @@ func TestStoreOfTheReleaseOpensWhole(t *testing.T) {
 				app.Step{Verb: app.Move, Folder: f[6], Other: f[4]}, app.Step{Verb: app.Destroy, Folder: f[5]}))
 			must(t, s, app.Request{Task: app.Offboard, User: e.users[5]})
 		}
-		same(t, e.survey(t, upgraded), e.survey(t, twin))
+		// The release keeps no index of destroyed objects.
+		isNew := func(line string) bool { return strings.HasPrefix(line, `"list:files" "9:folder/{},9:destroyed,`) }
+		same(t, slices.DeleteFunc(e.survey(t, upgraded), isNew), e.survey(t, twin))
 	})
 }
 
@@ -256,6 +258,9 @@ func TestCommandsThatShowNeverUpgrade(t *testing.T) {
 			{[]string{"roles", "aud"}, "contested"},
 			{[]string{"show", top}, "edits = 2"},
 			{[]string{"explain", `"vic" can read ` + top}, "viewer"},
+			{[]string{"who", "read " + top}, "vic"},
+			{[]string{"export"}, e.folders[0]},
+			{[]string{"purge", "--dry-run"}, ""},
 			{[]string{"offboard", "vic", "--dry-run"}, "viewer"},
 			{[]string{"prune", "--user", "vic", "--dry-run"}, ""},
 			{[]string{"reindex", "--dry-run"}, ""},
