@@ -28,7 +28,8 @@ const (
 )
 
 // BenchmarkPage times the first page of open tickets, with and without their count. The unguarded page is the same
-// SELECT with no condition on who asks, sent straight to the database. The users take turns.
+// SELECT with no condition on who asks, sent straight to the database. The two known pages are an agent's
+// and a customer's SELECT alone, as if the rules' answer were free. The users take turns.
 func BenchmarkPage(b *testing.B) {
 	if *size < 3*batch || *size%batch != 0 {
 		b.Fatal("-tickets must be a multiple of 1,000, from 3,000 up")
@@ -50,10 +51,12 @@ func benchmarkPage(b *testing.B, source string) {
 	seed(b, db, client)
 	for _, variant := range []struct{ name, query string }{{"rows", "/"}, {"counted", "/?count"}} {
 		r := httptest.NewRequestWithContext(b.Context(), http.MethodGet, variant.query, nil)
-		unguarded := func(int) (page, error) {
-			s, _ := parseSearch(r.URL.Query())
-			s.conditions = []string{"true"}
-			return s.run(b.Context(), db)
+		unguarded := func(condition string) func(int) (page, error) {
+			return func(int) (page, error) {
+				s, _ := parseSearch(r.URL.Query())
+				s.conditions = []string{condition}
+				return s.run(b.Context(), db)
+			}
 		}
 		guarded := func(kind string, users int) func(int) (page, error) {
 			return func(i int) (p page, err error) {
@@ -61,7 +64,14 @@ func benchmarkPage(b *testing.B, source string) {
 				return p, err
 			}
 		}
-		b.Run(variant.name+"/unguarded", timePages(pageSize, unguarded))
+		own, err := guarded("customer", 1)(0)
+		if err != nil || len(own.Tickets) != 3 {
+			b.Fatalf("a customer has %v (%v), want three tickets", own.Tickets, err)
+		}
+		ownIDs := fmt.Sprintf("id IN (%s, %s, %s)", own.Tickets[0].ID, own.Tickets[1].ID, own.Tickets[2].ID)
+		b.Run(variant.name+"/unguarded", timePages(pageSize, unguarded("true")))
+		b.Run(variant.name+"/known-queues", timePages(pageSize, unguarded("queue IN (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)")))
+		b.Run(variant.name+"/known-ids", timePages(3, unguarded(ownIDs)))
 		b.Run(variant.name+"/agent", timePages(pageSize, guarded("agent", agents)))
 		b.Run(variant.name+"/customer", timePages(3, guarded("customer", customers())))
 	}
