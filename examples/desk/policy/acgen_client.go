@@ -9,6 +9,7 @@ import (
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/trusted"
 	"github.com/acgregate/acgen/runtime/typed"
 )
 
@@ -45,6 +46,15 @@ func (c *Client) View(ctx context.Context, user string, fn func(*Tx) error) erro
 func (c *Client) ViewWith(ctx context.Context, user string, with Context, fn func(*Tx) error) error {
 	return c.Client.View(ctx, user, with, func(tx *runtime.Tx[Context]) error {
 		return fn(&Tx{tx})
+	})
+}
+
+// TrustedWho returns who may make the request that try makes, which must be the same for every user.
+// It writes nothing. No rule guards the answer, so check that whoever gets it may know it.
+func (c *Client) TrustedWho(ctx context.Context, with Context, try func(*Tx) error) (trusted.Audience, error) {
+	names := &trusted.Names{}
+	return trusted.Who(ctx, c.Client, with, names, func(tx *runtime.Tx[Context]) error {
+		return try(&Tx{tx})
 	})
 }
 
