@@ -66,11 +66,12 @@ func (c *Cache) Slot(object crdt.Object) *Slot {
 		}
 	}
 	s := &Slot{Object: object}
-	if first != nil {
+	switch {
+	case first != nil:
 		s.next, first.next = first.next, s
-	} else if c.slots != nil {
+	case c.slots != nil:
 		c.slots[object.Key] = s
-	} else {
+	default:
 		c.slots = map[string]*Slot{object.Key: s}
 	}
 	return s
