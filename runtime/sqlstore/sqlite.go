@@ -111,10 +111,10 @@ func (e *sqlite) lock(ctx context.Context, t *tx, keepTurn bool) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	if pass := func(context.Context) error { <-e.turn; return nil }; keepTurn {
-		t.undo = slices.Insert(t.undo, 0, pass)
+	if keepTurn {
+		t.undo = slices.Insert(t.undo, 0, func(context.Context) error { <-e.turn; return nil })
 	} else {
-		defer func() { _ = pass(ctx) }()
+		defer func() { <-e.turn }()
 	}
 	return whileBusy(ctx, func() error { return t.exec(calm, `BEGIN IMMEDIATE`) })
 }

@@ -40,8 +40,8 @@ func (c conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, er
 }
 
 func (c conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (result driver.Result, err error) {
-	err = c.gate(ctx, query, func(real *sql.Conn) (err error) {
-		result, err = real.ExecContext(ctx, query, plain(args)...)
+	err = c.gate(ctx, query, func(inner *sql.Conn) (err error) {
+		result, err = inner.ExecContext(ctx, query, plain(args)...)
 		return err
 	})
 	return result, err
@@ -50,8 +50,8 @@ func (c conn) ExecContext(ctx context.Context, query string, args []driver.Named
 // QueryContext reads all the rows, so that the gate sees a late error and the connection is free again.
 func (c conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
 	var held rows
-	return &held, c.gate(ctx, query, func(real *sql.Conn) error {
-		found, err := real.QueryContext(ctx, query, plain(args)...)
+	return &held, c.gate(ctx, query, func(inner *sql.Conn) error {
+		found, err := inner.QueryContext(ctx, query, plain(args)...)
 		if err != nil {
 			return err
 		}
