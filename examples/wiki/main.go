@@ -20,6 +20,7 @@ import (
 	_ "github.com/jackc/pgx/v5/stdlib"
 	_ "modernc.org/sqlite"
 
+	"github.com/acgregate/acgen/bulk"
 	"github.com/acgregate/acgen/examples/wiki/policy"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidote"
@@ -60,11 +61,21 @@ func run(ctx context.Context, c config, now func() time.Time, listening func(url
 			return err
 		}
 	}
+	erase := func(ctx context.Context) {
+		_, err := bulk.Purge(ctx, client.Client, bulk.PurgeOptions{})
+		if err == nil && c.antidote == "" && c.postgres == "" {
+			err = vacuum(ctx, c.sqlite)
+		}
+		if err != nil {
+			log.Print("erasing is left for the next time: ", strconv.Quote(err.Error()))
+		}
+	}
+	erase(ctx)
 	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(c.port)))
 	if err != nil {
 		return err
 	}
-	server := &http.Server{Handler: (&wiki{client, now}).handler(), ReadTimeout: requestTimeout}
+	server := &http.Server{Handler: (&wiki{client, now, erase}).handler(), ReadTimeout: requestTimeout}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	listening("http://" + listener.Addr().String())
@@ -74,6 +85,16 @@ func run(ctx context.Context, c config, now func() time.Time, listening func(url
 	case <-ctx.Done():
 		return server.Shutdown(context.WithoutCancel(ctx))
 	}
+}
+
+// vacuum drops the bytes of erased rows, which SQLite would otherwise keep in its file and its log.
+func vacuum(ctx context.Context, file string) error {
+	db, err := sql.Open("sqlite", file)
+	if err != nil {
+		return err
+	}
+	_, err = db.ExecContext(ctx, `PRAGMA busy_timeout = 5000; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)`)
+	return errors.Join(err, db.Close())
 }
 
 func open(ctx context.Context, c config) (store runtime.Store, closeStore func() error, err error) {

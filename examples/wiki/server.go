@@ -15,6 +15,7 @@ import (
 
 	"github.com/acgregate/acgen/examples/wiki/policy"
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 const requestTimeout = 10 * time.Second
@@ -27,6 +28,8 @@ var pages = template.Must(template.New("").Parse(pagesText))
 type wiki struct {
 	client *policy.Client
 	now    func() time.Time
+	// erase removes from the store what destroyed objects have left behind.
+	erase func(context.Context)
 }
 
 func (s *wiki) handler() http.Handler {
@@ -35,6 +38,7 @@ func (s *wiki) handler() http.Handler {
 	mux.Handle("GET /team/{team}", s.show("team"))
 	mux.Handle("GET /w/{workspace}", s.show("workspace"))
 	mux.Handle("GET /w/{workspace}/{page}", s.show("page"))
+	mux.Handle("GET /w/{workspace}/{page}/readers", s.show("readers"))
 	mux.HandleFunc("POST /do/{action}", s.do)
 	mux.HandleFunc("POST /login", placeholderLogin)
 	return http.NewCrossOriginProtection().Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -76,11 +80,18 @@ func (s *wiki) show(name string) http.HandlerFunc {
 			query.Set(id, r.PathValue(id))
 		}
 		var html bytes.Buffer
+		var readers trusted.Audience
+		var err error
 		now := s.now()
-		err := s.client.ViewWith(r.Context(), placeholderUser(r), policy.Context{Now: now.Unix(), Link: query.Get("link")}, func(tx *policy.Tx) error {
-			html.Reset()
-			return pages.ExecuteTemplate(&html, name, view{request{tx, query, now}})
-		})
+		if name == "readers" {
+			readers, err = s.readers(r, request{Values: query, now: now})
+		}
+		if err == nil {
+			err = s.client.ViewWith(r.Context(), placeholderUser(r), policy.Context{Now: now.Unix(), Link: query.Get("link")}, func(tx *policy.Tx) error {
+				html.Reset()
+				return pages.ExecuteTemplate(&html, name, view{request: request{tx, query, now}, Readers: readers})
+			})
+		}
 		if err != nil {
 			fail(w, err)
 			return
@@ -88,6 +99,16 @@ func (s *wiki) show(name string) http.HandlerFunc {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
 		_, _ = html.WriteTo(w)
 	}
+}
+
+// readers returns who can read a page without a link. No rule guards TrustedWho, so the action audit is asked for first.
+func (s *wiki) readers(r *http.Request, about request) (trusted.Audience, error) {
+	page := func(tx *policy.Tx) policy.PageRef { about.tx = tx; return about.page() }
+	with := policy.Context{Now: about.now.Unix()}
+	if err := s.client.ViewWith(r.Context(), placeholderUser(r), with, func(tx *policy.Tx) error { return page(tx).RequireAudit() }); err != nil {
+		return trusted.Audience{}, err
+	}
+	return s.client.TrustedWho(r.Context(), with, func(tx *policy.Tx) error { _, err := page(tx).Body().Read(); return err })
 }
 
 // do carries out what a form asks for.
@@ -107,6 +128,9 @@ func (s *wiki) do(w http.ResponseWriter, r *http.Request) {
 		// The policy has just allowed the ban, which already shuts the user out. This clears the roles away.
 		err = s.client.TrustedRevokeAll(r.Context(), r.Form.Get("user"))
 	}
+	if err == nil && (name == "destroy" || name == "delete-page") {
+		s.erase(context.WithoutCancel(r.Context()))
+	}
 	if err != nil {
 		fail(w, err)
 		return
@@ -116,10 +140,14 @@ func (s *wiki) do(w http.ResponseWriter, r *http.Request) {
 
 func fail(w http.ResponseWriter, err error) {
 	switch {
+	case errors.Is(err, errLine):
+		http.Error(w, "A name or title needs 1 to "+strconv.Itoa(longestLine)+" characters.", http.StatusBadRequest)
+	case errors.Is(err, runtime.ErrLimit):
+		http.Error(w, "Teams or pages are nested too deeply here.", http.StatusUnprocessableEntity)
 	case errors.Is(err, runtime.ErrNotFound):
 		http.Error(w, "There is no such thing here.", http.StatusNotFound)
 	case errors.Is(err, runtime.ErrMalformed):
-		http.Error(w, "That cannot be done: a name is empty, or a page would lie beneath itself.", http.StatusBadRequest)
+		http.Error(w, "That cannot be done: nothing was chosen, or a page would lie beneath itself.", http.StatusBadRequest)
 	case errors.Is(err, runtime.ErrDenied):
 		http.Error(w, "You may not do that.", http.StatusForbidden)
 	default:

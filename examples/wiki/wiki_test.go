@@ -111,6 +111,20 @@ func (s *site) offers(user, address string, want ...string) {
 	}
 }
 
+// lists checks the items of the list that has this id.
+func (s *site) lists(user, address, id string, want ...string) {
+	s.Helper()
+	_, list, found := strings.Cut(s.get(http.StatusOK, user, address), `<ul id="`+id+`">`)
+	list, _, _ = strings.Cut(list, "</ul>")
+	var got []string
+	for _, item := range regexp.MustCompile(`>([^<]+)<`).FindAllStringSubmatch(list, -1) {
+		got = append(got, item[1])
+	}
+	if !found || !slices.Equal(got, want) {
+		s.Errorf("%s shows %s the %s %q, want %q", address, user, id, got, want)
+	}
+}
+
 func TestOnSQLite(t *testing.T) { tour(t, config{sqlite: filepath.Join(t.TempDir(), "wiki.db")}) }
 
 func TestOnAntidote(t *testing.T) { tour(t, config{antidote: storetest.Addrs(t, 1)[0]}) }
@@ -150,16 +164,18 @@ func tour(t *testing.T, c config) {
 	s.shows(false, dana, child, hostile)
 	s.shows(false, eve, "/", "Plans")
 	s.shows(true, dana, workspace, mia)
-	s.shows(true, dana, workspace, `margin-left: 1rem"><a href="`+child)
+	s.lists(dana, workspace, "children", "Top")
+	s.lists(dana, top, "children", "Child")
 	s.get(http.StatusForbidden, eve, workspace)
 	s.get(http.StatusForbidden, eve, child)
 
 	s.offers("", "/")
+	s.lists(olga, child+"/readers", "readers", dana, mia, olga, "root")
 	s.offers("root", "/", "create-team", "create-workspace", "offboard")
-	s.offers(olga, workspace, "create-page", "destroy", "invite", "invite-team", "remove", "remove-team")
-	s.offers(mia, workspace, "create-page")
+	s.offers(olga, workspace, "appoint", "create-page", "destroy", "invite", "invite-team", "remove", "remove-team", "revoke-link")
+	s.offers(mia, workspace, "create-page", "remove")
 	s.offers(mia, child, "create-page", "edit")
-	s.offers(dana, child, "create-page", "edit", "move")
+	s.offers(dana, child, "create-page", "delete-page", "edit", "move")
 	s.offers("", link)
 	destroy := s.forms(olga, workspace)["destroy"]
 	s.send(http.StatusForbidden, mia, http.MethodPost, destroy, nil)
@@ -169,7 +185,7 @@ func tour(t *testing.T, c config) {
 
 	s.send(http.StatusBadRequest, olga, http.MethodPost, s.forms(olga, top)["move"], url.Values{"parent": {path.Base(child)}})
 	s.submit(dana, child, "move", "parent", "")
-	s.shows(true, dana, workspace, `margin-left: 0rem"><a href="`+child)
+	s.lists(dana, workspace, "children", "Child", "Top")
 
 	s.shows(true, "", link, "Secret")
 	s.get(http.StatusForbidden, "", top+strings.TrimPrefix(link, child))

@@ -29,7 +29,7 @@ var mayImport = map[string][]string{
 
 	"generated": application,
 	"golden":    application,
-	"examples":  slices.Concat(application, []string{"generated"}),
+	"examples":  slices.Concat(application, []string{"generated", "bulk"}),
 
 	"internal/testkit": slices.Concat(backEnd, []string{"analysis", "runtime"}),
 	"test":             nil,

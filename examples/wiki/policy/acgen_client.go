@@ -258,6 +258,9 @@ func (r TeamRef) Destroy() error {
 	return typed.Destroy(r.ref)
 }
 
+// TeamActionBelong has ListTeam give the objects that the user may belong.
+const TeamActionBelong runtime.Action = "belong"
+
 // TeamRole is a role on one Team. Its number is not stored, and can change.
 type TeamRole int
 
@@ -328,6 +331,20 @@ func (r TeamRef) Inspect(user string) (typed.Roles[TeamRole], error) {
 // Holders returns who has roles on this very object, leaving out those whom the user may not inspect.
 func (r TeamRef) Holders() ([]typed.Holder[TeamRole], error) {
 	return typed.Holders(r.ref, TeamRoleLead, TeamRoleMember)
+}
+
+// MayBelong reports whether the user may belong this Team. A refusal dooms nothing.
+//
+// To have the team among one's own.
+func (r TeamRef) MayBelong() (bool, error) {
+	return typed.May(r.ref, "belong")
+}
+
+// RequireBelong returns nil if the user may belong this Team. A refusal dooms the transaction.
+//
+// To have the team among one's own.
+func (r TeamRef) RequireBelong() error {
+	return typed.Require(r.ref, "belong")
 }
 
 // CreateTeamWithID makes a new Team with the application's own last id. One that was ever used gives runtime.ErrExists.
@@ -583,6 +600,9 @@ func (r PageRef) Destroy() error {
 	return typed.Destroy(r.ref)
 }
 
+// PageActionAudit has ListPage give the objects that the user may audit.
+const PageActionAudit runtime.Action = "audit"
+
 // PageRole is a role on one Page. Its number is not stored, and can change.
 type PageRole int
 
@@ -650,6 +670,20 @@ func (r PageRef) Holders() ([]typed.Holder[PageRole], error) {
 	return typed.Holders(r.ref, PageRoleAuthor)
 }
 
+// MayAudit reports whether the user may audit this Page. A refusal dooms nothing.
+//
+// To be told everyone who can read the page, through any team.
+func (r PageRef) MayAudit() (bool, error) {
+	return typed.May(r.ref, "audit")
+}
+
+// RequireAudit returns nil if the user may audit this Page. A refusal dooms the transaction.
+//
+// To be told everyone who can read the page, through any team.
+func (r PageRef) RequireAudit() error {
+	return typed.Require(r.ref, "audit")
+}
+
 // CreatePageWithID makes a new Page with the application's own last id. One that was ever used gives runtime.ErrExists.
 // The id is trusted, like the user's name: pass a row's key or a UUID, never something that a user typed.
 func (tx *Tx) CreatePageWithID(workspaceID WorkspaceID, pageID PageID) (PageRef, error) {
@@ -691,6 +725,11 @@ func (r LinkRef) Until() typed.MVRegister[int64] {
 	return typed.MVRegister[int64](r.ref.Entry("until", crdt.MVRegister))
 }
 
+// Sharer refers to the mvregister sharer.
+func (r LinkRef) Sharer() typed.MVRegister[string] {
+	return typed.MVRegister[string](r.ref.Entry("sharer", crdt.MVRegister))
+}
+
 // Read returns what the user may see. It is refused if the rules could show nothing.
 func (r LinkRef) Read() (LinkData, error) {
 	return typed.Read(r.ref, decodeLink)
@@ -708,14 +747,16 @@ func (r LinkRef) Locate() runtime.Location {
 
 // LinkData is what a user may see of one Link.
 type LinkData struct {
-	Page  typed.Shown[[]string]
-	Until typed.Shown[[]int64]
+	Page   typed.Shown[[]string]
+	Until  typed.Shown[[]int64]
+	Sharer typed.Shown[[]string]
 }
 
 func decodeLink(d *typed.Decoder, v *crdt.Value) LinkData {
 	return LinkData{
-		Page:  typed.Field(d, v, "page", crdt.MVRegister, typed.Values[string]),
-		Until: typed.Field(d, v, "until", crdt.MVRegister, typed.Values[int64]),
+		Page:   typed.Field(d, v, "page", crdt.MVRegister, typed.Values[string]),
+		Until:  typed.Field(d, v, "until", crdt.MVRegister, typed.Values[int64]),
+		Sharer: typed.Field(d, v, "sharer", crdt.MVRegister, typed.Values[string]),
 	}
 }
 

@@ -91,13 +91,17 @@ var routes = []route.Route{
 	{To: "read Team", Type: "Team", From: "Site has admin"},
 	{To: "read Team", Type: "Team"},
 	{To: "read Team", Type: "Team", From: "Team.includes", Via: []route.Link{{Kind: route.ID, Index: 0}}},
+	{To: "belong Team", Type: "Team", From: "Site has admin"},
+	{To: "belong Team", Type: "Team", From: "Team.includes", Via: []route.Link{{Kind: route.ID, Index: 0}}},
 	{To: "read Workspace", Type: "Workspace", From: "Site has admin"},
 	{To: "read Workspace", Type: "Workspace", From: "Workspace.includes", Via: []route.Link{{Kind: route.ID, Index: 0}}},
 	{To: "read Page", Type: "Page", From: "Site has admin"},
 	{To: "read Page", Type: "Page", From: "Workspace.includes", Via: []route.Link{{Kind: route.ID, Index: 0}}},
 	{To: "read Page", Type: "Page", From: "Page.linked", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
-	{To: "read Link", Type: "Link", From: "Site has admin"},
+	{To: "audit Page", Type: "Page", From: "Site has admin"},
 	{To: "Workspace has owner", Type: "Workspace", Role: "owner"},
+	{To: "audit Page", Type: "Page", From: "Workspace has owner", Via: []route.Link{{Kind: route.ID, Index: 0}}},
+	{To: "read Link", Type: "Link", From: "Site has admin"},
 	{To: "read Link", Type: "Link", From: "Workspace has owner", Via: []route.Link{{Kind: route.ID, Index: 0}}},
 	{To: "Team.includes", Type: "Team", Role: "lead"},
 	{To: "Team.includes", Type: "Team", Role: "member"},
@@ -105,7 +109,8 @@ var routes = []route.Route{
 	{To: "Workspace.includes", Type: "Workspace", Role: "owner"},
 	{To: "Workspace.includes", Type: "Workspace", Role: "member"},
 	{To: "Workspace.includes", Type: "Workspace", From: "Team.includes", Via: []route.Link{{Kind: route.Field, Text: "teams"}}},
-	{To: "Page.linked", Type: "Page"},
+	{To: "Page.linked", Type: "Page", From: "Page.current", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
+	{To: "Page.current", Type: "Page"},
 }
 
 // request is who asks, and the object in which a condition is being evaluated.
@@ -258,14 +263,18 @@ var teamDefinition = runtime.Define(runtime.Declaration{
 	Roles:   []string{"lead", "member"},
 	Created: true,
 	Creator: []string{"lead"},
+	Actions: []string{"belong"},
 })
 
 var (
-	ruleTeamAllowCreate      = citeRule("Team", 0, `allow create if user != "visitor"`)
-	ruleTeamAllowReadName    = citeRule("Team", 1, `allow read name if user != "visitor"`)
-	ruleTeamAllowReadInspect = citeRule("Team", 2, "allow read, inspect if includes")
-	ruleTeamAllowUpdate      = citeRule("Team", 3, "allow update if lead")
-	ruleTeamAllowGrantRevoke = citeRule("Team", 4, "allow grant, revoke member if lead")
+	ruleTeamAllowCreate         = citeRule("Team", 0, `allow create if user != "visitor"`)
+	ruleTeamAllowReadName       = citeRule("Team", 1, `allow read name if user != "visitor"`)
+	ruleTeamAllowReadInspect    = citeRule("Team", 2, "allow read, inspect, belong if includes")
+	ruleTeamAllowAssignName     = citeRule("Team", 3, "allow assign name if lead")
+	ruleTeamAllowAddSubteams    = citeRule("Team", 4, "allow add subteams if lead and Team(value).includes")
+	ruleTeamAllowRemoveSubteams = citeRule("Team", 5, "allow remove subteams if lead")
+	ruleTeamAllowGrantRevoke    = citeRule("Team", 6, "allow grant, revoke member if lead")
+	ruleTeamAllowRevokeMember   = citeRule("Team", 7, "allow revoke member only user if member")
 )
 
 // teamRules is a request whose self is one Team.
@@ -290,17 +299,22 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Assign:
 		switch e.Target {
 		case "name":
-			return r.byAllowUpdate()
+			return r.assignName()
 		}
-	case runtime.Add, runtime.Remove:
+	case runtime.Add:
 		switch e.Target {
 		case "subteams":
-			return r.byAllowUpdate()
+			return r.addSubteams(e.Value)
+		}
+	case runtime.Remove:
+		switch e.Target {
+		case "subteams":
+			return r.removeSubteams()
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "", "name", "subteams":
-			return r.byAllowUpdate()
+			return r.byAllowAll()
 		}
 	case runtime.Grant:
 		switch e.Target {
@@ -314,7 +328,7 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		case "lead":
 			return r.byAllowAll()
 		case "member":
-			return r.revokeMember()
+			return r.revokeMember(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -331,26 +345,27 @@ func (r teamRules) decide(e *runtime.Effect) runtime.Decision {
 		case "":
 			return r.byAllowAll()
 		}
+	case runtime.Perform:
+		switch e.Target {
+		case "belong":
+			return r.byAllowReadInspect()
+		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// byAllowUpdate decides the actions that come down to this:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow update if lead
-func (r teamRules) byAllowUpdate() runtime.Decision {
+func (r teamRules) byAllowAll() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
-	}
-	if r.lead() == runtime.True {
-		return runtime.Allow(ruleTeamAllowUpdate)
 	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleTeamAllowUpdate)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // readName decides who may read Team.name:
@@ -358,7 +373,7 @@ func (r teamRules) byAllowUpdate() runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 //	allow read name if user != "visitor"
-//	allow read, inspect if includes
+//	allow read, inspect, belong if includes
 func (r teamRules) readName() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
@@ -375,11 +390,29 @@ func (r teamRules) readName() runtime.Decision {
 	return runtime.Refuse(ruleTeamAllowReadName)
 }
 
+// assignName decides who may assign Team.name:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow assign name if lead
+func (r teamRules) assignName() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.lead() == runtime.True {
+		return runtime.Allow(ruleTeamAllowAssignName)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleTeamAllowAssignName)
+}
+
 // byAllowReadInspect decides the actions that come down to this:
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow read, inspect if includes
+//	allow read, inspect, belong if includes
 func (r teamRules) byAllowReadInspect() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
@@ -393,6 +426,43 @@ func (r teamRules) byAllowReadInspect() runtime.Decision {
 	return runtime.Refuse(ruleTeamAllowReadInspect)
 }
 
+// addSubteams decides who may add to Team.subteams:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow add subteams if lead and Team(value).includes
+func (r teamRules) addSubteams(value string) runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.lead() == runtime.True &&
+		requestHop(r.request).atTeam(runtime.TextOf(value)).includes() == runtime.True {
+		return runtime.Allow(ruleTeamAllowAddSubteams)
+	}
+	return runtime.Refuse(ruleTeamAllowAddSubteams)
+}
+
+// removeSubteams decides who may remove from Team.subteams:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow remove subteams if lead
+func (r teamRules) removeSubteams() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.lead() == runtime.True {
+		return runtime.Allow(ruleTeamAllowRemoveSubteams)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleTeamAllowRemoveSubteams)
+}
+
 // grantLead decides who may grant Team.lead:
 //
 //	deny all if Site.departed
@@ -404,20 +474,6 @@ func (r teamRules) grantLead(subject string) runtime.Decision {
 	}
 	if subject == "visitor" {
 		return runtime.Deny(ruleDenyGrant)
-	}
-	if requestHop(r.request).atSite().admin() == runtime.True {
-		return runtime.Allow(ruleAllowAll)
-	}
-	return runtime.Refuse(ruleAllowAll)
-}
-
-// byAllowAll decides the actions that come down to this:
-//
-//	deny all if Site.departed
-//	allow all if Site.admin
-func (r teamRules) byAllowAll() runtime.Decision {
-	if requestHop(r.request).atSite().departed() != runtime.False {
-		return runtime.Deny(ruleDenyAll)
 	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
@@ -452,9 +508,14 @@ func (r teamRules) grantMember(subject string) runtime.Decision {
 //	deny all if Site.departed
 //	allow all if Site.admin
 //	allow grant, revoke member if lead
-func (r teamRules) revokeMember() runtime.Decision {
+//	allow revoke member only user if member
+func (r teamRules) revokeMember(subject string) runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
+	}
+	if subject == r.user &&
+		r.member() == runtime.True {
+		return runtime.Allow(ruleTeamAllowRevokeMember)
 	}
 	if r.lead() == runtime.True {
 		return runtime.Allow(ruleTeamAllowGrantRevoke)
@@ -462,7 +523,7 @@ func (r teamRules) revokeMember() runtime.Decision {
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleTeamAllowGrantRevoke)
+	return runtime.Refuse(ruleTeamAllowRevokeMember)
 }
 
 // create decides who may create Team:
@@ -521,10 +582,15 @@ var workspaceDefinition = runtime.Define(runtime.Declaration{
 })
 
 var (
-	ruleWorkspaceAllowCreate        = citeRule("Workspace", 0, `allow create if user != "visitor"`)
-	ruleWorkspaceAllowReadInspect   = citeRule("Workspace", 1, "allow read, inspect if includes")
-	ruleWorkspaceAllowUpdateDestroy = citeRule("Workspace", 2, "allow update, destroy if owner")
-	ruleWorkspaceAllowGrantRevoke   = citeRule("Workspace", 3, "allow grant, revoke member if owner")
+	ruleWorkspaceAllowCreate         = citeRule("Workspace", 0, `allow create if user != "visitor"`)
+	ruleWorkspaceAllowReadInspect    = citeRule("Workspace", 1, "allow read, inspect if includes")
+	ruleWorkspaceAllowAssignName     = citeRule("Workspace", 2, "allow assign name if owner")
+	ruleWorkspaceAllowAddTeams       = citeRule("Workspace", 3, "allow add teams if owner and Team(value).includes")
+	ruleWorkspaceAllowRemoveTeams    = citeRule("Workspace", 4, "allow remove teams if owner")
+	ruleWorkspaceAllowDestroyGrant   = citeRule("Workspace", 5, "allow destroy, grant if owner")
+	ruleWorkspaceAllowRevokeMember   = citeRule("Workspace", 6, "allow revoke member if owner")
+	ruleWorkspaceAllowRevokeMember_2 = citeRule("Workspace", 7, "allow revoke member only user if member")
+	ruleWorkspaceAllowRevokeOwner    = citeRule("Workspace", 8, "allow revoke owner if owner and subject != user")
 )
 
 // workspaceRules is a request whose self is one Workspace.
@@ -547,31 +613,34 @@ func (r workspaceRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Assign:
 		switch e.Target {
 		case "name":
-			return r.byAllowUpdateDestroy()
+			return r.assignName()
 		}
-	case runtime.Add, runtime.Remove:
+	case runtime.Add:
 		switch e.Target {
 		case "teams":
-			return r.byAllowUpdateDestroy()
+			return r.addTeams(e.Value)
+		}
+	case runtime.Remove:
+		switch e.Target {
+		case "teams":
+			return r.removeTeams()
 		}
 	case runtime.Delete:
 		switch e.Target {
 		case "", "name", "teams":
-			return r.byAllowUpdateDestroy()
+			return r.byAllowAll()
 		}
 	case runtime.Grant:
 		switch e.Target {
-		case "owner":
-			return r.grantOwner(e.Value)
-		case "member":
-			return r.grantMember(e.Value)
+		case "owner", "member":
+			return r.byAllowDestroyGrant(e.Value)
 		}
 	case runtime.Revoke:
 		switch e.Target {
 		case "owner":
-			return r.revokeOwner()
+			return r.revokeOwner(e.Value)
 		case "member":
-			return r.revokeMember()
+			return r.revokeMember(e.Value)
 		}
 	case runtime.Inspect:
 		switch e.Target {
@@ -586,28 +655,24 @@ func (r workspaceRules) decide(e *runtime.Effect) runtime.Decision {
 	case runtime.Destroy:
 		switch e.Target {
 		case "":
-			return r.byAllowUpdateDestroy()
+			return r.destroy()
 		}
 	}
 	return runtime.Refuse(nil)
 }
 
-// byAllowUpdateDestroy decides the actions that come down to this:
+// byAllowAll decides the actions that come down to this:
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow update, destroy if owner
-func (r workspaceRules) byAllowUpdateDestroy() runtime.Decision {
+func (r workspaceRules) byAllowAll() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(ruleWorkspaceAllowUpdateDestroy)
 	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleWorkspaceAllowUpdateDestroy)
+	return runtime.Refuse(ruleAllowAll)
 }
 
 // byAllowReadInspect decides the actions that come down to this:
@@ -628,76 +693,123 @@ func (r workspaceRules) byAllowReadInspect() runtime.Decision {
 	return runtime.Refuse(ruleWorkspaceAllowReadInspect)
 }
 
-// grantOwner decides who may grant Workspace.owner:
+// assignName decides who may assign Workspace.name:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow assign name if owner
+func (r workspaceRules) assignName() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.owner() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowAssignName)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleWorkspaceAllowAssignName)
+}
+
+// addTeams decides who may add to Workspace.teams:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow add teams if owner and Team(value).includes
+func (r workspaceRules) addTeams(value string) runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.owner() == runtime.True &&
+		requestHop(r.request).atTeam(runtime.TextOf(value)).includes() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowAddTeams)
+	}
+	return runtime.Refuse(ruleWorkspaceAllowAddTeams)
+}
+
+// removeTeams decides who may remove from Workspace.teams:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow remove teams if owner
+func (r workspaceRules) removeTeams() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.owner() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowRemoveTeams)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleWorkspaceAllowRemoveTeams)
+}
+
+// byAllowDestroyGrant decides the actions that come down to this:
 //
 //	deny all if Site.departed
 //	deny grant if subject == "visitor"
 //	allow all if Site.admin
-func (r workspaceRules) grantOwner(subject string) runtime.Decision {
+//	allow destroy, grant if owner
+func (r workspaceRules) byAllowDestroyGrant(subject string) runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
 	if subject == "visitor" {
 		return runtime.Deny(ruleDenyGrant)
 	}
+	if r.owner() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowDestroyGrant)
+	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleAllowAll)
+	return runtime.Refuse(ruleWorkspaceAllowDestroyGrant)
 }
 
 // revokeOwner decides who may revoke Workspace.owner:
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-func (r workspaceRules) revokeOwner() runtime.Decision {
+//	allow revoke owner if owner and subject != user
+func (r workspaceRules) revokeOwner(subject string) runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
+	}
+	if subject != r.user &&
+		r.owner() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowRevokeOwner)
 	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleAllowAll)
-}
-
-// grantMember decides who may grant Workspace.member:
-//
-//	deny all if Site.departed
-//	deny grant if subject == "visitor"
-//	allow all if Site.admin
-//	allow grant, revoke member if owner
-func (r workspaceRules) grantMember(subject string) runtime.Decision {
-	if requestHop(r.request).atSite().departed() != runtime.False {
-		return runtime.Deny(ruleDenyAll)
-	}
-	if subject == "visitor" {
-		return runtime.Deny(ruleDenyGrant)
-	}
-	if r.owner() == runtime.True {
-		return runtime.Allow(ruleWorkspaceAllowGrantRevoke)
-	}
-	if requestHop(r.request).atSite().admin() == runtime.True {
-		return runtime.Allow(ruleAllowAll)
-	}
-	return runtime.Refuse(ruleWorkspaceAllowGrantRevoke)
+	return runtime.Refuse(ruleWorkspaceAllowRevokeOwner)
 }
 
 // revokeMember decides who may revoke Workspace.member:
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow grant, revoke member if owner
-func (r workspaceRules) revokeMember() runtime.Decision {
+//	allow revoke member if owner
+//	allow revoke member only user if member
+func (r workspaceRules) revokeMember(subject string) runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
+	if subject == r.user &&
+		r.member() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowRevokeMember_2)
+	}
 	if r.owner() == runtime.True {
-		return runtime.Allow(ruleWorkspaceAllowGrantRevoke)
+		return runtime.Allow(ruleWorkspaceAllowRevokeMember)
 	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	return runtime.Refuse(ruleWorkspaceAllowGrantRevoke)
+	return runtime.Refuse(ruleWorkspaceAllowRevokeMember_2)
 }
 
 // create decides who may create Workspace:
@@ -716,6 +828,24 @@ func (r workspaceRules) create() runtime.Decision {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleWorkspaceAllowCreate)
+}
+
+// destroy decides who may destroy Workspace:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow destroy, grant if owner
+func (r workspaceRules) destroy() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.owner() == runtime.True {
+		return runtime.Allow(ruleWorkspaceAllowDestroyGrant)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleWorkspaceAllowDestroyGrant)
 }
 
 func (r workspaceRules) workspaceID() runtime.Text { return r.self.ID(0) }
@@ -766,6 +896,7 @@ var pageDefinition = runtime.Define(runtime.Declaration{
 	Within: []runtime.Container{
 		{Definition: workspaceDefinition, IDs: []route.Link{{Kind: route.ID, Index: 0}}},
 	},
+	Actions: []string{"audit"},
 	Parents: []runtime.Parent{{
 		Registers: []string{"parent"},
 		IDs: func(self *runtime.Layer) []runtime.Text {
@@ -782,8 +913,10 @@ var pageDefinition = runtime.Define(runtime.Declaration{
 var (
 	rulePageAllowCreateRead   = citeRule("Page", 0, "allow create, read if Workspace.includes")
 	rulePageAllowAssignTitle  = citeRule("Page", 1, "allow assign title, body if Workspace.includes")
-	rulePageAllowAssignParent = citeRule("Page", 2, "allow assign parent if Workspace.includes and (author or Workspace.owner)")
-	rulePageAllowReadTitle    = citeRule("Page", 3, "allow read title, body if linked")
+	rulePageAllowAssignParent = citeRule("Page", 2, "allow assign parent if manages")
+	rulePageAllowDestroy      = citeRule("Page", 3, "allow destroy if manages")
+	rulePageAllowAudit        = citeRule("Page", 4, "allow audit if Workspace.owner")
+	rulePageAllowReadTitle    = citeRule("Page", 5, "allow read title, body if linked")
 )
 
 // pageRules is a request whose self is one Page.
@@ -827,7 +960,7 @@ func (r pageRules) decide(e *runtime.Effect) runtime.Decision {
 		case "author":
 			return r.byAllowAll()
 		}
-	case runtime.Inspect, runtime.Destroy:
+	case runtime.Inspect:
 		switch e.Target {
 		case "":
 			return r.byAllowAll()
@@ -836,6 +969,16 @@ func (r pageRules) decide(e *runtime.Effect) runtime.Decision {
 		switch e.Target {
 		case "":
 			return r.byAllowCreateRead()
+		}
+	case runtime.Destroy:
+		switch e.Target {
+		case "":
+			return r.destroy()
+		}
+	case runtime.Perform:
+		switch e.Target {
+		case "audit":
+			return r.performAudit()
 		}
 	}
 	return runtime.Refuse(nil)
@@ -865,11 +1008,11 @@ func (r pageRules) byAllowReadTitle() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
 	}
-	if r.linked() {
-		return runtime.Allow(rulePageAllowReadTitle)
-	}
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
+	}
+	if r.linked() {
+		return runtime.Allow(rulePageAllowReadTitle)
 	}
 	if r.workspace().self.Known() &&
 		r.workspace().includes() {
@@ -920,7 +1063,7 @@ func (r pageRules) byAllowCreateRead() runtime.Decision {
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow assign parent if Workspace.includes and (author or Workspace.owner)
+//	allow assign parent if manages
 func (r pageRules) assignParent() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
@@ -928,9 +1071,7 @@ func (r pageRules) assignParent() runtime.Decision {
 	if requestHop(r.request).atSite().admin() == runtime.True {
 		return runtime.Allow(ruleAllowAll)
 	}
-	if r.workspace().self.Known() &&
-		r.workspace().includes() &&
-		(r.workspace().owner() == runtime.True || r.inheritsAuthor(r.user) == runtime.True) {
+	if r.manages() {
 		return runtime.Allow(rulePageAllowAssignParent)
 	}
 	return runtime.Refuse(rulePageAllowAssignParent)
@@ -952,6 +1093,42 @@ func (r pageRules) grantAuthor(subject string) runtime.Decision {
 		return runtime.Allow(ruleAllowAll)
 	}
 	return runtime.Refuse(ruleAllowAll)
+}
+
+// destroy decides who may destroy Page:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow destroy if manages
+func (r pageRules) destroy() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	if r.manages() {
+		return runtime.Allow(rulePageAllowDestroy)
+	}
+	return runtime.Refuse(rulePageAllowDestroy)
+}
+
+// performAudit decides who may audit Page:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow audit if Workspace.owner
+func (r pageRules) performAudit() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.workspace().owner() == runtime.True {
+		return runtime.Allow(rulePageAllowAudit)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(rulePageAllowAudit)
 }
 
 func (r pageRules) workspace() workspaceRules {
@@ -977,18 +1154,48 @@ func (r pageRules) inheritsAuthor(holder string) runtime.Truth {
 	})
 }
 
-// linked reports whether this is true:
+// current reports whether this is true:
 //
-//	let linked = Link(workspace, context.link).page == page and context.now < Link(workspace, context.link).until
-func (r pageRules) linked() bool {
+//	let current = Link(workspace, context.link).page == page and context.now < Link(workspace, context.link).until
+func (r pageRules) current() bool {
 	return requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) == runtime.True &&
 		runtime.IntOf(r.context.Now).Less(requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) == runtime.True
 }
 
-// maybeLinked reports whether linked is true or unknown.
-func (r pageRules) maybeLinked() bool {
+// maybeCurrent reports whether current is true or unknown.
+func (r pageRules) maybeCurrent() bool {
 	return requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).page().Text().Equal(r.pageID()) != runtime.False &&
 		runtime.IntOf(r.context.Now).Less(requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).until().Int()) != runtime.False
+}
+
+// linked reports whether this is true:
+//
+//	let linked = current and Link(workspace, context.link).stands
+func (r pageRules) linked() bool {
+	return r.current() &&
+		requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).self.Known() &&
+		requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).stands()
+}
+
+// maybeLinked reports whether linked is true or unknown.
+func (r pageRules) maybeLinked() bool {
+	return r.maybeCurrent() &&
+		(!requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).self.Known() || requestHop(r.request).atLink(r.workspaceID(), runtime.TextOf(r.context.Link)).maybeStands())
+}
+
+// manages reports whether this is true:
+//
+//	let manages = Workspace.includes and (Workspace.owner or author)
+func (r pageRules) manages() bool {
+	return r.workspace().self.Known() &&
+		r.workspace().includes() &&
+		(r.workspace().owner() == runtime.True || r.inheritsAuthor(r.user) == runtime.True)
+}
+
+// maybeManages reports whether manages is true or unknown.
+func (r pageRules) maybeManages() bool {
+	return (!r.workspace().self.Known() || r.workspace().maybeIncludes()) &&
+		(r.workspace().owner() != runtime.False || r.inheritsAuthor(r.user) != runtime.False)
 }
 
 // linkDefinition declares Link.
@@ -1001,6 +1208,7 @@ var linkDefinition = runtime.Define(runtime.Declaration{
 	Data: runtime.Shape{Type: crdt.Map, Fields: []runtime.Shape{
 		{Name: "page", Type: crdt.MVRegister},
 		{Name: "until", Type: crdt.MVRegister, OfInt: true},
+		{Name: "sharer", Type: crdt.MVRegister},
 	}},
 	Created: true,
 	Within: []runtime.Container{
@@ -1013,7 +1221,9 @@ var linkDefinition = runtime.Define(runtime.Declaration{
 })
 
 var (
-	ruleLinkAllowCreateRead = citeRule("Link", 0, "allow create, read, assign if owner")
+	ruleLinkAllowCreateRead   = citeRule("Link", 0, "allow create, read, destroy if owner")
+	ruleLinkAllowAssignPage   = citeRule("Link", 1, "allow assign page, until if owner")
+	ruleLinkAllowAssignSharer = citeRule("Link", 2, "allow assign sharer only user if owner")
 )
 
 // linkRules is a request whose self is one Link.
@@ -1028,22 +1238,29 @@ func (r requestHop) atLink(workspaceID, linkID runtime.Text) linkRules {
 
 func (r linkRules) decide(e *runtime.Effect) runtime.Decision {
 	switch e.Verb {
-	case runtime.Read, runtime.Assign:
+	case runtime.Read:
+		switch e.Target {
+		case "page", "until", "sharer":
+			return r.byAllowCreateRead()
+		}
+	case runtime.Assign:
 		switch e.Target {
 		case "page", "until":
-			return r.byAllowCreateRead()
+			return r.byAllowAssignPage()
+		case "sharer":
+			return r.assignSharer(e.Value)
 		}
 	case runtime.Delete:
 		switch e.Target {
-		case "", "page", "until":
+		case "", "page", "until", "sharer":
 			return r.byAllowAll()
 		}
-	case runtime.Inspect, runtime.Destroy:
+	case runtime.Inspect:
 		switch e.Target {
 		case "":
 			return r.byAllowAll()
 		}
-	case runtime.Create:
+	case runtime.Create, runtime.Destroy:
 		switch e.Target {
 		case "":
 			return r.byAllowCreateRead()
@@ -1070,7 +1287,7 @@ func (r linkRules) byAllowAll() runtime.Decision {
 //
 //	deny all if Site.departed
 //	allow all if Site.admin
-//	allow create, read, assign if owner
+//	allow create, read, destroy if owner
 func (r linkRules) byAllowCreateRead() runtime.Decision {
 	if requestHop(r.request).atSite().departed() != runtime.False {
 		return runtime.Deny(ruleDenyAll)
@@ -1084,6 +1301,43 @@ func (r linkRules) byAllowCreateRead() runtime.Decision {
 	return runtime.Refuse(ruleLinkAllowCreateRead)
 }
 
+// byAllowAssignPage decides the actions that come down to this:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow assign page, until if owner
+func (r linkRules) byAllowAssignPage() runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if r.workspace().owner() == runtime.True {
+		return runtime.Allow(ruleLinkAllowAssignPage)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleLinkAllowAssignPage)
+}
+
+// assignSharer decides who may assign Link.sharer:
+//
+//	deny all if Site.departed
+//	allow all if Site.admin
+//	allow assign sharer only user if owner
+func (r linkRules) assignSharer(value string) runtime.Decision {
+	if requestHop(r.request).atSite().departed() != runtime.False {
+		return runtime.Deny(ruleDenyAll)
+	}
+	if value == r.user &&
+		r.workspace().owner() == runtime.True {
+		return runtime.Allow(ruleLinkAllowAssignSharer)
+	}
+	if requestHop(r.request).atSite().admin() == runtime.True {
+		return runtime.Allow(ruleAllowAll)
+	}
+	return runtime.Refuse(ruleLinkAllowAssignSharer)
+}
+
 func (r linkRules) workspace() workspaceRules {
 	return requestHop(r.request).atWorkspace(r.workspaceID())
 }
@@ -1091,6 +1345,29 @@ func (r linkRules) workspaceID() runtime.Text { return r.self.ID(0) }
 func (r linkRules) linkID() runtime.Text      { return r.self.ID(1) }
 func (r linkRules) page() runtime.Data        { return r.self.Data(crdt.Map).Field("page", crdt.MVRegister) }
 func (r linkRules) until() runtime.Data       { return r.self.Data(crdt.Map).Field("until", crdt.MVRegister) }
+func (r linkRules) sharer() runtime.Data {
+	return r.self.Data(crdt.Map).Field("sharer", crdt.MVRegister)
+}
+
+// stands reports whether this is true:
+//
+//	let stands = sharer is empty or not sharer has Site.departed
+//
+// A stored link may name no sharer.
+func (r linkRules) stands() bool {
+	return r.sharer().Empty() == runtime.True ||
+		r.sharer().Text().Holds(func(holder string) runtime.Truth {
+			return requestHop(r.request).atSite().self.RoleOf(holder, "departed")
+		}) == runtime.False
+}
+
+// maybeStands reports whether stands is true or unknown.
+func (r linkRules) maybeStands() bool {
+	return r.sharer().Empty() != runtime.False ||
+		r.sharer().Text().Holds(func(holder string) runtime.Truth {
+			return requestHop(r.request).atSite().self.RoleOf(holder, "departed")
+		}) != runtime.True
+}
 
 func citeRule(object string, n int, text string) *runtime.Rule {
 	at := rulePositions[object][n]
@@ -1101,8 +1378,8 @@ func citeRule(object string, n int, text string) *runtime.Rule {
 var rulePositions = map[string][]struct{ line, col int }{
 	"":          {{11, 1}, {12, 1}, {15, 1}},
 	"Site":      {{22, 2}},
-	"Team":      {{34, 2}, {35, 2}, {36, 2}, {37, 2}, {38, 2}},
-	"Workspace": {{50, 2}, {51, 2}, {52, 2}, {53, 2}},
-	"Page":      {{70, 2}, {71, 2}, {72, 2}, {73, 2}},
-	"Link":      {{85, 2}},
+	"Team":      {{36, 2}, {37, 2}, {38, 2}, {39, 2}, {41, 2}, {42, 2}, {43, 2}, {44, 2}},
+	"Workspace": {{56, 2}, {57, 2}, {58, 2}, {59, 2}, {60, 2}, {61, 2}, {62, 2}, {63, 2}, {65, 2}},
+	"Page":      {{86, 2}, {87, 2}, {88, 2}, {89, 2}, {90, 2}, {91, 2}},
+	"Link":      {{107, 2}, {108, 2}, {109, 2}},
 }

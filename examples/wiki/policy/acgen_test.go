@@ -37,6 +37,23 @@ func TestSpec(t *testing.T) {
 		w.Cannot("visitor", policytest.Read(w.At(pageDefinition.Object("w", "p"), "body")),
 			`wiki.acp: "visitor" cannot read Page("w", "p").body`)
 	})
+	t.Run("a link closes when it is revoked, or its sharer departs", func(t *testing.T) {
+		w := policytest.New(t, DecisionProcedure{})
+		w.Context.Now = 100
+		w.Context.Link = "secret"
+		w.Given(w.At(linkDefinition.Object("w", "secret"), "page"), crdt.Value{Strings: []string{"p"}})
+		w.Given(w.At(linkDefinition.Object("w", "secret"), "until"), crdt.Value{Strings: []string{"200"}})
+		w.Given(w.At(linkDefinition.Object("w", "secret"), "sharer"), crdt.Value{Strings: []string{"olga"}})
+		w.Can("visitor", policytest.Read(w.At(pageDefinition.Object("w", "p"), "body")),
+			`wiki.acp: "visitor" can read Page("w", "p").body`)
+		w.GivenHolders(siteDefinition.Object(), "departed", []string{"olga"})
+		w.Cannot("visitor", policytest.Read(w.At(pageDefinition.Object("w", "p"), "body")),
+			`wiki.acp: "visitor" cannot read Page("w", "p").body`)
+		w.GivenHolders(siteDefinition.Object(), "departed", []string{})
+		w.GivenDestroyed(linkDefinition.Object("w", "secret"))
+		w.Cannot("visitor", policytest.Read(w.At(pageDefinition.Object("w", "p"), "body")),
+			`wiki.acp: "visitor" cannot read Page("w", "p").body`)
+	})
 	t.Run("someone who has departed cannot get back in", func(t *testing.T) {
 		t.Skip("only `acgen test` checks `can never`")
 	})
