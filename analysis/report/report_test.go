@@ -38,8 +38,8 @@ func withEverything(size specgen.Size) specgen.Size {
 
 func TestTheSTATSSheetIsFresh(t *testing.T) {
 	policy := load(t, "stats.acp", read(t, "../../specs/stats.acp"))
-	if string(Markdown(t.Context(), policy)) != read(t, "../../docs/stats-sheet.md") {
-		t.Error("docs/stats-sheet.md is out of date: run go generate ./analysis/report")
+	if string(Markdown(t.Context(), policy)) != read(t, "../../examples/stats/sheet.md") {
+		t.Error("examples/stats/sheet.md is out of date: run go generate ./analysis/report")
 	}
 }
 

@@ -2,7 +2,7 @@
 // The same policy always gives the same bytes, and nothing in a spec can add markup to them.
 package report
 
-//go:generate go tool acgen doc -o ../../docs/stats-sheet.md ../../specs/stats.acp
+//go:generate go tool acgen doc -o ../../examples/stats/sheet.md ../../specs/stats.acp
 
 import (
 	"context"

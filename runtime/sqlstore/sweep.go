@@ -13,7 +13,7 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/sweep"
 )
 
-// Item is an object and its value, as the store has them. docs/storage.md describes the buckets and keys.
+// Item is an object and its value, as the store has them. docs/maintainers/storage.md describes the buckets and keys.
 type Item struct {
 	Object crdt.Object
 	Value  crdt.Value

@@ -167,7 +167,7 @@ func (s *stage[C]) store(given lang.Step) {
 		}
 	case *lang.GivenData:
 		stored := at.Object
-		stored.Bucket = "data:" + stored.Bucket // as docs/storage.md has it
+		stored.Bucket = "data:" + stored.Bucket // as docs/maintainers/storage.md has it
 		tx, err := s.cluster.Replica(0).Begin(ctx, nil)
 		s.must(err)
 		s.must(tx.Update(ctx, []crdt.Update{{Object: stored, Op: crdt.At(at.Path, filling(g))}}))

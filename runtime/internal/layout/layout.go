@@ -1,4 +1,4 @@
-// Package layout says where and how data and permissions are stored. docs/storage.md describes it;
+// Package layout says where and how data and permissions are stored. docs/maintainers/storage.md describes it;
 // whatever a release has written must stay readable.
 package layout
 

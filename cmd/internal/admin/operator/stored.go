@@ -11,7 +11,7 @@ import (
 	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
-// This file reads the store's own keys, which docs/storage.md describes.
+// This file reads the store's own keys, which docs/maintainers/storage.md describes.
 
 // bucketLister is a transaction of an SQL store.
 type bucketLister interface {
