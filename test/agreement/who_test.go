@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/golden/code/drive"
+	"github.com/acgregate/acgen/golden/code/trees"
 	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/internal/testkit/given"
@@ -24,6 +26,11 @@ import (
 	"github.com/acgregate/acgen/runtime/trusted"
 	"github.com/acgregate/acgen/runtime/typed"
 )
+
+func TestWhoOnGoldenSpecs(t *testing.T) {
+	compareWho(t, readSpec(t, "../../golden/code/trees/trees.acp"), trees.DecisionProcedure{}, *firstSeed)
+	compareWho(t, readSpec(t, "../../golden/code/drive/drive.acp"), drive.DecisionProcedure{}, *firstSeed)
+}
 
 func TestWhoOnRandomSpecs(t *testing.T) {
 	onCompiled(t, "compareWho", *specCount, given.Spec)
@@ -141,6 +148,9 @@ func compareWho[C any](t *testing.T, src string, procedure runtime.DecisionProce
 		}
 	}
 }
+
+// Only the test that compileAndRun writes calls these.
+var _, _ = askCorner[struct{}], askPublished[struct{}]
 
 func askCorner[C any](t *testing.T, src string, procedure runtime.DecisionProcedure[C], i uint64) {
 	policy, corner := given.Policy[C]{Policy: load(t, src), Procedure: procedure}, given.Corners[i]
