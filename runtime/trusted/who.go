@@ -71,15 +71,17 @@ func Who[C any](ctx context.Context, client *runtime.Client[C], context C, names
 
 var faults = []runtime.Reason{runtime.NotFound, runtime.Malformed, runtime.Undecided}
 
+// Where the stranger's trail may not be everyone's, those of the candidates are followed too. That need not end
+// by itself, since each decision on a create meets a new id.
+const maxRounds = 4
+
 func (t *trail) audience(decide func(user string) (bool, error)) (Audience, error) {
 	all, err := decide(t.stranger)
 	verdicts := map[string]bool{}
-	// Where the stranger's trail may not be everyone's, those of the candidates are followed too.
-	for more := true; more && err == nil; more = more && t.doubtful {
-		more, err = false, t.gather()
+	for round := 0; err == nil && (round == 0 || t.doubtful && round < maxRounds); round++ {
+		err = t.gather()
 		for _, user := range slices.Sorted(maps.Keys(t.candidates)) {
 			if _, done := verdicts[user]; !done && err == nil && user != "" && user != t.stranger {
-				more = true
 				verdicts[user], err = decide(user)
 			}
 		}

@@ -176,3 +176,15 @@ func TestTheCostOfWhoFollowsTheAnswer(t *testing.T) {
 		t.Errorf("10 members cost %+v, among 300 other users and spaces %+v, and 110 members %+v", few, crowded, many)
 	}
 }
+
+func TestWhoEndsAlthoughEachCreateMeetsANewID(t *testing.T) {
+	decisions := 0
+	_, err := trusted.Who(t.Context(), drive.NewClient(antidotetest.New()).Client, drive.Context{}, nil, func(tx *runtime.Tx[drive.Context]) error {
+		if decisions++; decisions > 100 {
+			return errors.New("there is no end")
+		}
+		_, err := tx.Create(drive.DecisionProcedure{}.Schema().Match(crdt.Object{Bucket: "drive", Key: "space/s"}))
+		return err
+	})
+	storetest.Must(t, err)
+}

@@ -138,7 +138,7 @@ func compareWho[C any](t *testing.T, src string, procedure runtime.DecisionProce
 				continue
 			}
 			allowed := func(user string) bool { return a.attempt(t.Context(), user, r) == nil }
-			if err = errors.Join(err, given.Exact(found, given.LooksUpUser(src), allowed)); err != nil {
+			if err = errors.Join(err, given.Exact(found, given.Untraceable(src, r), allowed)); err != nil {
 				t.Fatalf("%s\n%s\n%s: %v", src, spell.Test(&lang.Test{Steps: steps}), spell.Effect(r), err)
 			}
 			blind, err := trusted.Who(t.Context(), a.client, a.context, nil, a.try(r))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/internal/testkit/specgen"
+	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/trusted"
 )
 
@@ -29,15 +30,22 @@ func Spec(seed uint64) string {
 // LooksUpUser reports whether a spec seems to look up an object by the user's name.
 func LooksUpUser(spec string) bool { return userAsID.MatchString(spec) }
 
-// Exact compares an answer to "who can" with deciding for each of the Users. Unless the rules look an object up
-// by the user's name, the answer must leave no doubt about anyone.
-func Exact(a trusted.Audience, looksUpUser bool, allowed func(user string) bool) error {
-	if a.Others == trusted.Unknown && !looksUpUser || (a.Others == trusted.All) != allowed("stranger") {
+// Untraceable reports whether a request can depend on what is stored under the user's own name: through a look-up,
+// or because an exclusive creator role is refused to whoever has it elsewhere.
+func Untraceable(spec string, r lang.Request) bool {
+	exclusive := slices.ContainsFunc(r.Object.Roles, func(role *lang.Role) bool { return role.Creator && role.Exclusive })
+	return LooksUpUser(spec) || r.Verb == lang.Create && exclusive
+}
+
+// Exact compares an answer to "who can" with deciding for each of the Users. Unless the request is Untraceable,
+// the answer must leave no doubt about anyone.
+func Exact(a trusted.Audience, untraceable bool, allowed func(user string) bool) error {
+	if a.Others == trusted.Unknown && !untraceable || (a.Others == trusted.All) != allowed("stranger") {
 		return fmt.Errorf("the others are not %s", a.Others)
 	}
 	for _, user := range slices.Concat(Users, a.Users, a.Except) {
 		listed, excepted := slices.Contains(a.Users, user), slices.Contains(a.Except, user)
-		sure := listed || excepted || a.Others == trusted.None || !looksUpUser
+		sure := listed || excepted || a.Others == trusted.None || !untraceable
 		if is := allowed(user); sure && is != (listed || a.Others == trusted.All && !excepted) {
 			return fmt.Errorf("%q is allowed: %t, but the answer is %+v", user, is, a)
 		}

@@ -46,8 +46,8 @@ func TestWhoAgreesWithDecidingForEveryUser(t *testing.T) {
 				}
 				answers[found.Whole.Others]++
 				if err = errors.Join(err,
-					given.Exact(found.Whole, given.LooksUpUser(spec), func(user string) bool { return decide(user).Can() }),
-					given.Exact(found.Any, given.LooksUpUser(spec), func(user string) bool { return decide(user).Outcome == eval.Allowed }),
+					given.Exact(found.Whole, given.Untraceable(spec, request), func(user string) bool { return decide(user).Can() }),
+					given.Exact(found.Any, given.Untraceable(spec, request), func(user string) bool { return decide(user).Outcome == eval.Allowed }),
 				); err != nil {
 					return fmt.Errorf("seed %d: %s: %w\n%s", seed, spell.Effect(request), err, spec)
 				}
