@@ -6,19 +6,26 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // check is the first pass. Beyond what each line shows, it finds the faults that lie between lines.
 func (m *importer[C]) check() (Imported, error) {
-	r := relations{fault: m.faults.add, seen: map[digest]int{}, containers: map[crdt.Object]need{}, exclusive: map[holding]claim{}}
+	r := &m.relations
+	*r = relations{
+		fault: m.faults.add, seen: map[digest]int{}, containers: map[crdt.Object]need{}, exclusive: map[holding]claim{},
+		trees: forest{}, parents: map[crdt.Object]bool{},
+	}
 	counts, err := m.pass(r.note)
 	if err == nil {
-		err = m.checkContainers(&r)
+		err = m.checkContainers(r)
 	}
 	if err == nil {
-		err = m.checkExclusive(&r)
+		err = m.checkExclusive(r)
+	}
+	if err == nil {
+		err = m.checkLoops(r)
 	}
 	if err != nil || len(m.faults.List) == 0 {
 		return counts, err
@@ -35,6 +42,9 @@ type relations struct {
 	// containers has those that were not known to be live when a line needed them.
 	containers map[crdt.Object]need
 	exclusive  map[holding]claim
+	// trees is as the import would leave them. parents has those that no line had given when they were first named.
+	trees   forest
+	parents map[crdt.Object]bool
 }
 
 // need is a container's name, and the first line whose object lies within it.
@@ -66,7 +76,7 @@ func (r *relations) note(l line) {
 		return
 	}
 	for _, c := range l.kind.Within {
-		ids := containerIDs(c, l.ids)
+		ids := stored.ContainerIDs(c, l.ids)
 		object := c.Definition.Object(ids...)
 		if _, needed := r.containers[object]; !needed && r.seen[digestOf(object)] <= 0 {
 			r.containers[object] = need{spell(c.Definition.Declaration().Name, ids), l.number}
@@ -89,8 +99,8 @@ func (r *relations) claim(h holding, c claim) {
 	}
 }
 
-func (m *importer[C]) lives(names ...crdt.Object) (objects []trusted.Object, err error) {
-	err = trusted.View(m.ctx, m.client, func(tx *trusted.Tx) error { objects, err = tx.Lives(names); return err })
+func (m *importer[C]) lives(names ...crdt.Object) (objects []stored.Object, err error) {
+	err = stored.View(m.ctx, m.client, func(tx *stored.Tx) error { objects, err = tx.Find(names); return err })
 	return objects, err
 }
 
@@ -105,12 +115,12 @@ func (m *importer[C]) checkContainers(r *relations) error {
 		}
 	}
 	for batch := range slices.Chunk(elsewhere, m.batchObjects) {
-		stored, err := m.lives(batch...)
+		found, err := m.lives(batch...)
 		if err != nil {
 			return err
 		}
-		for i, o := range stored {
-			if n := r.containers[batch[i]]; o.Life == trusted.Uncreated {
+		for i, o := range found {
+			if n := r.containers[batch[i]]; o.Life == stored.Uncreated {
 				r.fault(Fault{n.line, fmt.Sprintf("the object lies within %s, which is neither in the file nor in the store", n.name)})
 			}
 		}
@@ -125,12 +135,12 @@ func (m *importer[C]) checkExclusive(r *relations) error {
 		byUser[h.user] = append(byUser[h.user], h)
 	}
 	for _, user := range slices.Sorted(maps.Keys(byUser)) {
-		stored, err := m.client.TrustedRolesOf(m.ctx, user)
+		rivals, err := m.client.TrustedRolesOf(m.ctx, user)
 		if err != nil {
 			return err
 		}
 		for _, h := range byUser[user] {
-			for _, rival := range stored {
+			for _, rival := range rivals {
 				c, at := r.exclusive[h], r.seen[digestOf(rival.Object)]
 				held, contested := slices.Contains(rival.Held, h.role), slices.Contains(rival.Contested, h.role)
 				// An object that is in the file ends up as the file has it, unless it is kept.
@@ -141,10 +151,53 @@ func (m *importer[C]) checkExclusive(r *relations) error {
 				if err != nil {
 					return err
 				}
-				if lifeOf(&other[0]) == trusted.Live {
+				if lifeOf(&other[0]) == stored.Live {
 					r.fault(Fault{c.line, fmt.Sprintf("%s is exclusive, and %s has it on %s in the store", h.role, quote(user), spell(rival.Type, rival.IDs))})
 				}
 			}
+		}
+	}
+	return nil
+}
+
+// noteParents takes a stored object, and what a line would make of it, if anything.
+func (r *relations) noteParents(tx *stored.Tx, o, next *stored.Object, line int) {
+	if next == nil {
+		next, line = o, 0
+	}
+	if lifeOf(next) != stored.Live {
+		return
+	}
+	parents := parentsOf(tx, o, next.Data)
+	r.trees.add(o.Type.Object(o.IDs...), parents, line)
+	for _, parent := range parents {
+		if r.seen[digestOf(parent)] == 0 {
+			r.parents[parent] = true
+		}
+	}
+}
+
+// checkLoops refuses what an assignment would: to make an object its own ancestor, perhaps through stored ones.
+func (m *importer[C]) checkLoops(r *relations) error {
+	for asked := map[crdt.Object]bool{}; len(r.parents) > 0; {
+		elsewhere := slices.DeleteFunc(slices.Collect(maps.Keys(r.parents)), func(o crdt.Object) bool { return asked[o] || r.seen[digestOf(o)] != 0 })
+		clear(r.parents)
+		for page := range slices.Chunk(elsewhere, pageObjects) {
+			if err := stored.View(m.ctx, m.client, func(tx *stored.Tx) error {
+				found, err := tx.ReadData(page)
+				for i := 0; err == nil && i < len(found); i++ {
+					asked[page[i]] = true
+					r.noteParents(tx, &found[i], nil, 0)
+				}
+				return err
+			}); err != nil {
+				return err
+			}
+		}
+	}
+	for _, b := range r.trees.looped() {
+		if b.line > 0 {
+			r.fault(Fault{b.line, "the object would be its own ancestor: give one object of that loop another parent"})
 		}
 	}
 	return nil

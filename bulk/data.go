@@ -42,7 +42,7 @@ func declared(s *runtime.Shape, v *crdt.Value, place string, note func(what stri
 }
 
 func declaredPart(s *runtime.Shape, v *crdt.Value, place string, note func(what string)) crdt.Value {
-	kept := crdt.Value{Type: s.Type, Enabled: v.Enabled, Count: v.Count, Strings: slices.Compact(append([]string(nil), v.Strings...))}
+	kept := crdt.Value{Type: s.Type, Enabled: v.Enabled, Count: v.Count, Inexact: v.Inexact, Strings: slices.Compact(append([]string(nil), v.Strings...))}
 	for i := range v.Entries {
 		switch e, child := &v.Entries[i], declaration(s, &v.Entries[i]); {
 		case e.Value.Empty():

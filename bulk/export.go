@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // ExportOptions are the settings of Export. The zero value exports all that can be found.
@@ -39,14 +39,16 @@ func Export[C any](ctx context.Context, client *runtime.Client[C], to io.Writer,
 	out := bufio.NewWriterSize(to, 64<<10)
 	_, _ = out.WriteString(firstLine + "\n") // The error stays until Flush.
 	var err error
-	report.Missed, err = eachObject(ctx, client, options.Search, func(t *objectType, o *trusted.Object) error {
-		if o.Data.Inexact {
+	trees := forest{}
+	report.Missed, err = eachObject(ctx, client, options.Search, func(tx *stored.Tx, t *objectType, o *stored.Object) error {
+		if o.Data.Inexact && !tx.Scans() {
 			return fmt.Errorf("this store cannot read the counters of %s whole", spell(t.Name, o.IDs))
 		}
 		r := report.take(t, o)
 		if r == nil {
 			return nil
 		}
+		trees.add(r.object(), parentsOf(tx, o, r.data), 0)
 		if options.Progress != nil {
 			options.Progress(report.Objects + report.Destroyed)
 		}
@@ -56,14 +58,17 @@ func Export[C any](ctx context.Context, client *runtime.Client[C], to io.Writer,
 	if err != nil {
 		return report, err
 	}
+	if looped := len(trees.looped()); looped > 0 {
+		report.Unfit["an object is its own ancestor"] = looped
+	}
 	_, _ = out.WriteString(lastLine + "\n")
 	return report, out.Flush()
 }
 
 // take counts an object, and returns what is to be written for it, if anything.
-func (e *Exported) take(t *objectType, o *trusted.Object) *record {
+func (e *Exported) take(t *objectType, o *stored.Object) *record {
 	life := lifeOf(o)
-	if life == trusted.Live {
+	if life == stored.Live {
 		r := t.record(o, func(what string) { e.Undeclared[what]++ })
 		if !t.Created && r.empty() {
 			return nil
@@ -71,10 +76,10 @@ func (e *Exported) take(t *objectType, o *trusted.Object) *record {
 		e.Objects++
 		return r
 	}
-	if life != trusted.Destroyed && !t.record(o, ignore).empty() {
+	if life != stored.Destroyed && !t.record(o, ignore).empty() {
 		e.NotLive++
 	}
-	if !t.Created || o.Life == trusted.Uncreated || life == trusted.Uncreated {
+	if !t.Created || o.Life == stored.Uncreated || life == stored.Uncreated {
 		return nil
 	}
 	e.Destroyed++

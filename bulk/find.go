@@ -8,9 +8,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // Search says which objects to go through. The zero value stands for all that can be found.
@@ -31,27 +31,35 @@ type Missed struct {
 	Unknown int
 }
 
+// Object names an object as the spec does.
+type Object struct {
+	Type string
+	IDs  []string
+}
+
+func nameOf(o *stored.Object) Object { return Object{o.Type.Declaration().Name, o.IDs} }
+
 // List visits the live objects, from one snapshot. An ordinary object counts if it holds data or a role.
 // The snapshot takes one of an SQL database's connections until the call ends.
-func List[C any](ctx context.Context, client *runtime.Client[C], search Search, visit func(trusted.Object) error) (Missed, error) {
-	return eachObject(ctx, client, search, func(t *objectType, o *trusted.Object) error {
-		if lifeOf(o) != trusted.Live || !t.Created && t.record(o, ignore).empty() {
+func List[C any](ctx context.Context, client *runtime.Client[C], search Search, visit func(Object) error) (Missed, error) {
+	return eachObject(ctx, client, search, func(_ *stored.Tx, t *objectType, o *stored.Object) error {
+		if lifeOf(o) != stored.Live || !t.Created && t.record(o, ignore).empty() {
 			return nil
 		}
-		return visit(*o)
+		return visit(nameOf(o))
 	})
 }
 
-func lifeOf(o *trusted.Object) trusted.Life { return max(o.Life, o.Within) }
+func lifeOf(o *stored.Object) stored.Life { return max(o.Life, o.Within) }
 
 // eachObject visits each object once, whatever its life.
-func eachObject[C any](ctx context.Context, client *runtime.Client[C], search Search, visit func(*objectType, *trusted.Object) error) (Missed, error) {
+func eachObject[C any](ctx context.Context, client *runtime.Client[C], search Search, visit func(*stored.Tx, *objectType, *stored.Object) error) (Missed, error) {
 	f := finder{Search: search}
-	err := trusted.View(ctx, client, func(tx *trusted.Tx) error {
+	err := stored.View(ctx, client, func(tx *stored.Tx) error {
 		return f.run(tx, func(names []crdt.Object) error {
 			objects, err := tx.Read(names)
 			for i := 0; err == nil && i < len(objects); i++ {
-				err = visit(f.types.of(objects[i].Type), &objects[i])
+				err = visit(tx, f.types.of(objects[i].Type), &objects[i])
 			}
 			return err
 		})
@@ -64,6 +72,8 @@ type finder struct {
 	Search
 	types  objectTypes
 	missed Missed
+	// dropped counts the rows of each object whose type the spec does not declare.
+	dropped map[crdt.Object]int
 
 	visit func([]crdt.Object) error
 	seen  map[digest]struct{}
@@ -80,18 +90,19 @@ func digestOf(o crdt.Object) digest {
 	return digest(sum[:])
 }
 
-func (f *finder) run(tx *trusted.Tx, visit func([]crdt.Object) error) error {
+func (f *finder) run(tx *stored.Tx, visit func([]crdt.Object) error) error {
 	f.types, f.visit, f.seen, f.missed.ByIndexes = typesOf(tx), visit, map[digest]struct{}{}, !tx.Scans()
+	f.dropped = map[crdt.Object]int{}
 	for _, name := range f.Types {
 		if f.types[name] == nil {
 			return errors.New(unknown("the spec has no object", name, maps.Keys(f.types)))
 		}
 	}
-	also, err := tx.Lives(f.Also)
+	also, err := tx.Find(f.Also)
 	if err != nil {
 		return err
 	}
-	if err := tx.Names(f.add); err != nil {
+	if err := tx.Names(func(name crdt.Object) error { return f.add(tx.Match(name), name) }); err != nil {
 		return err
 	}
 	for i, o := range also {
@@ -125,8 +136,9 @@ func (f *finder) isNew(name crdt.Object) bool {
 
 func (f *finder) add(definition *runtime.LayerDefinition, name crdt.Object) error {
 	if definition == nil {
-		if len(f.Types) == 0 && f.isNew(name) {
-			f.missed.Unknown++
+		if len(f.Types) == 0 {
+			f.dropped[name]++
+			f.missed.Unknown = len(f.dropped)
 		}
 		return nil
 	}

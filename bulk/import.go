@@ -9,9 +9,9 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // Existing says what Import does about an object that the store has with other data or roles than the file.
@@ -51,8 +51,8 @@ type Imported struct {
 // already is passed over. So after any other error, call it again.
 func Import[C any](ctx context.Context, client *runtime.Client[C], file io.ReadSeeker, options ImportOptions) (Imported, error) {
 	m := &importer[C]{ImportOptions: options, ctx: ctx, client: client, file: file}
-	err := trusted.View(ctx, client, func(tx *trusted.Tx) error {
-		if m.types, m.batchObjects = typesOf(tx), sqlBatch; !tx.Scans() {
+	err := stored.View(ctx, client, func(tx *stored.Tx) error {
+		if m.types, m.onSQL, m.batchObjects = typesOf(tx), tx.Scans(), sqlBatch; !m.onSQL {
 			m.batchObjects = antidoteBatch
 		}
 		return nil
@@ -64,7 +64,7 @@ func Import[C any](ctx context.Context, client *runtime.Client[C], file io.ReadS
 	if err != nil || options.DryRun {
 		return counts, err
 	}
-	if m.writing = true; m.Progress != nil {
+	if m.writing, m.relations = true, (relations{}); m.Progress != nil {
 		m.Progress(true, 0)
 	}
 	if counts, err = m.pass(func(line) {}); err == nil && len(m.faults.List) > 0 {
@@ -80,6 +80,8 @@ type importer[C any] struct {
 	types        objectTypes
 	file         io.ReadSeeker
 	faults       Faults
+	relations    relations
+	onSQL        bool
 	writing      bool
 	batchObjects int
 }
@@ -97,7 +99,7 @@ func (m *importer[C]) pass(visit func(line)) (counts Imported, err error) {
 	if _, err := m.file.Seek(0, io.SeekStart); err != nil {
 		return counts, fmt.Errorf("an import reads its input twice, so it needs a file and not a pipe: %w", err)
 	}
-	r := reader{types: m.types, fault: m.faults.add}
+	r := reader{types: m.types, onSQL: m.onSQL, fault: m.faults.add}
 	var batch []line
 	bytes, total := 0, 0
 	for l, err := range r.lines(m.file) {
@@ -125,12 +127,14 @@ func (m *importer[C]) run(batch []line, counts *Imported, total int) error {
 	for i, l := range batch {
 		objects[i] = l.object()
 	}
-	err := transaction[C](m.writing)(m.ctx, m.client, func(tx *trusted.Tx) error {
-		stored, err := read(tx, objects)
-		for i := 0; err == nil && i < len(stored); i++ {
-			plans[i] = m.Existing.plan(batch[i].record, &stored[i], counts)
-			if next := plans[i].next; next != nil && m.writing {
-				err = tx.Write(stored[i], *next, opsBetween(&stored[i].Data, &next.Data))
+	err := transaction[C](m.writing)(m.ctx, m.client, func(tx *stored.Tx) error {
+		found, err := read(tx, objects)
+		for i := 0; err == nil && i < len(found); i++ {
+			plans[i] = m.Existing.plan(batch[i].record, &found[i], counts)
+			if next := plans[i].next; !m.writing {
+				m.relations.noteParents(tx, &found[i], next, batch[i].number)
+			} else if next != nil {
+				err = tx.Write(found[i], *next, opsBetween(&found[i].Data, &next.Data))
 			}
 		}
 		return err
@@ -152,15 +156,15 @@ func (m *importer[C]) run(batch []line, counts *Imported, total int) error {
 	return nil
 }
 
-func transaction[C any](writing bool) func(context.Context, *runtime.Client[C], func(*trusted.Tx) error) error {
+func transaction[C any](writing bool) func(context.Context, *runtime.Client[C], func(*stored.Tx) error) error {
 	if writing {
-		return trusted.Update[C]
+		return stored.Update[C]
 	}
-	return trusted.View[C]
+	return stored.View[C]
 }
 
 // read keeps each message small.
-func read(tx *trusted.Tx, names []crdt.Object) (objects []trusted.Object, err error) {
+func read(tx *stored.Tx, names []crdt.Object) (objects []stored.Object, err error) {
 	for page := range slices.Chunk(names, pageObjects) {
 		more, err := tx.Read(page)
 		if err != nil {
@@ -175,25 +179,25 @@ func read(tx *trusted.Tx, names []crdt.Object) (objects []trusted.Object, err er
 type plan struct {
 	count *int
 	fault string
-	next  *trusted.Object
+	next  *stored.Object
 }
 
-func (e Existing) plan(r *record, stored *trusted.Object, counts *Imported) plan {
-	old := r.kind.record(stored, ignore)
-	absent := old.empty() && (!r.kind.Created || stored.Life == trusted.Uncreated)
+func (e Existing) plan(r *record, found *stored.Object, counts *Imported) plan {
+	old := r.kind.record(found, ignore)
+	absent := old.empty() && (!r.kind.Created || found.Life == stored.Uncreated)
 	same := !r.destroyed && reflect.DeepEqual(old.data, r.data) && maps.EqualFunc(old.roles, r.roles, maps.Equal)
-	gone := lifeOf(stored) >= trusted.Disputed
+	gone := lifeOf(found) >= stored.Disputed
 	switch {
-	case stored.Data.Inexact:
+	case found.Data.Inexact:
 		return plan{fault: "has counters that this store cannot read whole"}
 	case gone && !r.destroyed && e == Refuse:
 		return plan{fault: "cannot be live again, since the store has destroyed it or an object that it lies within"}
 	case gone && !r.destroyed:
 		return plan{count: &counts.Destroyed}
-	case stored.Life == trusted.Destroyed, stored.Within == trusted.Destroyed && stored.Life != trusted.Uncreated, same && stored.Life == trusted.Live:
+	case found.Life == stored.Destroyed, found.Within == stored.Destroyed && found.Life != stored.Uncreated, same && found.Life == stored.Live:
 		return plan{count: &counts.Same}
-	case absent || same || stored.Within == trusted.Destroyed:
-		return plan{count: &counts.Added, next: r.over(stored)}
+	case absent || same || found.Within == stored.Destroyed:
+		return plan{count: &counts.Added, next: r.over(found)}
 	case e == Keep:
 		return plan{count: &counts.Kept}
 	case e != Replace && r.destroyed:
@@ -204,19 +208,19 @@ func (e Existing) plan(r *record, stored *trusted.Object, counts *Imported) plan
 	if place := unremovable(&r.kind.Data, &old.data, &r.data, r.kind.Name); place != "" && !r.destroyed {
 		return plan{fault: "lacks " + place + ", but a stored `register` cannot be removed: give it a value"}
 	}
-	return plan{count: &counts.Replaced, next: r.over(stored)}
+	return plan{count: &counts.Replaced, next: r.over(found)}
 }
 
 // over returns the object that results from writing r over a stored one.
-func (r *record) over(stored *trusted.Object) *trusted.Object {
+func (r *record) over(found *stored.Object) *stored.Object {
 	if r.destroyed {
-		return &trusted.Object{Life: trusted.Destroyed}
+		return &stored.Object{Life: stored.Destroyed}
 	}
-	next := &trusted.Object{Data: withUndeclared(&r.kind.Data, &stored.Data, r.data), Roles: map[string]map[string]bool{}}
+	next := &stored.Object{Data: withUndeclared(&r.kind.Data, &found.Data, r.data), Roles: map[string]map[string]bool{}}
 	for user, roles := range r.roles {
 		next.Roles[user] = maps.Clone(roles)
 	}
-	for user, roles := range stored.Roles {
+	for user, roles := range found.Roles {
 		for role, held := range roles {
 			if r.kind.specName[role] == "" {
 				setRole(next.Roles, user, role, held)

@@ -49,7 +49,7 @@ func TestEachFaultIsNamedAndNothingIsWritten(t *testing.T) {
 		{`{"type":"Site","data":{"title":["a","b"]}}`, `Site.title must be a string, not an array`},
 		{`{"type":"Site","data":{"tags":{"k":"v"}}}`, `Site.tags["k"] must be an array of strings, not the string "v"`},
 		{`{"type":"Site","data":[]}`, `Site must be an object, not an array`},
-		{`{"type":"Motd","ids":["a"],"data":["x","y"]}`, `Motd is a bare register, which only concurrent writes can give several values: keep one`},
+		{`{"type":"Motd","ids":["a"],"data":["x","y"]}`, ""},
 		{`{"type":"Site","roles":{"ann":["editor"]}}`, `Site has no role "editor"`},
 		{`{"type":"Site","roles":{"":["owner"]}}`, `a user's name is empty`},
 		{`{"type":"Site","roles":{"a":["owner"]},"contested":{"a":["owner"]}}`, `"a" has owner both as held and as contested`},

@@ -24,6 +24,8 @@ type line struct {
 // reader checks a file against the spec.
 type reader struct {
 	types objectTypes
+	// onSQL is set if the store can give a bare register several values.
+	onSQL bool
 	// fault is told of all that is wrong.
 	fault func(Fault)
 
@@ -145,8 +147,8 @@ func (r *reader) record(t *objectType, parts map[string]*node) *record {
 	if n := parts["data"]; n != nil {
 		found.data = r.value(&t.Data, n, t.Name)
 		found.data.Sort()
-		if found.data = declared(&t.Data, &found.data, "", nil); t.Data.Type.IsRegister() && len(found.data.Strings) > 1 {
-			r.faultf("%s is a bare register, which only concurrent writes can give several values: keep one", t.Name)
+		if found.data = declared(&t.Data, &found.data, "", nil); t.Data.Type.IsRegister() && len(found.data.Strings) > 1 && !r.onSQL {
+			r.faultf("%s is a bare register, which on Antidote only concurrent writes can give several values: keep one", t.Name)
 		}
 	}
 	r.roles(found, parts["roles"], true)

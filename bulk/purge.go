@@ -2,26 +2,27 @@ package bulk
 
 import (
 	"context"
+	"maps"
 	"slices"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // Destroy ends the life of a created object, as a user's Destroy does, and the client's hook is told of it. It also takes
 // an object that two replicas have created. The error matches runtime.ErrNotFound if there is none to destroy.
 func Destroy[C any](ctx context.Context, client *runtime.Client[C], object crdt.Object) error {
-	return trusted.Update(ctx, client, func(tx *trusted.Tx) error {
+	return stored.Update(ctx, client, func(tx *stored.Tx) error {
 		found, err := tx.Read([]crdt.Object{object})
 		if err != nil {
 			return err
 		}
 		o := &found[0]
-		if d := o.Type.Declaration(); !d.Created || o.Life == trusted.Uncreated || lifeOf(o) == trusted.Destroyed {
+		if d := o.Type.Declaration(); !d.Created || o.Life == stored.Uncreated || lifeOf(o) == stored.Destroyed {
 			return &runtime.Denial{Object: object, Effect: runtime.Effect{Verb: runtime.Destroy}, Reason: runtime.NotFound, Detail: "there is no such " + d.Name + " to destroy"}
 		}
-		return tx.Write(*o, trusted.Object{Life: trusted.Destroyed}, opsBetween(&o.Data, &crdt.Value{}))
+		return tx.Write(*o, stored.Object{Life: stored.Destroyed}, opsBetween(&o.Data, &crdt.Value{}))
 	})
 }
 
@@ -39,6 +40,8 @@ type PurgeOptions struct {
 type Purged struct {
 	// Objects counts those that had left something, and Rows what was then dropped or shortened in an SQL store.
 	Objects, Rows int
+	// Orphans are left as they are.
+	Orphans []Orphan
 	Missed
 }
 
@@ -46,23 +49,26 @@ type Purged struct {
 // stay. It works in small transactions beside a running application. After an error, call it again.
 func Purge[C any](ctx context.Context, client *runtime.Client[C], options PurgeOptions) (Purged, error) {
 	p := purger{PurgeOptions: options, destroyed: map[crdt.Object]bool{}}
-	if err := trusted.View(ctx, client, p.findDead); err != nil {
+	if err := stored.View(ctx, client, p.findDead); err != nil {
 		return p.done, err
 	}
 	for names := range slices.Chunk(p.dead, pageObjects) {
 		var erased int
-		if err := transaction[C](!p.DryRun)(ctx, client, func(tx *trusted.Tx) (err error) { erased, err = p.erase(tx, names); return err }); err != nil {
+		if err := transaction[C](!p.DryRun)(ctx, client, func(tx *stored.Tx) (err error) { erased, err = p.erase(tx, names); return err }); err != nil {
 			return p.done, err
 		}
 		p.done.Objects += erased
 		p.report()
 	}
-	for next := new(trusted.Cursor); next != nil && !p.DryRun; p.report() {
-		at, rows := *next, 0
-		if err := trusted.Update(ctx, client, func(tx *trusted.Tx) (err error) { rows, next, err = tx.Sweep(at, p.isDead); return err }); err != nil {
-			return p.done, err
+	for _, bucket := range p.swept {
+		for from, more := "", true; more; p.report() {
+			var rows int
+			var next string
+			if err := stored.Update(ctx, client, func(tx *stored.Tx) (err error) { rows, next, err = tx.Sweep(bucket, from, p.isDead); return err }); err != nil {
+				return p.done, err
+			}
+			p.done.Rows, from, more = p.done.Rows+rows, next, next != ""
 		}
-		p.done.Rows += rows
 	}
 	return p.done, nil
 }
@@ -74,8 +80,10 @@ type purger struct {
 	// destroyed has those that are so themselves, without their Type, and contained the types that lie within others.
 	destroyed map[crdt.Object]bool
 	contained []*objectType
-	seen      int
-	done      Purged
+	// swept has the stored buckets whose rows are gone through at the end.
+	swept []string
+	seen  int
+	done  Purged
 }
 
 func (p *purger) report() {
@@ -84,31 +92,59 @@ func (p *purger) report() {
 	}
 }
 
-func (p *purger) findDead(tx *trusted.Tx) error {
+func (p *purger) findDead(tx *stored.Tx) error {
 	types := typesOf(tx)
 	for _, t := range types {
 		if len(t.Within) > 0 {
 			p.contained = append(p.contained, t)
 		}
 	}
+	if tx.Scans() && !p.DryRun {
+		p.swept = tx.Erasable()
+	}
 	f := finder{Search: Search{Also: p.Also}}
-	err := f.run(tx, func(names []crdt.Object) error {
-		objects, err := tx.Lives(names)
-		for i := 0; err == nil && i < len(objects); i++ {
-			if lifeOf(&objects[i]) == trusted.Destroyed {
-				p.dead = append(p.dead, names[i])
-			}
-			if objects[i].Life == trusted.Destroyed {
-				p.destroyed[untyped(names[i])] = true
-			}
-		}
-		p.seen += len(names)
-		p.report()
+	if err := f.run(tx, func(names []crdt.Object) error { return p.sort(tx, types, names) }); err != nil {
 		return err
-	})
+	}
 	p.done.Missed = f.missed
-	// Nothing else ever dies.
-	p.done.Unlisted = slices.DeleteFunc(p.done.Unlisted, func(name string) bool { return len(types[name].Within) == 0 })
+	p.done.Unlisted = slices.DeleteFunc(p.done.Unlisted, func(name string) bool { return !types[name].mortal() && !types[name].canBeOrphaned() })
+	// The mark of a destroyed object needs no spec. What lay within it, only the spec could tell.
+	for names := range slices.Chunk(slices.Collect(maps.Keys(f.dropped)), pageObjects) {
+		if err := tx.Lives(names, func(name crdt.Object, _, destroyed bool) {
+			if !destroyed {
+				return
+			}
+			p.destroyed[name] = true
+			if p.done.Unknown--; f.dropped[name] > 1 {
+				p.done.Objects++
+			}
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sort notes which of some objects are dead, and which are orphans.
+func (p *purger) sort(tx *stored.Tx, types objectTypes, names []crdt.Object) error {
+	objects, err := tx.Find(names)
+	if err != nil {
+		return err
+	}
+	var layered []crdt.Object
+	for i := range objects {
+		if o := &objects[i]; lifeOf(o) == stored.Destroyed {
+			p.dead = append(p.dead, names[i])
+		} else if lifeOf(o) == stored.Live && types.of(o.Type).canBeOrphaned() {
+			layered = append(layered, names[i])
+		}
+		if objects[i].Life == stored.Destroyed {
+			p.destroyed[untyped(names[i])] = true
+		}
+	}
+	orphans, err := findOrphans(tx, layered)
+	p.done.Orphans, p.seen = append(p.done.Orphans, orphans...), p.seen+len(names)
+	p.report()
 	return err
 }
 
@@ -119,24 +155,24 @@ func (p *purger) isDead(name crdt.Object) bool {
 	return p.destroyed[name] || slices.ContainsFunc(p.contained, func(t *objectType) bool {
 		ids, ok := t.definition.IDs(name)
 		return ok && slices.ContainsFunc(t.Within, func(c runtime.Container) bool {
-			return p.destroyed[untyped(c.Definition.Object(containerIDs(c, ids)...))]
+			return p.destroyed[untyped(c.Definition.Object(stored.ContainerIDs(c, ids)...))]
 		})
 	})
 }
 
 // erase also marks a created object within a destroyed one as destroyed itself. Otherwise a spec that no longer
 // places it there would bring it back, without its bans.
-func (p *purger) erase(tx *trusted.Tx, names []crdt.Object) (erased int, err error) {
+func (p *purger) erase(tx *stored.Tx, names []crdt.Object) (erased int, err error) {
 	objects, err := tx.Read(names)
 	for i := 0; err == nil && i < len(objects); i++ {
 		o := &objects[i]
-		ops, unmarked := opsBetween(&o.Data, &crdt.Value{}), o.Type.Declaration().Created && o.Life != trusted.Destroyed
+		ops, unmarked := opsBetween(&o.Data, &crdt.Value{}), o.Type.Declaration().Created && o.Life != stored.Destroyed
 		// The keys in a map can go only with the row.
 		if len(ops) == 0 && len(o.Roles) == 0 && !unmarked && (!tx.Scans() || len(o.Data.Entries) == 0) {
 			continue
 		}
 		if erased++; !p.DryRun {
-			err = tx.Write(*o, trusted.Object{Life: trusted.Destroyed}, ops)
+			err = tx.Write(*o, stored.Object{Life: stored.Destroyed}, ops)
 		}
 	}
 	return erased, err

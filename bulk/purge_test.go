@@ -12,12 +12,12 @@ import (
 
 	"github.com/acgregate/acgen/bulk"
 	"github.com/acgregate/acgen/bulk/testdata/vault"
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 func holding(rows []string, word string) (found []string) {
@@ -29,9 +29,9 @@ func holding(rows []string, word string) (found []string) {
 	return found
 }
 
-func (w *world) stored(names ...crdt.Object) (objects []trusted.Object) {
+func (w *world) stored(names ...crdt.Object) (objects []stored.Object) {
 	w.t.Helper()
-	must(w.t, trusted.View(w.t.Context(), w.client, func(tx *trusted.Tx) (err error) { objects, err = tx.Read(names); return err }))
+	must(w.t, stored.View(w.t.Context(), w.client, func(tx *stored.Tx) (err error) { objects, err = tx.Read(names); return err }))
 	return objects
 }
 
@@ -82,7 +82,7 @@ func checkPurge(w *world, gone, page, kept string) {
 	same(t, len(roles), 4)
 
 	for i, line := range []string{`{"type":"Space","ids":["` + gone + `"]}`, `{"type":"Page","ids":["` + gone + `","` + page + `"]}`} {
-		if _, err := w.tryImport(line, bulk.Refuse); err == nil || w.stored(dead[i])[0].Life != trusted.Destroyed {
+		if _, err := w.tryImport(line, bulk.Refuse); err == nil || w.stored(dead[i])[0].Life != stored.Destroyed {
 			t.Errorf("the id of %s can be used again", line)
 		}
 	}
@@ -126,6 +126,32 @@ func TestPurgeLeavesOtherPoliciesAndUnknownTypes(t *testing.T) {
 	same(t, w.purge(), bulk.Purged{Missed: bulk.Missed{Unknown: 1}})
 	same(t, w.rows(), before)
 }
+
+func TestPurgeErasesTheDestroyedOfADroppedType(t *testing.T) {
+	w := on(t, sqltest.SQLite.Open(t))
+	gone, _, err := vault.Fill(t.Context(), w.store, bucket, "SECRET")
+	must(t, errors.Join(err, vault.Destroy(t.Context(), w.store, bucket, gone)))
+	kept, _, err := vault.Fill(t.Context(), w.store, bucket, "PUBLIC")
+	must(t, err)
+	live := holding(w.rows(), kept)
+
+	// Only the marks can tell that the space was destroyed, and nothing tells what lay within it.
+	other := runtime.Define(runtime.Declaration{Name: "Other", Bucket: bucket, Key: "other", Data: runtime.Shape{Type: crdt.Set}})
+	purged, err := bulk.Purge(t.Context(), runtime.NewClient(w.store, onlyType{w.Policy, runtime.NewSchema(other)}), bulk.PurgeOptions{})
+	must(t, err)
+	same(t, []int{purged.Objects, purged.Unknown}, []int{1, 7})
+	same(t, holding(holding(w.rows(), "space/"+gone+`"`), "SECRET"), nil)
+	same(t, holding(holding(w.rows(), kept), "PUBLIC banned"), holding(live, "PUBLIC banned"))
+	same(t, w.stored(w.Space.Object(gone))[0].Life, stored.Destroyed)
+}
+
+// onlyType is a policy that has dropped all the vault's types.
+type onlyType struct {
+	*vault.Policy
+	schema *runtime.Schema
+}
+
+func (p onlyType) Schema() *runtime.Schema { return p.schema }
 
 // A row that holds nothing is dropped. A transaction that had read it must not then write over what came after.
 func TestPurgeLetsNoOpenTransactionUndoALaterChange(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // An export lies between these lines, so that one which was cut off, perhaps before a ban, is never imported.
@@ -24,25 +24,25 @@ type record struct {
 	ids       []string
 	destroyed bool
 	data      crdt.Value
-	// roles is as in a trusted.Object, and has no user without a role.
+	// roles is as in a stored.Object, and has no user without a role.
 	roles map[string]map[string]bool
 }
 
 // record returns what the spec declares of a stored object, and tells note of the rest.
-func (t *objectType) record(o *trusted.Object, note func(what string)) *record {
+func (t *objectType) record(o *stored.Object, note func(what string)) *record {
 	r := &record{kind: t, ids: o.IDs, data: declared(&t.Data, &o.Data, t.Name, note), roles: map[string]map[string]bool{}}
 	undeclared := map[string]bool{}
 	for user, roles := range o.Roles {
-		for stored, held := range roles {
-			if t.specName[stored] == "" {
-				undeclared[stored] = true
+		for role, held := range roles {
+			if t.specName[role] == "" {
+				undeclared[role] = true
 			} else {
-				setRole(r.roles, user, stored, held)
+				setRole(r.roles, user, role, held)
 			}
 		}
 	}
-	for stored := range undeclared {
-		note("the role " + strconv.Quote(stored) + " of " + t.Name)
+	for role := range undeclared {
+		note("the role " + strconv.Quote(role) + " of " + t.Name)
 	}
 	return r
 }
@@ -83,7 +83,7 @@ func (r *record) appendLine(b []byte, note func(what string)) []byte {
 	}
 	if !r.data.Empty() {
 		if r.data.Type.IsRegister() && len(r.data.Strings) > 1 {
-			note(r.kind.Name + " is a bare register with several values")
+			note(r.kind.Name + " is a bare register with more values than Antidote can be given")
 		}
 		b = appendValue(append(b, `,"data":`...), &r.kind.Data, &r.data, r.kind.Name, note)
 	}
@@ -95,9 +95,9 @@ func (r *record) appendLine(b []byte, note func(what string)) []byte {
 func (r *record) appendRoles(b []byte, key string, held bool) []byte {
 	names := map[string][]string{}
 	for user, roles := range r.roles {
-		for stored := range roles {
-			if roles[stored] == held {
-				names[user] = append(names[user], r.kind.specName[stored])
+		for role := range roles {
+			if roles[role] == held {
+				names[user] = append(names[user], r.kind.specName[role])
 			}
 		}
 	}
@@ -120,6 +120,10 @@ func appendValue(b []byte, s *runtime.Shape, v *crdt.Value, place string, note f
 		return appendText(b, text)
 	}
 	switch {
+	case s.Type.IsCounter() && v.Inexact:
+		// A rule may deny by this count, so it is not for us to pick another.
+		note(place + " has outgrown 64 bits")
+		return appendText(b, "overflow")
 	case s.Type.IsCounter():
 		return appendInt(b, v.Count)
 	case s.Type.IsFlag():

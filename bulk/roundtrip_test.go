@@ -2,6 +2,7 @@ package bulk_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -15,9 +16,11 @@ import (
 	"github.com/acgregate/acgen/bulk/testdata/vault"
 	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
 func sample(t testing.TB) string {
@@ -229,7 +232,7 @@ func TestExportSaysWhatItLeavesOut(t *testing.T) {
 	})
 }
 
-func TestExportReportsWhatNoImportCanRestore(t *testing.T) {
+func TestWhatOnlyTwoReplicasCanMake(t *testing.T) {
 	cluster := antidotetest.NewCluster(2)
 	a, b := on(t, cluster.Replica(0)), on(t, cluster.Replica(1))
 	cluster.Cut(0, 1)
@@ -240,10 +243,51 @@ func TestExportReportsWhatNoImportCanRestore(t *testing.T) {
 	cluster.HealAll()
 	file, report := a.exportFile(a.Motd.Object("mon"))
 	same(t, sortedLines(file)[2:], []string{`{"type":"Motd","ids":["mon"],"data":["0","1"]}`, `{"type":"Space","ids":["twice"],"destroyed":true}`})
-	same(t, report.Unfit, map[string]int{"Motd is a bare register with several values": 1})
+	same(t, report.Unfit, map[string]int{"Motd is a bare register with more values than Antidote can be given": 1})
 	same(t, report.NotLive, 1)
+
+	if _, err := on(t, antidotetest.New()).tryImport(file, bulk.Refuse); err == nil || !strings.Contains(err.Error(), "several values: keep one") {
+		t.Errorf("got %v", err)
+	}
+	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
+		w := on(t, kind.Open(t))
+		w.update(w.Motd.Object("mon"), crdt.Assign("older"))
+		_, err := w.tryImport(file, bulk.Replace)
+		must(t, err)
+		same(t, w.export(), sortedLines(file)[2:])
+		same(t, w.load(file), bulk.Imported{Same: 2})
+		w.update(w.Motd.Object("mon"), crdt.Assign("settled"))
+		same(t, w.export()[0], `{"type":"Motd","ids":["mon"],"data":"settled"}`)
+	})
 
 	must(t, bulk.Destroy(t.Context(), a.client, a.Space.Object("twice")))
 	_, report = a.exportFile()
 	same(t, report.NotLive, 0)
+}
+
+func TestACounterPast64BitsBlocksOnlyItself(t *testing.T) {
+	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
+		w := on(t, kind.Open(t))
+		w.load(`{"type":"Space","ids":["s"],"data":{"name":"SECRET","views":"-9223372036854775808"}}` + "\n" + `{"type":"Hits","data":1}`)
+		storetest.Write(t, w.store, crdt.Object{Bucket: "data:" + bucket, Key: "space/s", Type: crdt.Map}, vault.At("views", crdt.Counter, crdt.Increment(-1)))
+		if err := w.try("ann", func(tx *vault.Tx) error { _, err := tx.Read(w.Space.Object("s")); return err }); err == nil {
+			t.Error("a request has read the counter")
+		}
+		var listing error
+		for _, listing = range w.store.(*sqlstore.Store).All(t.Context()) {
+			continue
+		}
+		same(t, fmt.Sprint(listing), `sqlstore: listing: a counter of "space/s" has outgrown 64 bits`)
+
+		file, report := w.exportFile()
+		same(t, sortedLines(file)[2:], []string{`{"type":"Hits","data":1}`, `{"type":"Space","ids":["s"],"data":{"name":"SECRET","views":"overflow"}}`})
+		same(t, report.Unfit, map[string]int{"Space.views has outgrown 64 bits": 1})
+		if _, err := on(t, kind.Open(t)).tryImport(file, bulk.Refuse); err == nil {
+			t.Error("the import has made up a count")
+		}
+		same(t, w.purge().Objects, 0)
+		must(t, bulk.Destroy(t.Context(), w.client, w.Space.Object("s")))
+		w.purge()
+		same(t, holding(w.rows(), "data:"), []string{`data:vault "hits" ` + fmt.Sprint(crdt.Value{Type: crdt.Counter, Count: 1})})
+	})
 }

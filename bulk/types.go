@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/route"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // objectType is a type of object, with what follows from its declaration.
@@ -32,13 +32,14 @@ func (all objectTypes) of(definition *runtime.LayerDefinition) *objectType {
 	return all[definition.Declaration().Name]
 }
 
-func typesOf(tx *trusted.Tx) objectTypes {
-	definitions, all := tx.Types(), objectTypes{}
+func typesOf(tx *stored.Tx) objectTypes {
+	_, definitions := tx.Schema()
+	all := objectTypes{}
 	for _, definition := range definitions {
 		t := &objectType{Declaration: definition.Declaration(), definition: definition, storedName: map[string]string{}, specName: map[string]string{}}
 		for _, role := range t.Roles {
-			stored := cmp.Or(t.StoredAs[role], role)
-			t.storedName[role], t.specName[stored] = stored, role
+			key := cmp.Or(t.StoredAs[role], role)
+			t.storedName[role], t.specName[key] = key, role
 		}
 		for _, part := range strings.Split(t.Key, "{")[1:] {
 			name, _, _ := strings.Cut(part, "}")
@@ -72,14 +73,4 @@ func (t *objectType) within(outer []string) crdt.Object {
 		ids[i] = outer[place]
 	}
 	return t.definition.Object(ids...)
-}
-
-func containerIDs(c runtime.Container, inner []string) []string {
-	ids := make([]string, len(c.IDs))
-	for i, link := range c.IDs {
-		if ids[i] = link.Text; link.Kind == route.ID {
-			ids[i] = inner[link.Index]
-		}
-	}
-	return ids
 }

@@ -121,10 +121,10 @@ func (s *Store) newObjects(wanted []crdt.Object) []*object {
 	return objects
 }
 
-func valuesOf(found []*object, as []crdt.Object) (values []crdt.Value, err error) {
+func valuesOf(found []*object, as []crdt.Object, inexact bool) (values []crdt.Value, err error) {
 	values = make([]crdt.Value, len(as))
 	for i, o := range as {
-		if values[i], err = found[i].value(o); err != nil {
+		if values[i], err = found[i].value(o); err != nil && (!inexact || !values[i].Inexact) {
 			return nil, err
 		}
 	}
@@ -142,7 +142,7 @@ func (s *Store) ReadStatic(ctx context.Context, after runtime.Clock, objects []c
 		if err := cmp.Or(wire.CheckObjects(objects), seen.covers(after)); err != nil {
 			return err
 		}
-		values, err = valuesOf(found, objects)
+		values, err = valuesOf(found, objects, false)
 		return err
 	})
 	if err != nil {

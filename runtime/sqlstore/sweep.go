@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"fmt"
 	"iter"
 	"slices"
 	"strings"
@@ -33,6 +34,10 @@ func (s *Store) All(ctx context.Context) iter.Seq2[Item, error] {
 				return
 			}
 			for _, item := range page {
+				if item.Value.Inexact {
+					err = fmt.Errorf("a counter of %q has outgrown 64 bits", item.Object.Key)
+					break
+				}
 				if first = sweep.After(nameOf(item.Object)); !yield(Item(item), nil) {
 					return
 				}
@@ -65,6 +70,15 @@ func (t *tx) Scan(ctx context.Context, r sweep.Range, limit int) ([]sweep.Item, 
 	bucket := nameOf(crdt.Object{Bucket: r.Bucket})
 	page, err := t.scan(ctx, bucket+r.Prefix, bucket+max(r.Prefix, r.From), limit)
 	return page, failure(ctx, "scan", err)
+}
+
+func (t *tx) ReadInexact(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
+	return t.read(ctx, objects, true)
+}
+
+func (t *tx) Contest(ctx context.Context, register crdt.Object, values []string) error {
+	t.failed = t.update(ctx, []crdt.Update{{Object: register, Op: crdt.Add(values)}})
+	return failure(ctx, "update", t.failed)
 }
 
 func (t *tx) Erase(ctx context.Context, objects []crdt.Object) error {
@@ -143,7 +157,9 @@ func (t *tx) rows(ctx context.Context, query string, args ...any) (found []*obje
 func (o *object) item() (item sweep.Item, err error) {
 	if item.Object, err = parseName(o.name); err == nil {
 		item.Object.Type = o.stored.kind
-		item.Value, err = o.value(item.Object)
+		if item.Value, err = o.value(item.Object); item.Value.Inexact {
+			return item, nil
+		}
 	}
 	return item, err
 }

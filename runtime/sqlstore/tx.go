@@ -135,6 +135,10 @@ func (t *tx) loadHead(ctx context.Context, with ...*object) error {
 }
 
 func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
+	return t.read(ctx, objects, false)
+}
+
+func (t *tx) read(ctx context.Context, objects []crdt.Object, inexact bool) ([]crdt.Value, error) {
 	if err := cmp.Or(t.usable(ctx), wire.CheckObjects(objects)); err != nil {
 		return nil, failure(ctx, "read", err)
 	}
@@ -143,7 +147,7 @@ func (t *tx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, err
 		t.link.Lost = errors.Is(err, runtime.ErrConflict)
 		return nil, failure(ctx, "read", err)
 	}
-	values, err := valuesOf(found, objects)
+	values, err := valuesOf(found, objects, inexact)
 	return values, failure(ctx, "read", err)
 }
 

@@ -9,12 +9,12 @@ import (
 
 	"github.com/acgregate/acgen/bulk"
 	"github.com/acgregate/acgen/bulk/testdata/vault"
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
 	"github.com/acgregate/acgen/internal/testkit/storetest"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 	"github.com/acgregate/acgen/test/internal/release"
 )
 
@@ -38,7 +38,7 @@ func TestPurgeErasesWhatTheReleaseLeft(t *testing.T) {
 		if _, err := bulk.Purge(t.Context(), client, bulk.PurgeOptions{}); err != nil {
 			t.Fatal(err)
 		}
-		storetest.Must(t, trusted.View(t.Context(), client, func(tx *trusted.Tx) error {
+		storetest.Must(t, stored.View(t.Context(), client, func(tx *stored.Tx) error {
 			found, err := tx.Read([]crdt.Object{policy.Space.Object(ids[2]), policy.Space.Object(ids[0]), policy.Page.Object(ids[0], ids[1]), policy.Settings.Object(ids[0])})
 			storetest.Must(t, err)
 			if left := unforgettable.ReplaceAllString(fmt.Sprint(found), ""); strings.Contains(left, "SECRET") || !found[0].Roles["PUBLIC banned"]["banned"] {

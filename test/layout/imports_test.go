@@ -1,4 +1,4 @@
-// Package layout holds the direction of imports. docs/architecture.md shows the same floors.
+// Package layout holds the direction of imports. docs/maintainers/architecture.md shows the same floors.
 package layout
 
 import (
@@ -24,8 +24,9 @@ var mayImport = map[string][]string{
 	"internal/listing": model,
 	"codegen":          backEnd,
 	"analysis":         backEnd,
-	"bulk":             slices.Concat(application, []string{"internal/syntax"}),
-	"cmd":              slices.Concat(backEnd, []string{"internal/syntax", "codegen", "analysis", "runtime", "bulk"}),
+	"internal/stored":  application,
+	"bulk":             slices.Concat(application, []string{"internal/syntax", "internal/stored"}),
+	"cmd":              slices.Concat(backEnd, []string{"internal/syntax", "codegen", "analysis", "runtime", "bulk", "internal/stored"}),
 
 	"generated": application,
 	"golden":    application,

@@ -84,7 +84,7 @@ func (e *env) roleOperator() (*operator.Operator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return o, o.FindDroppedTypes(e.ctx, e.store().Store)
+	return o, o.FindDroppedTypes(e.ctx)
 }
 
 func (e *env) showHoldings(f format, holdings []runtime.Holding, ifNone string) error {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/bulk"
-	"github.com/acgregate/acgen/cmd/internal/admin/operator"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
@@ -94,8 +93,7 @@ func (c *purgeCommand) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	also := o.Names(places)
-	purged, err := o.Purge(e.ctx, bulk.PurgeOptions{Also: also, DryRun: c.DryRun, Progress: func(seen int, so bulk.Purged) {
+	purged, err := o.Purge(e.ctx, bulk.PurgeOptions{Also: o.Names(places), DryRun: c.DryRun, Progress: func(seen int, so bulk.Purged) {
 		e.progress(fmt.Sprintf("purging: looked at %s, erased %d, cleared %s", count(seen, "object"), so.Objects, count(so.Rows, "row")))
 	}})
 	if err != nil {
@@ -109,11 +107,8 @@ func (c *purgeCommand) Run(e *env) error {
 		fmt.Fprint(e.stdout, " and cleared ", count(purged.Rows, "row"), "; the database's files keep old bytes until they are rewritten")
 	}
 	fmt.Fprintln(e.stdout)
-	unlisted, err := o.Orphans(e.ctx, also, func(orphan operator.Orphan) {
-		fmt.Fprintf(e.stdout, "left the orphan %s, which a register places under %s\n", spell.Object(orphan.Object), spell.Object(orphan.Under))
-	})
-	if len(unlisted) > 0 {
-		fmt.Fprintf(e.stderr, "warning: could not look for orphans of %s, but for those that --objects names\n", strings.Join(unlisted, " or "))
+	for _, orphan := range purged.Orphans {
+		fmt.Fprintf(e.stdout, "left the orphan %s, which a register places under %s\n", spell.Object(o.Place(orphan.Object)), spell.Object(o.Place(orphan.Under)))
 	}
-	return err
+	return nil
 }

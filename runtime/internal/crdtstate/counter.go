@@ -2,6 +2,7 @@ package crdtstate
 
 import (
 	"errors"
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -35,7 +36,7 @@ func (s *State) count() (int64, error) {
 		sum = sum.plus(r.total.minus(r.base))
 	}
 	if sum != widen(int64(sum.low)) {
-		return 0, errors.New("a counter has outgrown 64 bits")
+		return int64(sum.high)>>63 ^ math.MaxInt64, errors.New("a counter has outgrown 64 bits")
 	}
 	return int64(sum.low), nil
 }

@@ -28,6 +28,13 @@ func (w Writer) Prepare(t crdt.Type, op crdt.Op, state *State) Effect {
 		}
 		return increment(int64(op))
 	case crdt.Add:
+		if t == crdt.MVRegister { // These are its concurrent values. Antidote has no such operation.
+			var values marks
+			for _, text := range op {
+				values = append(values, mark{time: w.Now(), text: text})
+			}
+			return overwrite(seen.marks, values)
+		}
 		return overwriteMembers(op, seen.members, w.vote(true, false))
 	case crdt.Remove:
 		return overwriteMembers(op, seen.members, w.vote(false, t == crdt.RWSet))

@@ -55,7 +55,8 @@ func (s *State) vacant(t crdt.Type) bool {
 	return s == nil || t.Resettable() && len(s.runs) == 0 && len(s.marks) == 0 && s.members == nil && s.entries == nil
 }
 
-// Value returns what a read of the CRDT gives, sorted.
+// Value returns what a read of the CRDT gives, sorted. It fails only for a counter past 64 bits,
+// and then gives an Inexact value with the nearest count.
 func (s *State) Value(t crdt.Type) (crdt.Value, error) {
 	state, value := s.copy(), crdt.Value{Type: t}
 	var err error
@@ -76,6 +77,7 @@ func (s *State) Value(t crdt.Type) (crdt.Value, error) {
 		}
 		slices.Sort(value.Strings)
 	}
+	value.Inexact = err != nil
 	return value, err
 }
 

@@ -1,4 +1,4 @@
-// Package inside lets package trusted reach into the runtime, without a name that applications could call.
+// Package inside lets packages trusted and raw reach into the runtime, without a name that applications could call.
 package inside
 
 import (
@@ -14,6 +14,7 @@ type Tx[Schema, Definition any] struct {
 	Definitions []Definition
 	Types       []*ledger.Type    // in the same order
 	Destroyed   func(crdt.Object) // tells the client's hook
+	Above       func(of Definition, ids []string, data crdt.Value) []crdt.Object
 }
 
 // Open fills in a *Tx from a *runtime.Client and its *runtime.Tx. Package runtime sets it.

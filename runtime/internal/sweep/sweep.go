@@ -36,6 +36,10 @@ type Tx interface {
 	// Scan returns the first limit objects of a range, in the byte order of their keys. Fewer than limit means that
 	// there are no more. An object may hold nothing, but an index set without entries does not exist.
 	Scan(ctx context.Context, r Range, limit int) ([]Item, error)
+	// ReadInexact is Read, but like Scan it gives a counter past 64 bits as Inexact, where Read fails.
+	ReadInexact(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error)
+	// Contest gives an MVRegister several values, as otherwise only replicas can.
+	Contest(ctx context.Context, register crdt.Object, values []string) error
 	// Erase makes the objects as if they had never been written. It is a write like any other: it takes effect with
 	// the commit, which conflicts if another transaction has changed one of them since the snapshot.
 	Erase(ctx context.Context, objects []crdt.Object) error

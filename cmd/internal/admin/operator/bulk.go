@@ -8,7 +8,6 @@ import (
 	"github.com/acgregate/acgen/bulk"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime/crdt"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // Names returns the objects of some places.
@@ -19,6 +18,12 @@ func (o *Operator) Names(places []lang.Place) (names []crdt.Object) {
 	return names
 }
 
+// Place returns the object that package bulk has named.
+func (o *Operator) Place(object bulk.Object) lang.Place {
+	i := slices.IndexFunc(o.policy.Objects, func(kind *lang.Object) bool { return kind.Name == object.Type })
+	return lang.Place{Object: o.policy.Objects[i], IDs: object.IDs}
+}
+
 // Destroy ends the life of a created object.
 func (o *Operator) Destroy(ctx context.Context, place lang.Place) error {
 	return plainly(bulk.Destroy(ctx, o.client, o.types.object(place)))
@@ -26,7 +31,7 @@ func (o *Operator) Destroy(ctx context.Context, place lang.Place) error {
 
 // List returns, sorted, the live objects of a type whose ids start with scope.
 func (o *Operator) List(ctx context.Context, kind *lang.Object, scope []string) (found []lang.Place, missed bulk.Missed, err error) {
-	missed, err = bulk.List(ctx, o.client, bulk.Search{Types: []string{kind.Name}}, func(object trusted.Object) error {
+	missed, err = bulk.List(ctx, o.client, bulk.Search{Types: []string{kind.Name}}, func(object bulk.Object) error {
 		if slices.Equal(object.IDs[:len(scope)], scope) {
 			found = append(found, lang.Place{Object: kind, IDs: object.IDs})
 		}

@@ -42,7 +42,7 @@ func (o *Operator) Listed(places []lang.Place, users []string) Inventory {
 // Survey returns all the spec's objects and users that an SQL store holds.
 func (o *Operator) Survey(ctx context.Context, store *sqlstore.Store) (Inventory, error) {
 	v := Inventory{holders: map[crdt.Object][]string{}}
-	err := o.eachStored(ctx, store, func(item stored) {
+	err := o.eachStored(ctx, store, func(item row) {
 		if item.definition == nil {
 			return
 		}

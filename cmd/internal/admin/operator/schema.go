@@ -1,6 +1,8 @@
 package operator
 
 import (
+	"slices"
+
 	"github.com/acgregate/acgen/internal/listing"
 	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/lang"
@@ -33,6 +35,7 @@ func define(policy *lang.Policy, adjust func(*runtime.Declaration)) *types {
 			for _, ref := range o.Parents {
 				d.Parents = append(d.Parents, parent(ref))
 			}
+			d.Layers = t.mortalLayers(o)
 			adjust(&d)
 			t.definitions[o] = runtime.Define(d)
 		}
@@ -85,14 +88,34 @@ func parent(ref *lang.Ref) (p runtime.Parent) {
 			p.Registers = append(p.Registers, field.Node.Path())
 		}
 	}
-	p.IDs = func(self *runtime.Layer) []runtime.Text {
-		ids := make([]runtime.Text, len(ref.Args))
-		for i, arg := range ref.Args {
-			ids[i] = text(self, arg)
-		}
-		return ids
-	}
+	p.IDs = func(self *runtime.Layer) []runtime.Text { return layerIDs(self, ref) }
 	return p
+}
+
+// mortalLayers declares only the layers under which a purge looks for orphans, since an operator asks no rule:
+// the direct ones that a register chooses and that can die.
+func (t *types) mortalLayers(o *lang.Object) func(*runtime.Layer) []*runtime.Layer {
+	refs := slices.DeleteFunc(slices.Clone(o.Layers), func(layer *lang.Ref) bool {
+		chosen := slices.ContainsFunc(layer.Args, func(arg lang.Operand) bool { _, ok := arg.(*lang.Field); return ok })
+		return layer.From != nil || !chosen || !layer.Object.Created && len(layer.Object.LiveLayers) == 0
+	})
+	if len(refs) == 0 {
+		return nil
+	}
+	return func(self *runtime.Layer) (layers []*runtime.Layer) {
+		for _, ref := range refs {
+			layers = append(layers, self.Lookup(t.definitions[ref.Object], layerIDs(self, ref)...))
+		}
+		return layers
+	}
+}
+
+func layerIDs(self *runtime.Layer, layer *lang.Ref) []runtime.Text {
+	ids := make([]runtime.Text, len(layer.Args))
+	for i, arg := range layer.Args {
+		ids[i] = text(self, arg)
+	}
+	return ids
 }
 
 // text works out an argument of a layer, which reads nothing but the object itself.

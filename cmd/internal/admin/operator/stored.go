@@ -45,8 +45,8 @@ func Buckets(ctx context.Context, store runtime.Store) (buckets []string, err er
 	return slices.Compact(slices.Sorted(slices.Values(buckets))), err
 }
 
-// stored is an object's data, or else one user's roles on it.
-type stored struct {
+// row is an object's data, or else one user's roles on it.
+type row struct {
 	object crdt.Object
 	// definition is nil if the spec no longer declares the object's type.
 	definition *runtime.LayerDefinition
@@ -54,12 +54,12 @@ type stored struct {
 	roles      []string
 }
 
-func (o *Operator) eachStored(ctx context.Context, store *sqlstore.Store, visit func(stored)) error {
+func (o *Operator) eachStored(ctx context.Context, store *sqlstore.Store, visit func(row)) error {
 	for item, err := range store.All(ctx) {
 		if err != nil {
 			return err
 		}
-		found := stored{object: crdt.Object{Bucket: o.policy.Bucket, Key: item.Object.Key}}
+		found := row{object: crdt.Object{Bucket: o.policy.Bucket, Key: item.Object.Key}}
 		switch item.Object.Bucket {
 		case "data:" + o.policy.Bucket:
 		case "perm:" + o.policy.Bucket:

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/sqlstore"
-	"github.com/acgregate/acgen/runtime/trusted"
 )
 
 // FindDroppedTypes has RolesOf, Offboard and Prune also cover the types that the spec no longer declares.
 // It finds none on Antidote. The holdings on such a type have no Type and no IDs.
-func (o *Operator) FindDroppedTypes(ctx context.Context, store runtime.Store) (err error) {
-	if o.dropped, err = trusted.RolePatterns(ctx, store, o.policy.Bucket); err != nil {
+func (o *Operator) FindDroppedTypes(ctx context.Context) error {
+	if err := stored.View(ctx, o.client, func(tx *stored.Tx) (err error) { o.dropped, err = tx.RolePatterns(o.policy.Bucket); return err }); err != nil {
 		return err
 	}
 	for _, declared := range o.policy.Objects {
@@ -60,7 +60,7 @@ func (o *Operator) droppedRolesOf(ctx context.Context, user string) (found []run
 // UsersToPrune returns the users who have an undeclared role anywhere in an SQL store, sorted.
 func (o *Operator) UsersToPrune(ctx context.Context, store *sqlstore.Store) ([]string, error) {
 	users := map[string]bool{}
-	err := o.eachStored(ctx, store, func(item stored) {
+	err := o.eachStored(ctx, store, func(item row) {
 		var declared []string
 		if item.definition != nil {
 			declared = slices.Collect(maps.Values(item.definition.Declaration().StoredAs))
@@ -87,9 +87,9 @@ func (o *Operator) prune(ctx context.Context, holdings []runtime.Holding) error 
 	const prefix = "undeclared:"
 	widen := func(d *runtime.Declaration) {
 		for _, h := range holdings {
-			for _, stored := range h.Undeclared {
-				if h.Type == d.Name && !slices.Contains(d.Roles, prefix+stored) {
-					d.Roles, d.StoredAs[prefix+stored] = append(d.Roles, prefix+stored), stored
+			for _, role := range h.Undeclared {
+				if h.Type == d.Name && !slices.Contains(d.Roles, prefix+role) {
+					d.Roles, d.StoredAs[prefix+role] = append(d.Roles, prefix+role), role
 				}
 			}
 		}
@@ -103,8 +103,8 @@ func (o *Operator) prune(ctx context.Context, holdings []runtime.Holding) error 
 			if d := wider.types.schema.Match(h.Object); d == nil || d.Declaration().Name != h.Type {
 				continue
 			}
-			for _, stored := range h.Undeclared {
-				if err := wider.client.TrustedRevoke(ctx, runtime.RoleOn{Role: prefix + stored, Object: h.Object}, h.User); err != nil {
+			for _, role := range h.Undeclared {
+				if err := wider.client.TrustedRevoke(ctx, runtime.RoleOn{Role: prefix + role, Object: h.Object}, h.User); err != nil {
 					return plainly(err)
 				}
 			}

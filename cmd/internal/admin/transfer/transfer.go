@@ -100,7 +100,9 @@ func (j *Job) pass(ctx context.Context, stage string, from *sqlstore.Store, to r
 		if err != nil {
 			return counts, err
 		}
-		item.Value = essence(item.Value)
+		if item.Value = essence(item.Value); item.Value.Type == crdt.MVRegister && len(item.Value.Strings) > 1 {
+			return counts, fmt.Errorf("%q has been imported with several values, which a copy cannot write: settle it with `acadmin assign`", item.Object.Key)
+		}
 		batch, bytes = append(batch, item), bytes+len(item.Object.Bucket)+len(item.Object.Key)+size(item.Value)
 		if len(batch) >= batchObjects || bytes >= batchBytes {
 			if err := flush(); err != nil {

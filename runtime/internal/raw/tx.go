@@ -1,8 +1,9 @@
-package trusted
+// Package raw reads and writes objects as they are stored, and checks nothing against the policy. It has only what
+// takes knowledge of the storage format. The module's package internal/stored calls it, through trusted.Raw.
+package raw
 
 import (
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/acgregate/acgen/runtime"
@@ -14,49 +15,47 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/sweep"
 )
 
-// Tx is a transaction on objects as they are stored. It checks nothing against the policy.
+// Tx is a transaction. Its methods name only public types, so that an interface outside the runtime can list them.
 type Tx struct {
 	ctx context.Context
 	in  inside.Tx[*runtime.Schema, *runtime.LayerDefinition]
-	// sql is nil unless the store can list its keys, and writes is nil in a View.
+	// sql is nil unless the store can list its keys, and writes is nil in a transaction that only reads.
 	sql    sweep.Tx
 	writes *ledger.Ledger
 }
 
-func run[C any](ctx context.Context, client *runtime.Client[C], tx *runtime.Tx[C], fn func(*Tx) error) error {
-	t := &Tx{ctx: ctx}
-	if err := inside.Open(client, tx, &t.in); err != nil {
-		return err
+// Run with writes commits if fn returns nil, and runs fn again after a conflict.
+// Without, it runs fn once, and nothing that is read stays in memory.
+func Run[C any](ctx context.Context, client *runtime.Client[C], writes bool, fn func(*Tx) error) error {
+	run := func(tx *runtime.Tx[C]) error {
+		t := &Tx{ctx: ctx}
+		if err := inside.Open(client, tx, &t.in); err != nil {
+			return err
+		}
+		if t.sql, _ = t.in.Store.(sweep.Tx); !writes {
+			return fn(t)
+		}
+		t.writes = t.ledger()
+		if err := fn(t); err != nil {
+			return err
+		}
+		return t.writes.Flush()
 	}
-	t.sql, _ = t.in.Store.(sweep.Tx)
-	return fn(t)
-}
-
-// View runs fn once, on one snapshot. Nothing that it reads stays in memory.
-func View[C any](ctx context.Context, client *runtime.Client[C], fn func(*Tx) error) error {
+	if writes {
+		return client.Transact(ctx, "", *new(C), run)
+	}
 	tx, err := client.Begin(attempt.With(ctx, &attempt.Link{ReadOnly: true}), "", *new(C))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = tx.Abort() }()
-	return run(ctx, client, tx.Tx, fn)
+	return run(tx.Tx)
 }
 
-// Update runs fn, and commits if it returns nil. After a conflict fn runs again.
-func Update[C any](ctx context.Context, client *runtime.Client[C], fn func(*Tx) error) error {
-	return client.Transact(ctx, "", *new(C), func(tx *runtime.Tx[C]) error {
-		return run(ctx, client, tx, func(t *Tx) error {
-			t.writes = t.ledger()
-			if err := fn(t); err != nil {
-				return err
-			}
-			return t.writes.Flush()
-		})
-	})
+// Schema returns the policy's schema, and all its types.
+func (t *Tx) Schema() (*runtime.Schema, []*runtime.LayerDefinition) {
+	return t.in.Schema, t.in.Definitions
 }
-
-// Types returns all the types of object in the policy.
-func (t *Tx) Types() []*runtime.LayerDefinition { return slices.Clone(t.in.Definitions) }
 
 // Scans reports whether the store can list its keys, as an SQL store can.
 func (t *Tx) Scans() bool { return t.sql != nil }

@@ -1,20 +1,18 @@
-package trusted
+package raw
 
 import (
 	"cmp"
 	"slices"
 
-	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
 	"github.com/acgregate/acgen/runtime/internal/sweep"
 )
 
-// Names visits objects, some of them several times, by bucket and key. A store that Scans finds all that hold anything, with a nil
-// type where the policy declares none. Another finds the created objects, but not all that an earlier release has destroyed.
-func (t *Tx) Names(visit func(*runtime.LayerDefinition, crdt.Object) error) error {
-	found := func(name crdt.Object) error { return visit(t.in.Schema.Match(name), name) }
+// Names visits objects, some of them several times, by bucket and key. A store that Scans finds all that hold anything,
+// declared or not. Another finds the created objects, but not all that an earlier release has destroyed.
+func (t *Tx) Names(found func(crdt.Object) error) error {
 	if !t.Scans() {
 		return each(t.in.Types, func(kind *ledger.Type) error { return t.created(kind, found) })
 	}
@@ -26,6 +24,20 @@ func (t *Tx) Names(visit func(*runtime.LayerDefinition, crdt.Object) error) erro
 			return found(layout.Owner(item.Object, ""))
 		})
 	})
+}
+
+// RolePatterns returns the key patterns, such as "doc/{}", of the types on which anyone has a role in a bucket.
+// It finds types that the spec has dropped, with one look-up for each, but only on a store that Scans.
+func (t *Tx) RolePatterns(bucket string) (patterns []string, err error) {
+	for rest := (sweep.Range{Bucket: layout.RolesOf(bucket, "", "").Shard("").Bucket}); t.Scans(); {
+		first, err := t.sql.Scan(t.ctx, rest, 1)
+		if err != nil || len(first) == 0 {
+			return patterns, err
+		}
+		pattern, _ := layout.Cut(first[0].Object.Key)
+		patterns, rest.From = append(patterns, pattern), max(layout.Join(pattern)+"\xff", sweep.After(first[0].Object.Key))
+	}
+	return nil, nil
 }
 
 func each[Item any](items []Item, visit func(Item) error) (err error) {
