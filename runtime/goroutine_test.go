@@ -3,6 +3,7 @@ package runtime_test
 import (
 	"context"
 	"errors"
+	"runtime/debug"
 	"sync"
 	"testing"
 
@@ -54,6 +55,40 @@ func TestSecondGoroutineDoomsTheTransaction(t *testing.T) {
 				t.Errorf("%s: got %v, with %d left open", name, err, f.spy.open)
 			}
 			equal(t, name, f.tags())
+		}
+	}
+}
+
+func TestMayLosesNoWriteOfAGoroutineThatLooksLikeItsOwn(t *testing.T) {
+	f := newFixture(t)
+	for disguise, run := range map[string]func(call func() error) error{
+		"panics on faults": func(call func() error) error { debug.SetPanicOnFault(true); return call() },
+		"in another May": func(call func() error) (err error) {
+			_ = f.as("root", func(other *office.Tx) error {
+				_, _ = other.May(func() error { err = call(); return nil })
+				return nil
+			})
+			return err
+		},
+	} {
+		for name, call := range map[string]func(tx *office.Tx) error{
+			"write": func(tx *office.Tx) error { return doc(tx).Tags().Remove("x") },
+			"May":   func(tx *office.Tx) error { _, err := tx.May(func() error { return nil }); return err },
+		} {
+			var second error
+			err := f.as("root", func(tx *office.Tx) error {
+				_, _ = tx.May(func() error {
+					_, err := tx.May(func() error {
+						second = elsewhere(func() error { return run(func() error { return call(tx) }) })
+						return nil
+					})
+					return err
+				})
+				return nil
+			})
+			if !errors.Is(second, runtime.ErrTxShared) || !errors.Is(err, runtime.ErrTxShared) {
+				t.Errorf("%s, %s: the second goroutine gets %v, and the transaction %v", disguise, name, second, err)
+			}
 		}
 	}
 }

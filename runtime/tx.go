@@ -61,7 +61,10 @@ func (t *Tx[C]) writing(call func() error) (err error) {
 	}
 	defer t.busy.Unlock()
 	if t.trial != nil {
-		return t.serve(call)
+		if err = t.serve(call); err == nil && t.intruding() {
+			return ErrTxShared
+		}
+		return err
 	}
 	err = cache.ErrInterrupted
 	defer func() { t.cache.Ended = cmp.Or(t.cache.Ended, err) }()
@@ -89,6 +92,15 @@ func (t *Tx[C]) enter() error {
 	return err
 }
 
+// intruding is a slow test of the goroutine, for when the quick one in enter must not be wrong: a write has been
+// pretended, or a May is to start within another.
+func (t *Tx[C]) intruding() bool {
+	if t.trial != nil && !goroutine.Within(t.trial.depth) {
+		t.shared.Store(true)
+	}
+	return t.shared.Load()
+}
+
 func (t *Tx[C]) serve(call func() error) error {
 	err := t.ctx.Err()
 	if err == nil {
@@ -111,8 +123,14 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 	if err := t.enter(); err != nil {
 		return false, err
 	}
-	outer, own, mark := t.trial, &trial{}, t.cache.Pretend()
-	t.trial = own
+	if t.intruding() {
+		t.busy.Unlock()
+		return false, ErrTxShared
+	}
+	outer, own, mark := t.trial, &trial{depth: 1}, t.cache.Pretend()
+	if t.trial = own; outer != nil {
+		own.depth += outer.depth
+	}
 	t.busy.Unlock()
 	defer func() {
 		t.busy.Lock()
@@ -135,4 +153,6 @@ func (t *Tx[C]) May(try func() error) (bool, error) {
 type trial struct {
 	refused bool
 	failure error
+	// depth counts this May and those around it.
+	depth int
 }

@@ -12,6 +12,9 @@ func TestOnlyTheGoroutineInsideIsMarked(t *testing.T) {
 			if first := Marked(); <-other || !first || !Marked() {
 				t.Error("the wrong goroutine is marked")
 			}
+			if !Within(1) || Within(2) {
+				t.Error("the stack shows the wrong depth")
+			}
 			panic("on the way out")
 		})
 	}()
