@@ -39,7 +39,7 @@ func (t *Tx[C]) create(object crdt.Object, given bool) error {
 	if err != nil {
 		return t.report(r, nil, err)
 	}
-	used, err := l.object.Used(given)
+	used, err := l.object.Used(given, t.link)
 	if err != nil {
 		return t.report(r, nil, err)
 	}

@@ -27,6 +27,9 @@ type dialect struct {
 	frequent []string
 }
 
+// noEntries has an order so that PostgreSQL uses the index, however few rows it has seen.
+const noEntries = `SELECT (SELECT 1 FROM acgen_entries WHERE set_id >= $1 AND set_id < $2 ORDER BY set_id LIMIT 1) IS NULL`
+
 // queries are made of a dialect once, and not for every read.
 type queries struct {
 	head, scanIndexes string

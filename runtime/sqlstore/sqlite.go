@@ -39,11 +39,11 @@ func (*sqlite) dialect(version int) dialect {
 		head:     `SELECT -1, version, commits, id FROM acgen_store`,
 		// CROSS JOIN keeps the planner from scanning the table.
 		objects: `SELECT w.key, o.type, o.version, o.state FROM json_each(?2) w CROSS JOIN acgen_objects o ON o.id = ` + id,
-		indexes: `SELECT -2 - w.key, 0, 0, ` + entriesOf + id + `) FROM json_each(?3) w`,
+		indexes: `SELECT -2 - w.key, 0, 0, ` + entriesOf + id + `) FROM json_each(?3) w WHERE EXISTS (SELECT 1 FROM acgen_entries WHERE set_id = ` + id + `)`,
 		entries: entriesOf + `w.id)`,
 	}
 	if version > 1 {
-		d.frequent = append(slices.Collect(maps.Values(d.queries().read)), d.head, countCommit, putObject, eraseObject, putEntry, eraseEntry)
+		d.frequent = append(slices.Collect(maps.Values(d.queries().read)), d.head, noEntries, countCommit, putObject, eraseObject, putEntry, eraseEntry)
 	}
 	return d
 }

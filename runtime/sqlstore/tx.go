@@ -3,6 +3,7 @@ package sqlstore
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"database/sql/driver"
 	"errors"
 	"slices"
@@ -151,6 +152,18 @@ func (t *tx) read(ctx context.Context, objects []crdt.Object, inexact bool) ([]c
 	return values, failure(ctx, "read", err)
 }
 
+// NoHolders reports whether it is sure that an object which is not live has no holders. It looks once, from the shard "0"
+// to past all digits. The commit checks only the object's life, since nobody can become a holder before that changes.
+func (t *tx) NoHolders(ctx context.Context, object crdt.Object) (none bool, err error) {
+	life, start := t.objects[identity{name: nameOf(layout.Life(object))}], nameOf(layout.Holders(object).Shard(""))
+	if life == nil || !life.loaded || len(start) >= maxID {
+		return false, nil
+	}
+	err = asConflict(t.query(ctx, func(rows *sql.Rows) error { return rows.Scan(&none) }, noEntries, []byte(start), []byte(start[:len(start)-1]+":")))
+	t.link.Lost = errors.Is(err, runtime.ErrConflict)
+	return none, failure(ctx, "read", err)
+}
+
 func (t *tx) Update(ctx context.Context, updates []crdt.Update) error {
 	err := wire.CheckUpdates(updates)
 	if err == nil {
@@ -200,28 +213,12 @@ func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
 		err = errReadOnly
 	}
 	if err == nil && (len(t.written) > 0 || t.shared && !t.link.ReadOnly) {
-		t.spareNewHolders()
 		err = t.store.engine.commit(ctx, t)
 	}
 	if err != nil {
 		return nil, failure(ctx, "commit", t.noteConflict(err))
 	}
 	return t.seen.clock(), nil
-}
-
-// spareNewHolders keeps the commit from checking that an object which it creates still has no holders. Nobody can
-// have become one before the object was live, which is checked, and checking an index is dear.
-func (t *tx) spareNewHolders() {
-	for _, o := range t.objects {
-		if !o.index || !o.loaded || o.stored.kind != 0 {
-			continue
-		}
-		shard, _ := parseName(o.name)
-		if life, ok := layout.LifeOfHolders(shard); ok {
-			created := t.objects[identity{name: nameOf(life)}]
-			o.loaded = created == nil || created.stored.kind != 0 || created.next == nil
-		}
-	}
 }
 
 // noteConflict lets the next attempt learn from this one. Most conflicts are chance, so one more try without

@@ -5,6 +5,8 @@ package attempt
 import (
 	"context"
 	"time"
+
+	"github.com/acgregate/acgen/runtime/crdt"
 )
 
 // A Link serves the attempts at one transaction, which follow each other.
@@ -14,7 +16,9 @@ type Link struct {
 	// Managed is set by Transact and View. Their caller cannot tell an error of Begin from one of the first read.
 	Managed bool
 	// Open is the store's transaction while it is open. Only the SQL store sets it.
-	Open interface{ Abort(context.Context) error }
+	Open interface {
+		NoHolders(context.Context, crdt.Object) (bool, error)
+	}
 
 	// Conflicts counts the attempts that have lost to others, and Locks is what they needed.
 	Conflicts int

@@ -1,11 +1,11 @@
 package ledger
 
 import (
-	"cmp"
 	"crypto/rand"
 	"slices"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/value"
@@ -76,7 +76,7 @@ func (o *Object) own() []*cache.Slot {
 
 // Used wants what creating the object takes, and reports whether anything is stored under its id. From the time
 // before its type was created, that can be data or roles alone. Nothing is, unless the application has given the id.
-func (o *Object) Used(given bool) (bool, error) {
+func (o *Object) Used(given bool, link *attempt.Link) (bool, error) {
 	l := o.ledger
 	for _, s := range o.own() {
 		if !given {
@@ -91,12 +91,23 @@ func (o *Object) Used(given bool) (bool, error) {
 	if !given {
 		return false, nil
 	}
-	holders, err := o.Holders()
-	if err = cmp.Or(err, l.Fetch()); err != nil {
+	if link.Open == nil {
+		l.WantIndex(layout.Holders(o.Name))
+	}
+	if err := l.Fetch(); err != nil {
 		return false, err
 	}
 	roles, err := o.storedRoles(l.User)
-	return len(o.life.Value.Strings)+len(holders)+len(roles) > 0 || o.holdsData(), err
+	if used := len(o.life.Value.Strings)+len(roles) > 0 || o.holdsData(); used || err != nil {
+		return used, err
+	}
+	if link.Open != nil {
+		if none, err := link.Open.NoHolders(l.Ctx, o.Name); none || err != nil {
+			return false, err
+		}
+	}
+	holders, err := o.Holders()
+	return len(holders) > 0, err
 }
 
 // holdsData needs the data to have been read. A bare register that was never assigned reads as "".

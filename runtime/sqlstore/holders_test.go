@@ -1,0 +1,62 @@
+package sqlstore_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/acgregate/acgen/golden/code/drive"
+	"github.com/acgregate/acgen/internal/testkit/sqltest"
+	"github.com/acgregate/acgen/internal/testkit/storetest"
+	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/layout"
+)
+
+// countingStore counts the objects that its transactions read.
+type countingStore struct {
+	runtime.Store
+	reads int
+}
+
+type countingTx struct {
+	runtime.StoreTx
+	reads *int
+}
+
+func (s *countingStore) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreTx, error) {
+	tx, err := s.Store.Begin(ctx, after)
+	return countingTx{tx, &s.reads}, err
+}
+
+func (t countingTx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
+	*t.reads += len(objects)
+	return t.StoreTx.Read(ctx, objects)
+}
+
+// The store looks for holders in one range, unless a name is too long for that.
+func TestRolesFromBeforeUseUpTheirOwnIDAlone(t *testing.T) {
+	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
+		store := &countingStore{Store: kind.Open(t)}
+		client := drive.NewClient(store)
+		create := func(id string) error {
+			store.reads = 0
+			return client.Transact(t.Context(), "ann", func(tx *drive.Tx) error { _, err := tx.CreateSpaceWithID(drive.SpaceID(id)); return err })
+		}
+		for _, stem := range []string{"", strings.Repeat("long", 70)} {
+			for _, shard := range []int{0, 9, 63} {
+				id := fmt.Sprint(stem, shard, "1")
+				space := drive.SpaceRoleOwner.On(drive.SpaceID(id)).Object
+				storetest.Commit(t, storetest.Begin(t, store.Store, nil), crdt.Update{Object: layout.Holders(space).Shards()[shard], Op: crdt.Add{"old"}})
+				if err := create(id); !errors.Is(err, runtime.ErrExists) {
+					t.Errorf("a holder in shard %d of %q: %v", shard, id, err)
+				}
+				if err := create(id[:len(id)-1]); err != nil || stem == "" && store.reads > 16 {
+					t.Errorf("the neighbour of %q takes %d reads: %v", id, store.reads, err)
+				}
+			}
+		}
+	})
+}
