@@ -47,6 +47,7 @@ const (
 	sameIDName        = "same-id-name"
 	placeholderKey    = "placeholder-key"
 	emptyMapTest      = "empty-map-test"
+	reservedID        = "reserved-id"
 	unusedAction      = "unused-action"
 	unusedRole        = "unused-role"
 	unusedLet         = "unused-let"
@@ -67,7 +68,7 @@ const (
 var acceptable = append([]string{
 	addWinsOpens, removeWinsCloses, enableWinsOpens, disableWinsCloses, lastWriterGuard, lastWriterLayer, counterBound,
 	claimIfEmpty, claimAfterDelete, selfService, missingRole, zeroContext, unsetReference, sameIDName, placeholderKey,
-	looseQuantifier, emptyEvery, leftOutVerb, creatorRole, groupLockout, openListing, emptyMapTest,
+	looseQuantifier, emptyEvery, leftOutVerb, creatorRole, groupLockout, openListing, emptyMapTest, reservedID,
 	unusedAction, unusedRole, unusedLet, ungrantableRole, unreadableField, unwritableField,
 	"never-applies", "cancelled-allow", "redundant-allow", // the prover's
 }, searchCodes...)

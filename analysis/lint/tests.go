@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/analysis/eval"
+	"github.com/acgregate/acgen/internal/plan"
 	"github.com/acgregate/acgen/internal/spell"
 	"github.com/acgregate/acgen/lang"
 )
 
-// checkTests looks for a `cannot read` that holds only because a map has no entries.
+// checkTests looks for a `cannot read` that holds only because a map has no entries, and for a create that no user can make.
 func (l *linter) checkTests() {
 	for _, test := range l.policy.Tests {
 		var state eval.State
@@ -18,8 +19,19 @@ func (l *linter) checkTests() {
 				state.Apply(step)
 			} else if !expect.Can && expect.Verb == lang.Read {
 				l.checkCannotRead(&state, expect, test.Steps[:i])
+			} else if expect.Verb == lang.Create {
+				l.checkCreate(&state, expect)
 			}
 		}
+	}
+}
+
+// A test's id stands for a random one, so only the rules judge it. Released tests rely on that.
+func (l *linter) checkCreate(state *eval.State, expect *lang.Expect) {
+	id := expect.IDs[len(expect.IDs)-1]
+	if slices.Contains(plan.ConstantIDs(l.policy)[expect.Object], id) && state.Decide(expect.Request).Can() {
+		l.warn(reservedID, expect.Pos, "test the rule with another id",
+			"the rules allow this create, but the runtime refuses it: the spec spells the id %q, so only trusted code can create it", id)
 	}
 }
 
