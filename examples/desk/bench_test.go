@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"flag"
@@ -140,17 +141,18 @@ func seedOrg(c call) (err error) {
 }
 
 func seedTickets(c call, from, n int) error {
+	var first policy.TicketID
 	for i := from; i < from+n; i++ {
 		c.Queue, c.Title = policy.QueueID(strconv.Itoa(1+i%queues)), fmt.Sprint("The printer on floor ", i, " is out of paper")
 		id, err := createTicket(c)
-		if err == nil && n > 1 && (i+i/queues)%4 != 0 {
-			_, err = c.db.ExecContext(c.Context(), `UPDATE tickets SET status = 'closed' WHERE id = $1`, id)
-		}
 		if err != nil {
 			return err
 		}
+		first = cmp.Or(first, id)
 	}
-	return nil
+	// The first stays open, as it may be a customer's.
+	_, err := c.db.ExecContext(c.Context(), `UPDATE tickets SET status = 'closed' WHERE id > $1 AND (id - 1 + (id - 1) / $2) % 4 <> 0`, first, queues)
+	return err
 }
 
 // as does for the first organisation what endpoint does, without HTTP.

@@ -74,17 +74,16 @@ var routes = []route.Route{
 	{To: "read Queue", Type: "Queue"},
 	{To: "file Queue", Type: "Queue"},
 	{To: "work Queue", Type: "Queue", From: "Queue.agent", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
-	{To: "view Ticket", Type: "Ticket", Role: "customer"},
+	{To: "view Ticket", Type: "Ticket", From: "Ticket.follower", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
 	{To: "view Ticket", Type: "Ticket", From: "Queue.agent", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.Field, Text: "queue"}}},
-	{To: "follow Ticket", Type: "Ticket", Role: "customer"},
+	{To: "follow Ticket", Type: "Ticket", From: "Ticket.follower", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
 	{To: "resolve Ticket", Type: "Ticket", From: "Queue.agent", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.Field, Text: "queue"}}},
-	{To: "Queue.agent", Type: "Queue", From: "Queue inherits admin", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.ID, Index: 1}}},
+	{To: "Org has admin", Type: "Org", Role: "admin"},
+	{To: "Queue.agent", Type: "Queue", From: "Org has admin", Via: []route.Link{{Kind: route.ID, Index: 0}}},
 	{To: "Team has member", Type: "Team", Role: "member"},
 	{To: "Queue.agent", Type: "Queue", From: "Team has member", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.Field, Text: "team"}}},
 	{To: "Queue.agent", Type: "Queue", From: "Queue.agent", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.Field, Text: "parent"}}},
-	{To: "Org has admin", Type: "Org", Role: "admin"},
-	{To: "Queue inherits admin", Type: "Queue", From: "Org has admin", Via: []route.Link{{Kind: route.ID, Index: 0}}},
-	{To: "Queue inherits admin", Type: "Queue", From: "Queue inherits admin", Via: []route.Link{{Kind: route.ID, Index: 0}, {Kind: route.Field, Text: "parent"}}},
+	{To: "Ticket.follower", Type: "Ticket", Role: "customer"},
 }
 
 // request is who asks, and the object in which a condition is being evaluated.
@@ -384,11 +383,11 @@ func (r queueRules) inheritsAdmin(holder string) runtime.Truth {
 
 // agent works out this recursive let:
 //
-//	let agent = admin or Team(org, team).member or Queue(org, parent).agent
+//	let agent = Org.admin or Team(org, team).member or Queue(org, parent).agent
 func (r queueRules) agent() runtime.Truth {
 	return r.layers.Solve(r.self, "Queue.agent", r.user, func() runtime.Truth {
 		return requestHop(r.request).atTeam(r.orgID(), r.team().Text()).member().
-			Or(func() runtime.Truth { return r.inheritsAdmin(r.user) }).
+			Or(func() runtime.Truth { return r.org().admin() }).
 			Or(func() runtime.Truth { return r.queue().agent() })
 	})
 }
@@ -404,10 +403,13 @@ var ticketDefinition = runtime.Define(runtime.Declaration{
 	Roles:   []string{"customer"},
 	Created: true,
 	Creator: []string{"customer"},
+	Within: []runtime.Container{
+		{Definition: orgDefinition, IDs: []route.Link{{Kind: route.ID, Index: 0}}},
+	},
 	Actions: []string{"view", "follow", "resolve"},
 	Layers: func(self *runtime.Layer) []*runtime.Layer {
 		r := ticketRules{request{self: self}}
-		return []*runtime.Layer{r.queue().self, r.queue().org().self}
+		return []*runtime.Layer{r.org().self, r.queue().self}
 	},
 })
 
@@ -415,7 +417,7 @@ var (
 	ruleTicketAllowCreate        = citeRule("Ticket", 0, "allow create")
 	ruleTicketAllowAssignQueue   = citeRule("Ticket", 1, "allow assign queue if customer and queue is empty")
 	ruleTicketAllowAssignQueue_2 = citeRule("Ticket", 2, "allow assign queue if Queue.agent")
-	ruleTicketAllowViewFollow    = citeRule("Ticket", 3, "allow view, follow if customer")
+	ruleTicketAllowViewFollow    = citeRule("Ticket", 3, "allow view, follow if follower")
 	ruleTicketAllowViewResolve   = citeRule("Ticket", 4, "allow view, resolve if Queue.agent")
 )
 
@@ -478,10 +480,10 @@ func (r ticketRules) create() runtime.Decision {
 
 // performView decides who may view Ticket:
 //
-//	allow view, follow if customer
+//	allow view, follow if follower
 //	allow view, resolve if Queue.agent
 func (r ticketRules) performView() runtime.Decision {
-	if r.customer() == runtime.True {
+	if r.follower() {
 		return runtime.Allow(ruleTicketAllowViewFollow)
 	}
 	if r.queue().agent() == runtime.True {
@@ -492,9 +494,9 @@ func (r ticketRules) performView() runtime.Decision {
 
 // performFollow decides who may follow Ticket:
 //
-//	allow view, follow if customer
+//	allow view, follow if follower
 func (r ticketRules) performFollow() runtime.Decision {
-	if r.customer() == runtime.True {
+	if r.follower() {
 		return runtime.Allow(ruleTicketAllowViewFollow)
 	}
 	return runtime.Refuse(ruleTicketAllowViewFollow)
@@ -510,6 +512,7 @@ func (r ticketRules) performResolve() runtime.Decision {
 	return runtime.Refuse(ruleTicketAllowViewResolve)
 }
 
+func (r ticketRules) org() orgRules { return requestHop(r.request).atOrg(r.orgID()) }
 func (r ticketRules) queue() queueRules {
 	return requestHop(r.request).atQueue(r.orgID(), r.queueField().Text())
 }
@@ -518,6 +521,18 @@ func (r ticketRules) ticketID() runtime.Text  { return r.self.ID(1) }
 func (r ticketRules) customer() runtime.Truth { return r.self.Role("customer") }
 func (r ticketRules) queueField() runtime.Data {
 	return r.self.Data(crdt.Map).Field("queue", crdt.MVRegister)
+}
+
+// follower reports whether this is true:
+//
+//	let follower = customer
+func (r ticketRules) follower() bool {
+	return r.customer() == runtime.True
+}
+
+// maybeFollower reports whether follower is true or unknown.
+func (r ticketRules) maybeFollower() bool {
+	return r.customer() != runtime.False
 }
 
 func citeRule(object string, n int, text string) *runtime.Rule {
@@ -530,5 +545,5 @@ var rulePositions = map[string][]struct{ line, col int }{
 	"Org":    {{8, 2}},
 	"Team":   {{15, 2}, {16, 2}},
 	"Queue":  {{30, 2}, {32, 2}, {33, 2}, {34, 2}, {35, 2}, {36, 2}},
-	"Ticket": {{48, 2}, {50, 2}, {51, 2}, {52, 2}, {53, 2}},
+	"Ticket": {{51, 2}, {53, 2}, {54, 2}, {55, 2}, {56, 2}},
 }
