@@ -3,6 +3,7 @@ package crdt
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"strings"
 )
 
@@ -43,17 +44,8 @@ func (v *Value) Entry(key string, t Type) *Value {
 		}
 		return nil
 	}
-	low, high := 0, len(v.Entries)
-	for low < high {
-		middle := (low + high) / 2
-		switch order := v.Entries[middle].compare(key, t); {
-		case order == 0:
-			return &v.Entries[middle].Value
-		case order < 0:
-			low = middle + 1
-		default:
-			high = middle
-		}
+	if i, found := sort.Find(len(v.Entries), func(i int) int { return -v.Entries[i].compare(key, t) }); found {
+		return &v.Entries[i].Value
 	}
 	return nil
 }

@@ -133,8 +133,8 @@ func (s *state) roleUpdates(replica int) ([]crdt.Update, error) {
 			stored := cmp.Or(given.declaration.StoredAs[given.Role], given.Role)
 			sets[set][stored] = true
 			if slices.Contains(given.declaration.Exclusive, given.Role) {
-				holdings := layout.Exclusives(given.Object.Bucket, template.Pattern(), stored, user)
-				updates = append(updates, crdt.Update{Object: holdings, Op: crdt.Add{given.Object.Key}})
+				exclusives := layout.Exclusives(given.Object.Bucket, template.Pattern(), stored, user)
+				updates = append(updates, crdt.Update{Object: exclusives, Op: crdt.Add{given.Object.Key}})
 			}
 		}
 	}

@@ -3,6 +3,7 @@
 package policytest
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"testing"
@@ -54,12 +55,7 @@ func (w *World[C]) definition(object crdt.Object) *runtime.LayerDefinition {
 	return definition
 }
 
-func storedKey(field runtime.Shape) string {
-	if field.Key == "" {
-		return field.Name
-	}
-	return field.Key
-}
+func storedKey(field runtime.Shape) string { return cmp.Or(field.Key, field.Name) }
 
 func (w *World[C]) child(shape runtime.Shape, key string) runtime.Shape {
 	w.t.Helper()

@@ -5,6 +5,7 @@ package keys
 import (
 	"errors"
 	"fmt"
+	"net/url"
 	"slices"
 	"strings"
 )
@@ -87,7 +88,8 @@ func (t *Template) Split(key string) (ids []string, ok bool) {
 		if length == 0 {
 			return nil, false
 		}
-		ids = append(ids, unescape(rest[:length]))
+		id, _ := url.PathUnescape(rest[:length]) // idLength has checked the escapes
+		ids = append(ids, id)
 		rest, ok = strings.CutPrefix(rest[length:], t.literals[i+1])
 	}
 	if !ok || rest != "" {
@@ -126,21 +128,4 @@ func escapeAt(s string) (b byte, ok bool) {
 	}
 	high, low := strings.IndexByte(hexDigits, s[1]), strings.IndexByte(hexDigits, s[2])
 	return byte(high<<4 | low), high >= 0 && low >= 0
-}
-
-func unescape(id string) string {
-	if !strings.Contains(id, "%") {
-		return id
-	}
-	text := make([]byte, 0, len(id))
-	for i := 0; i < len(id); i++ {
-		b, ok := escapeAt(id[i:])
-		if ok {
-			i += 2
-		} else {
-			b = id[i]
-		}
-		text = append(text, b)
-	}
-	return string(text)
 }
