@@ -52,14 +52,20 @@ func List[C any](ctx context.Context, client *runtime.Client[C], search Search, 
 
 func lifeOf(o *stored.Object) stored.Life { return max(o.Life, o.Within) }
 
-// eachObject visits each object once, whatever its life.
+// eachObject visits each object once, whatever its life. It spares reading the roles on the destroyed.
 func eachObject[C any](ctx context.Context, client *runtime.Client[C], search Search, visit func(*stored.Tx, *objectType, *stored.Object) error) (Missed, error) {
 	f := finder{Search: search}
 	err := stored.View(ctx, client, func(tx *stored.Tx) error {
 		return f.run(tx, func(names []crdt.Object) error {
-			objects, err := tx.Read(names)
+			objects, err := tx.ReadData(names)
 			for i := 0; err == nil && i < len(objects); i++ {
-				err = visit(tx, f.types.of(objects[i].Type), &objects[i])
+				o := &objects[i]
+				if lifeOf(o) != stored.Destroyed {
+					err = tx.ReadRoles(o)
+				}
+				if err == nil {
+					err = visit(tx, f.types.of(o.Type), o)
+				}
 			}
 			return err
 		})

@@ -123,44 +123,35 @@ func (m *importer[C]) pass(visit func(line)) (counts Imported, err error) {
 
 // run compares a batch with the store, and in the second pass writes it.
 func (m *importer[C]) run(batch []line, counts *Imported, total int) error {
-	objects, plans := make([]crdt.Object, len(batch)), make([]plan, len(batch))
-	for i, l := range batch {
-		objects[i] = l.object()
-	}
-	err := transaction[C](m.writing)(m.ctx, m.client, func(tx *stored.Tx) error {
+	err := inBatches(m.ctx, m.client, m.writing, batch, len(batch), func(tx *stored.Tx, lines []line) ([]plan, error) {
+		objects, plans := make([]crdt.Object, len(lines)), make([]plan, len(lines))
+		for i, l := range lines {
+			objects[i] = l.object()
+		}
 		found, err := read(tx, objects)
 		for i := 0; err == nil && i < len(found); i++ {
-			plans[i] = m.Existing.plan(batch[i].record, &found[i], counts)
+			plans[i] = m.Existing.plan(lines[i].record, &found[i], counts)
 			if next := plans[i].next; !m.writing {
-				m.relations.noteParents(tx, &found[i], next, batch[i].number)
+				m.relations.noteParents(tx, &found[i], next, lines[i].number)
 			} else if next != nil {
 				err = tx.Write(found[i], *next, opsBetween(&found[i].Data, &next.Data))
 			}
 		}
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	for i, p := range plans {
-		if p.count != nil {
-			*p.count++
-		} else {
-			m.faults.Existing++
-			m.faults.add(Fault{batch[i].number, batch[i].String() + " " + p.fault})
+		return plans, err
+	}, func(lines []line, plans []plan) {
+		for i, p := range plans {
+			if p.count != nil {
+				*p.count++
+			} else {
+				m.faults.Existing++
+				m.faults.add(Fault{lines[i].number, lines[i].String() + " " + p.fault})
+			}
 		}
-	}
-	if m.Progress != nil {
+	})
+	if err == nil && m.Progress != nil {
 		m.Progress(m.writing, total)
 	}
-	return nil
-}
-
-func transaction[C any](writing bool) func(context.Context, *runtime.Client[C], func(*stored.Tx) error) error {
-	if writing {
-		return stored.Update[C]
-	}
-	return stored.View[C]
+	return err
 }
 
 // read keeps each message small.

@@ -189,13 +189,15 @@ func TestReplaceLeavesWhatTheSpecDoesNotDeclare(t *testing.T) {
 // watched counts what passes to a store, and can lose the answer to one commit.
 type watched struct {
 	runtime.Store
+	// busyAbove, if set, is the most updates that a transaction can have and not conflict.
+	busyAbove                    int
 	objects, largest, loseCommit int
 }
 
 type watchedTx struct {
 	runtime.StoreTx
 	*watched
-	wrote bool
+	written int
 }
 
 func (w *watched) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreTx, error) {
@@ -226,14 +228,17 @@ func size(op crdt.Op) (n int) {
 
 func (w *watchedTx) Update(ctx context.Context, updates []crdt.Update) error {
 	for _, u := range updates {
-		w.wrote, w.objects, w.largest = true, w.objects+size(u.Op), max(w.largest, size(u.Op))
+		w.written, w.objects, w.largest = w.written+1, w.objects+size(u.Op), max(w.largest, size(u.Op))
 	}
 	return w.StoreTx.Update(ctx, updates)
 }
 
 func (w *watchedTx) Commit(ctx context.Context) (runtime.Clock, error) {
+	if w.busyAbove > 0 && w.written > w.busyAbove {
+		return nil, errors.Join(runtime.ErrConflict, w.Abort(ctx))
+	}
 	clock, err := w.StoreTx.Commit(ctx)
-	if w.wrote {
+	if w.written > 0 {
 		if w.loseCommit--; w.loseCommit == 0 {
 			return nil, runtime.ErrCommitUnknown
 		}
@@ -248,6 +253,19 @@ func TestALostCommitDoublesNoCounter(t *testing.T) {
 	}
 	same(t, w.load(file), bulk.Imported{Added: 70, Same: 50})
 	same(t, w.export(), sortedLines(file))
+}
+
+func TestABusyAntidoteGetsSmallerBatches(t *testing.T) {
+	store := &watched{Store: storetest.Open(t), busyAbove: 40}
+	w, file := on(t, store), `{"type":"Space","ids":["s"]}`+"\n"
+	for i := range 30 {
+		file += fmt.Sprintf(`{"type":"Page","ids":["s","%d"],"data":{"views":%d},"roles":{"ann":["owner"]}}`+"\n", i, i+1)
+	}
+	same(t, w.load(file), bulk.Imported{Added: 31})
+	same(t, w.export(), sortedLines(file))
+	must(t, bulk.Destroy(t.Context(), w.client, w.Space.Object("s")))
+	same(t, w.purge().Objects, 30)
+	same(t, w.purge().Objects, 0)
 }
 
 func TestLargeSetsAndMapsGoInPieces(t *testing.T) {

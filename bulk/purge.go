@@ -52,13 +52,11 @@ func Purge[C any](ctx context.Context, client *runtime.Client[C], options PurgeO
 	if err := stored.View(ctx, client, p.findDead); err != nil {
 		return p.done, err
 	}
-	for names := range slices.Chunk(p.dead, pageObjects) {
-		var erased int
-		if err := transaction[C](!p.DryRun)(ctx, client, func(tx *stored.Tx) (err error) { erased, err = p.erase(tx, names); return err }); err != nil {
-			return p.done, err
-		}
+	if err := inBatches(ctx, client, !p.DryRun, p.dead, pageObjects, p.erase, func(_ []crdt.Object, erased int) {
 		p.done.Objects += erased
 		p.report()
+	}); err != nil {
+		return p.done, err
 	}
 	for _, bucket := range p.swept {
 		for from, more := "", true; more; p.report() {

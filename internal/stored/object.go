@@ -110,12 +110,18 @@ func (t *Tx) ReadData(names []crdt.Object) ([]Object, error) {
 func (t *Tx) Read(names []crdt.Object) ([]Object, error) {
 	objects, err := t.ReadData(names)
 	for i := 0; err == nil && i < len(objects); i++ {
-		// On Antidote the holders are dear to read, and an import meets mostly unused ids.
-		if o := &objects[i]; t.Scans() || o.Life != Uncreated || !o.Data.Empty() {
-			o.Roles, err = t.Roles(o.Type, o.IDs)
-		}
+		err = t.ReadRoles(&objects[i])
 	}
 	return objects, err
+}
+
+// ReadRoles completes an object that ReadData has returned.
+func (t *Tx) ReadRoles(o *Object) (err error) {
+	// On Antidote the holders are dear to read, and an import meets mostly unused ids.
+	if t.Scans() || o.Life != Uncreated || !o.Data.Empty() {
+		o.Roles, err = t.Roles(o.Type, o.IDs)
+	}
+	return err
 }
 
 // Write gives an object, as Read has returned it in this Update, the Data, Roles and Life of next, and keeps the indexes.
