@@ -15,9 +15,23 @@ type Gate func(ctx context.Context, query string, run func(*sql.Conn) error) err
 
 // Open returns a connection whose statements go through the gate. It needs no closing.
 func Open(gate Gate) (*sql.Conn, error) {
-	db := sql.OpenDB(conn{gate})
+	db := sql.OpenDB(conn{func(ctx context.Context, query string, run func(*sql.Conn) error) error {
+		err := gate(ctx, query, run)
+		if errors.Is(err, driver.ErrBadConn) {
+			return lostError{err}
+		}
+		return err
+	}})
 	defer db.Close() // This ends its goroutine, and leaves a connection that is in use alone.
 	return db.Conn(context.Background())
+}
+
+// lostError hides driver.ErrBadConn, for which database/sql would close this connection too. That waits
+// until all its rows are closed, and the caller may be going through some.
+type lostError struct{ error }
+
+func (e lostError) Is(target error) bool {
+	return !errors.Is(target, driver.ErrBadConn) && errors.Is(e.error, target)
 }
 
 // conn is its own driver and connector.
