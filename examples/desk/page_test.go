@@ -18,7 +18,7 @@ func TestPagesAgreeWithTheRulesAfterConcurrentRequests(t *testing.T) {
 		source := kind.Source(t)
 		url, _ := start(t, source)
 		play(t, url, setUp...)
-		const clients, each, racers = 40, 2, 12
+		const clients, each, racers = 40, 2, 40
 		var wg sync.WaitGroup
 		for i := range clients {
 			wg.Go(func() {

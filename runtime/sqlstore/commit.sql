@@ -11,6 +11,7 @@ SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_has
 DECLARE
 	-- In the transaction that has read, no query can see what others have committed since.
 	in_snapshot boolean := current_setting('transaction_isolation') <> 'read committed';
+	changed boolean;
 	number bigint;
 	unused text; -- An assignment costs less than PERFORM.
 BEGIN
@@ -19,10 +20,11 @@ BEGIN
 		unused := set_config('idle_in_transaction_session_timeout', '6s', true) || set_config('lock_timeout', patience::text, true);
 	END IF;
 	PERFORM {lock}
-	IF NOT EXISTS (SELECT FROM acgen_store WHERE version = 2 AND (store = '' OR id = store) AND {commits} >= seen) THEN RETURN -2; END IF;
-	IF EXISTS (SELECT FROM unnest(read_ids, read_versions) w(id, version)
-			WHERE w.version <> coalesce((SELECT version FROM acgen_objects WHERE id = w.id), 0))
-	THEN RETURN -1; END IF;
+	SELECT EXISTS (SELECT FROM unnest(read_ids, read_versions) w(id, version)
+			WHERE w.version <> coalesce((SELECT version FROM acgen_objects WHERE id = w.id), 0)) INTO changed
+		FROM acgen_store WHERE version = 2 AND (store = '' OR id = store) AND greatest(commits, (SELECT max(n) FROM acgen_commits)) >= seen;
+	IF NOT FOUND THEN RETURN -2; END IF;
+	IF changed THEN RETURN -1; END IF;
 	IF read_sets IS NOT NULL THEN
 		PERFORM FROM unnest(read_sets, read_digests) w(id, digest) WHERE digest IS DISTINCT FROM sha256({entries});
 		IF FOUND THEN RETURN -1; END IF;
@@ -58,7 +60,7 @@ BEGIN
 	END IF;
 	IF number % 256 = 0 THEN
 		BEGIN
-			DELETE FROM acgen_commits WHERE n IN (SELECT n FROM acgen_commits WHERE n < number FOR UPDATE SKIP LOCKED);
+			DELETE FROM acgen_commits WHERE n IN (SELECT n FROM acgen_commits WHERE n <= number - {window} FOR UPDATE SKIP LOCKED);
 		EXCEPTION WHEN serialization_failure THEN -- another commit has tidied up
 		END;
 	END IF;

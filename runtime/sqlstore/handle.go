@@ -63,5 +63,5 @@ func (t *tx) run(ctx context.Context, query string, run func(*sql.Conn) error) e
 	err = t.store.engine.run(ctx, t, verbs, func() error { return run(t.conn) })
 	t.shared, t.failed = true, err
 	// The rows that it wanted are unknown, so retries line up by the statement.
-	return t.noteConflict(err, lockOn(query)|exclusive)
+	return t.noteConflict(err, lockOnStatement(query))
 }

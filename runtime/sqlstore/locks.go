@@ -14,10 +14,12 @@ import (
 // theirs. With an index it is the writers who share, since they do not conflict.
 const (
 	exclusive = 1
-	// wholeStore is shared by every commit, so that one that needs too many locks can take it instead of them.
-	wholeStore = 0
-	// maxLocks keeps a pool of connections within the server's table of locks, at its default size.
-	maxLocks = 256
+	// These three come before all others. Every commit shares wholeStore, so that one can take it instead of too many
+	// others. Whoever waits for it holds up all writers, so it first waits at the gate, which is shared by the
+	// attempts that lock first, as they may last. And large lets one transaction at a time have many locks.
+	gate, wholeStore, large = 0, 2, 4
+	// manyLocks for each of a pool of connections, and maxLocks for one, fit the server's table of locks at its default size.
+	manyLocks, maxLocks = 256, 2048
 	// maxConflicts is how often a transaction loses before it locks the whole store. It gets that far
 	// if each attempt needs other locks than the last.
 	maxConflicts = 6
@@ -28,6 +30,10 @@ func lockOn(name string) int64 {
 	hash.Write([]byte(name))
 	return int64(hash.Sum64()>>1) &^ exclusive
 }
+
+// lockOnStatement comes before the locks on objects. An attempt that has lost in a statement does not know all of
+// those yet, so it must not hold any while it waits for a rival who does the same.
+func lockOnStatement(query string) int64 { return lockOn(query)>>24 | exclusive }
 
 func (o *object) lock() int64 {
 	if o.next != nil || o.index && o.loaded {
@@ -44,18 +50,28 @@ func (t *tx) locks(more ...int64) []int64 {
 			locks = append(locks, o.lock())
 		}
 	}
-	// Of two locks on one name, the exclusive one comes first and stays.
-	slices.SortFunc(locks, func(a, b int64) int { return cmp.Compare(a^exclusive, b^exclusive) })
-	locks = slices.CompactFunc(locks, func(a, b int64) bool { return a|exclusive == b|exclusive })
-	if len(locks) > maxLocks || locks[0] == wholeStore|exclusive {
-		return []int64{wholeStore | exclusive}
+	switch locks = inOrder(locks); {
+	case len(locks) > maxLocks || locksAll(locks):
+		return allLocks
+	case len(locks) > manyLocks:
+		return inOrder(append(locks, large|exclusive))
 	}
 	return locks
 }
 
+// inOrder keeps, of two locks on one name, the exclusive one.
+func inOrder(locks []int64) []int64 {
+	slices.SortFunc(locks, func(a, b int64) int { return cmp.Compare(a^exclusive, b^exclusive) })
+	return slices.CompactFunc(locks, func(a, b int64) bool { return a|exclusive == b|exclusive })
+}
+
+var allLocks = []int64{gate | exclusive, wholeStore | exclusive}
+
+func locksAll(locks []int64) bool { return slices.Contains(locks, wholeStore|exclusive) }
+
 // holds reports whether the transaction has had the lock on an object since before its snapshot.
 func (t *tx) holds(o *object) bool {
-	return t.locked && (slices.Contains(t.link.Locks, wholeStore|exclusive) || slices.Contains(t.link.Locks, o.lock()))
+	return t.locked && (locksAll(t.link.Locks) || slices.Contains(t.link.Locks, o.lock()))
 }
 
 // eachLock returns a query that calls one of the functions pg_advisory_* on each lock of an array.
@@ -73,7 +89,8 @@ func lockFirst(locks []int64, lease time.Duration) string {
 		eachLock("xact_lock", array) + eachLock("unlock", array) + limits(lease) + fmt.Sprintf(`SET LOCAL lock_timeout = %d;`, lease.Milliseconds())
 }
 
-// limits has the server end the transaction of a process that is too frozen to end its own lease.
+// limits has the server end the transaction of a process that is too frozen to end its own lease. The server
+// does not count as idle while it is stuck in sending a long answer, which takes the second setting.
 func limits(lease time.Duration) string {
-	return fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = %d;`, (lease + time.Second).Milliseconds())
+	return fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = %d; SET LOCAL tcp_user_timeout = %[1]d;`, (lease + time.Second).Milliseconds())
 }

@@ -16,22 +16,22 @@ import (
 
 // postgres commits with one call of the function in commit.sql. Its SERIALIZABLE level would not do: it watches
 // whole pages of an index, so that unrelated writers of new objects abort each other.
-type postgres struct{}
+type postgres struct {
+	// readCommitted is set if that is the level of a statement outside a transaction.
+	readCommitted bool
+}
 
 //go:embed commit.sql
 var commitFunction string
 
-const (
-	latestCommit = `greatest(commits, (SELECT max(n) FROM acgen_commits))`
-	entriesOfSet = `(SELECT string_agg(encode(entry, 'hex'), ',' ORDER BY hash)::bytea FROM acgen_entries WHERE set_id = w.id)`
-)
+const entriesOfSet = `(SELECT string_agg(encode(entry, 'hex'), ',' ORDER BY hash)::bytea FROM acgen_entries WHERE set_id = w.id)`
 
-func (postgres) dialect(version int) dialect {
-	commits := latestCommit
+func (*postgres) dialect(version int) dialect {
+	id := fmt.Sprintf(`id || ',' || array_to_string(ARRAY(SELECT n FROM acgen_commits ORDER BY n DESC LIMIT %d), ',')`, window)
 	if version == 1 {
-		commits = "commits"
+		id = "id"
 	}
-	fill := strings.NewReplacer("BLOB", "BYTEA", "{commits}", latestCommit, "{entries}", entriesOfSet,
+	fill := strings.NewReplacer("BLOB", "BYTEA", "{window}", fmt.Sprint(window), "{entries}", entriesOfSet,
 		"{lock}", strings.TrimPrefix(eachLock("xact_lock", "locks"), "SELECT"))
 	return dialect{
 		// Without the lock, IF NOT EXISTS fails when two servers start at once. Its number spells "acgen".
@@ -39,7 +39,7 @@ func (postgres) dialect(version int) dialect {
 		// Commits of version 1 write this table first, and look at the version last.
 		version2: fill.Replace(`LOCK acgen_objects IN EXCLUSIVE MODE;` + createEntries + `;` + commitFunction),
 		renumber: `; DELETE FROM acgen_commits; SELECT setval(pg_get_serial_sequence('acgen_commits', 'n'), commits + 1, false) FROM acgen_store`,
-		head:     `SELECT -1, version, ` + commits + `, convert_to(id, 'UTF8') FROM acgen_store`,
+		head:     `SELECT -1, version, commits, convert_to(` + id + `, 'UTF8') FROM acgen_store`,
 		// The inner SELECT hides the length of the list, so that one plan serves all. LIMIT keeps that from being a scan.
 		objects: `SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
 			LATERAL (SELECT type, version, state FROM acgen_objects WHERE id = w.id LIMIT 1) o`,
@@ -49,10 +49,11 @@ func (postgres) dialect(version int) dialect {
 }
 
 // find refuses a store that lies further along the search path, where it may be another environment's.
-func (postgres) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
+func (e *postgres) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
 	var path, first, found string
 	err = db.QueryRowContext(ctx, `SELECT current_setting('search_path'), coalesce(quote_ident(current_schema()), ''),
-		coalesce((SELECT relnamespace::regnamespace::text FROM pg_class WHERE oid = to_regclass('acgen_store')), '')`).Scan(&path, &first, &found)
+		coalesce((SELECT relnamespace::regnamespace::text FROM pg_class WHERE oid = to_regclass('acgen_store')), ''),
+		current_setting('transaction_isolation') = 'read committed'`).Scan(&path, &first, &found, &e.readCommitted)
 	if err != nil {
 		return false, err
 	}
@@ -69,7 +70,7 @@ func (postgres) find(ctx context.Context, db *sql.DB) (exists bool, err error) {
 	return found != "", nil
 }
 
-func (postgres) lists(lists ...[]*object) (args []any) {
+func (*postgres) lists(lists ...[]*object) (args []any) {
 	for _, objects := range lists {
 		ids := make([][]byte, len(objects))
 		for i, o := range objects {
@@ -80,7 +81,7 @@ func (postgres) lists(lists ...[]*object) (args []any) {
 	return args
 }
 
-func (postgres) begin(ctx context.Context, t *tx) error {
+func (*postgres) begin(ctx context.Context, t *tx) error {
 	text := `BEGIN ISOLATION LEVEL REPEATABLE READ`
 	if t.link.ReadOnly || t.store.readOnly {
 		text += ` READ ONLY`
@@ -99,14 +100,14 @@ func (postgres) begin(ctx context.Context, t *tx) error {
 	return t.loadHead(ctx)
 }
 
-func (postgres) run(_ context.Context, t *tx, _ []string, statement func() error) error {
+func (*postgres) run(_ context.Context, t *tx, _ []string, statement func() error) error {
 	if t.locked {
 		return asConflict(t.use(statement), lockTimedOut) // It has waited for a whole lease, and must let others in.
 	}
 	return asConflict(t.use(statement))
 }
 
-func (postgres) write(ctx context.Context, t *tx) error { return t.callCommit(ctx, 0) }
+func (*postgres) write(ctx context.Context, t *tx) error { return t.callCommit(ctx, 0) }
 
 // callCommit calls acgen_commit. Its patience is how long it waits for each lock, or 0 for no limit.
 func (t *tx) callCommit(ctx context.Context, patience time.Duration) error {
@@ -148,7 +149,7 @@ func (t *tx) callCommit(ctx context.Context, patience time.Duration) error {
 	case number == -2:
 		return errOtherHead
 	case number > 0:
-		t.seen.commits = uint64(number)
+		t.seen.add(uint64(number))
 	}
 	return nil
 }
@@ -157,7 +158,7 @@ var errOtherHead = errors.New("the database is not the one that the transaction 
 
 const commitPatience = 200 * time.Millisecond
 
-func (e postgres) commit(ctx context.Context, t *tx) (err error) {
+func (e *postgres) commit(ctx context.Context, t *tx) (err error) {
 	if t.locked || t.shared {
 		// Whoever holds a lock may be waiting for this transaction, so it gives way, and sooner if it has no locks yet.
 		patience := commitPatience
@@ -174,7 +175,7 @@ func (e postgres) commit(ctx context.Context, t *tx) (err error) {
 		return cmp.Or(t.loadHead(ctx), err)
 	}
 	if err = asConflict(err, lockTimedOut, outOfLocks); errors.Is(err, runtime.ErrConflict) && t.link.Conflicts+1 >= maxConflicts && t.locked {
-		t.link.Locks = []int64{wholeStore | exclusive}
+		t.link.Locks = allLocks
 	}
 	return err
 }
@@ -182,15 +183,17 @@ func (e postgres) commit(ctx context.Context, t *tx) (err error) {
 // commitAfresh commits outside the snapshot, where the function sees the latest rows. As a transaction of its own,
 // the call leaves no lock with a process that freezes. But then only its answer tells the outcome. So it outlives
 // the context by a moment, and a long wait for a lock is left to a transaction that can be abandoned.
-func (e postgres) commitAfresh(ctx context.Context, t *tx) error {
-	graced, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second/2, cancel) })()
-	switch err := t.callCommit(graced, commitPatience); {
-	case errors.Is(err, errChanged), errors.Is(err, errOtherHead):
-		return err
-	case sqlState(err) != lockTimedOut:
-		return outcome(err)
+func (e *postgres) commitAfresh(ctx context.Context, t *tx) error {
+	if e.readCommitted {
+		graced, cancel := context.WithCancel(context.WithoutCancel(ctx))
+		defer cancel()
+		defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second/2, cancel) })()
+		switch err := t.callCommit(graced, commitPatience); {
+		case errors.Is(err, errChanged), errors.Is(err, errOtherHead):
+			return err
+		case sqlState(err) != lockTimedOut:
+			return outcome(err)
+		}
 	}
 	t.undo = append(t.undo, t.rollBack)
 	err := t.exec(ctx, `BEGIN ISOLATION LEVEL READ COMMITTED;`+limits(minLease))

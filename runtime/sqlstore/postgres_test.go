@@ -52,7 +52,7 @@ func TestCommitsShareNoRowAndTheirNumbersAreTidied(t *testing.T) {
 		storetest.Must(t, try(t.Context(), store, addOne))
 	}
 	var numbers int
-	if err := db.QueryRow(`SELECT count(*) FROM acgen_commits`).Scan(&numbers); err != nil || numbers != 5 {
+	if err := db.QueryRow(`SELECT count(*) FROM acgen_commits`).Scan(&numbers); err != nil || numbers != 32+4 {
 		t.Errorf("%d numbers are kept (%v)", numbers, err)
 	}
 }

@@ -101,7 +101,7 @@ func (s *Store) load(ctx context.Context, query querier, h *head, all []*object)
 		case place >= 0:
 			objects[place].stored = row{crdt.Type(kind), version, state.String}
 		case place == -1:
-			*h = head{id: state.String, commits: uint64(version)}
+			*h = parseHead(state.String, uint64(version))
 			return checkVersion(int(kind), s.version)
 		case state.Valid:
 			indexes[-2-place].stored = row{kind: crdt.Set, state: state.String}

@@ -30,7 +30,7 @@ func detect(ctx context.Context, db *sql.DB) (engine, error) {
 	err := db.QueryRowContext(ctx, `SELECT version()`).Scan(&version)
 	switch {
 	case err == nil && strings.HasPrefix(version, "PostgreSQL"):
-		return postgres{}, nil
+		return new(postgres), nil
 	case err == nil:
 		return nil, fmt.Errorf("the database is neither SQLite nor PostgreSQL, but %q", version)
 	case strings.Contains(err.Error(), "no such function"):

@@ -24,7 +24,7 @@ type tx struct {
 	began time.Time
 	// seen is the head of the snapshot. On PostgreSQL it comes with the first read.
 	seen head
-	// after is what each head must cover.
+	// after is what the next head must cover.
 	after runtime.Clock
 	// locked is set if the transaction took its locks before its snapshot, and shared once the application
 	// has run a statement in it. Either one has to commit in the database's transaction that it read in.
@@ -50,7 +50,9 @@ func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
 	link := attempt.From(ctx)
 	for tries := 1; ; tries++ {
 		t := &tx{store: s, link: link, after: after, locked: link.LockFirst && !link.Lapsed}
-		t.lease = min(minLease+2*link.Slowest, maxLease)
+		if t.lease = minLease; !locksAll(link.Locks) {
+			t.lease = min(minLease+2*link.Slowest, maxLease)
+		}
 		err := t.connect(ctx, s)
 		if err == nil {
 			err = s.engine.begin(ctx, t)
@@ -73,7 +75,8 @@ func (s *Store) begin(ctx context.Context, after runtime.Clock) (*tx, error) {
 
 const (
 	maxBadConnections = 3
-	// A lease is how long an attempt may be idle with its locks. It is longer for work that has shown itself to be slow.
+	// A lease is how long an attempt may be idle with its locks. It is longer for work that has shown itself
+	// to be slow, unless that locks the whole store.
 	minLease, maxLease = 5 * time.Second, 25 * time.Second
 )
 
@@ -126,12 +129,15 @@ func (t *tx) load(ctx context.Context, objects []*object) error {
 
 func (t *tx) loadHead(ctx context.Context, with ...*object) error {
 	var found head
+	if t.seen.id != "" {
+		t.after = t.seen.clock()
+	}
 	err := t.store.load(ctx, t.query, &found, with)
 	if err = cmp.Or(err, found.covers(t.after)); err != nil {
 		t.failed = err
 		return err
 	}
-	t.seen, t.after = found, found.clock()
+	t.seen = found
 	return nil
 }
 
@@ -226,7 +232,7 @@ func (t *tx) Commit(ctx context.Context) (runtime.Clock, error) {
 func (t *tx) noteConflict(err error, moreLocks ...int64) error {
 	if errors.Is(err, runtime.ErrConflict) {
 		t.link.Conflicts++
-		t.link.Locks = t.locks(append(moreLocks, t.link.Locks...)...)
+		t.link.Locks = t.locks(slices.Concat(moreLocks, t.link.Locks, []int64{gate})...)
 		t.link.LockFirst = t.link.Conflicts > 1 || t.shared
 	}
 	return err

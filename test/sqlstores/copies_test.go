@@ -89,6 +89,44 @@ func TestDatabaseThatLacksARevokeIsNoticed(t *testing.T) {
 	})
 }
 
+func TestCopyThatLacksAnOvertakenRevokeIsNoticed(t *testing.T) {
+	pg, name := sqltest.Postgres, storetest.FreshName()
+	source := pg.Source(t)
+	quick, slow := setUp(t, local(t, pg, source)), local(t, pg, source+"&application_name="+name)
+	id, other := create(t, quick, "ann", ""), create(t, quick, "ann", "")
+	must(t, quick, by("ann", grant(id, "owner", "bob")))
+
+	// The slow server's commit gets its number, and then waits for the brake.
+	db := pg.Connect(t, source)
+	_, err := db.Exec(`CREATE FUNCTION brake() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
+			AS $$ BEGIN PERFORM pg_advisory_xact_lock(1, 1); RETURN NULL; END $$;
+		CREATE TRIGGER brake AFTER INSERT ON acgen_commits FOR EACH ROW
+			WHEN (current_setting('application_name') = '` + name + `') EXECUTE FUNCTION brake()`)
+	storetest.Must(t, err)
+	brake, err := db.BeginTx(t.Context(), nil)
+	storetest.Must(t, err)
+	defer func() { _ = brake.Rollback() }()
+	_, err = brake.Exec(`SELECT pg_advisory_xact_lock(1, 1)`)
+	storetest.Must(t, err)
+	revoked := make(chan app.Response, 1)
+	go func() { revoked <- slow.Do(t.Context(), by("ann", revoke(id, "owner", "bob"))) }()
+	awaitWaiter(t, source, name)
+
+	overtook := must(t, quick, by("ann", edit(other))).Clock
+	behind := backUp(t, pg, source)
+	storetest.Must(t, brake.Rollback())
+	written := (<-revoked).Clock
+	quick.Client.Observe(written)
+	read := must(t, local(t, pg, source), by("ann", app.Step{Verb: app.Show, Folder: id})).Clock
+
+	for who, clock := range map[string]runtime.Clock{"the writer": written, "a writer of both": quick.Client.Clock(), "a reader": read} {
+		t.Run("by "+who, func(t *testing.T) { noticed(t, pg, behind, id, clock) })
+	}
+	t.Run("a client that saw only the later one goes on", func(t *testing.T) {
+		must(t, local(t, pg, behind), app.Request{User: "bob", Steps: []app.Step{edit(id)}, After: overtook})
+	})
+}
+
 func TestClockOfAnotherStoreIsRefused(t *testing.T) {
 	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
 		foreign := must(t, local(t, kind, kind.Source(t)), app.Request{Task: app.SetUp}).Clock
