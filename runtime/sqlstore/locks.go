@@ -51,7 +51,7 @@ func (t *tx) locks(more ...int64) []int64 {
 		}
 	}
 	switch locks = inOrder(locks); {
-	case len(locks) > maxLocks || locksAll(locks):
+	case len(locks) > maxLocks || locksAll(t.link.Locks):
 		return allLocks
 	case len(locks) > manyLocks:
 		return inOrder(append(locks, large|exclusive))

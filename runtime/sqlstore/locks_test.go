@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 )
 
 // Otherwise a retry would wait for the statement with a share of an object, which the one before it goes on to write.
 func TestStatementIsLockedBeforeAnyObject(t *testing.T) {
-	reader := &tx{objects: map[identity]*object{}}
+	reader := &tx{link: new(attempt.Link), objects: map[identity]*object{}}
 	for i := range 100 {
 		reader.objects[identity{name: fmt.Sprint(i)}] = &object{name: fmt.Sprint(i), loaded: true}
 	}

@@ -174,7 +174,9 @@ func (e *postgres) commit(ctx context.Context, t *tx) (err error) {
 	if errors.Is(err, errOtherHead) {
 		return cmp.Or(t.loadHead(ctx), err)
 	}
-	if err = asConflict(err, lockTimedOut, outOfLocks); errors.Is(err, runtime.ErrConflict) && t.link.Conflicts+1 >= maxConflicts && t.locked {
+	err = asConflict(err, lockTimedOut, outOfLocks)
+	keepsLosing := errors.Is(err, runtime.ErrConflict) && t.locked && t.link.Conflicts+1 >= maxConflicts
+	if keepsLosing || sqlState(err) == outOfLocks {
 		t.link.Locks = allLocks
 	}
 	return err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
@@ -84,7 +85,7 @@ func (s *Store) readVersion(row *sql.Row) error {
 
 // upgrade makes the tables of version 1 if they are missing, and takes them to version 2, in one transaction.
 func (s *Store) upgrade(ctx context.Context) (err error) {
-	t, d := &tx{store: s}, s.engine.dialect(tablesVersion)
+	t, d := &tx{store: s, link: new(attempt.Link)}, s.engine.dialect(tablesVersion)
 	defer t.close(ctx, nil)
 	if err := t.connect(ctx, s); err != nil {
 		return err

@@ -94,6 +94,21 @@ func TestWaitingForTheWholeStoreHoldsUpNoUnrelatedWriter(t *testing.T) {
 	}))
 }
 
+// The trigger stands for a server whose table of locks is nearly full.
+func TestServerThatIsOutOfLocksStillTakesALargeCommit(t *testing.T) {
+	source := sqltest.Postgres.Source(t)
+	s := setUp(t, local(t, sqltest.Postgres, source))
+	_, err := sqltest.Postgres.Connect(t, source).Exec(`CREATE FUNCTION scarce() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+			IF (SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid()) > 100 THEN RAISE SQLSTATE '53200'; END IF;
+			RETURN NULL;
+		END $$;
+		CREATE TRIGGER scarce AFTER INSERT ON acgen_commits EXECUTE FUNCTION scarce()`)
+	storetest.Must(t, err)
+	if attempts := must(t, s, createMany("ann", 100)).Attempts; attempts != 2 {
+		t.Errorf("it took %d attempts", attempts)
+	}
+}
+
 // A deafConn stops reading, as that of a frozen process does.
 type deafConn struct {
 	net.Conn
