@@ -70,23 +70,23 @@ func (t *Tx) Find(names []crdt.Object) ([]Object, error) {
 		mortals[i] = o.mortals()
 		all = append(all, mortals[i]...)
 	}
-	lives := make(map[crdt.Object]Life, len(all))
+	known := make(map[crdt.Object]Life, len(all))
 	for _, name := range all {
-		lives[name] = Uncreated
+		known[name] = Uncreated
 	}
 	err := t.Lives(all, func(name crdt.Object, live, destroyed bool) {
-		if lives[name] = Disputed; live {
-			lives[name] = Live
+		if known[name] = Disputed; live {
+			known[name] = Live
 		} else if destroyed {
-			lives[name] = Destroyed
+			known[name] = Destroyed
 		}
 	})
 	for i := range objects {
 		for _, name := range mortals[i] {
 			if o := &objects[i]; name == names[i] {
-				o.Life = lives[name]
+				o.Life = known[name]
 			} else {
-				o.Within = max(o.Within, lives[name])
+				o.Within = max(o.Within, known[name])
 			}
 		}
 	}
@@ -99,9 +99,9 @@ func (t *Tx) ReadData(names []crdt.Object) ([]Object, error) {
 	if err != nil || len(names) == 0 {
 		return nil, err
 	}
-	data, err := t.Data(names)
-	for i := range data {
-		objects[i].Data = data[i]
+	values, err := t.Data(names)
+	for i := range values {
+		objects[i].Data = values[i]
 	}
 	return objects, err
 }
@@ -117,9 +117,18 @@ func (t *Tx) Read(names []crdt.Object) ([]Object, error) {
 
 // ReadRoles completes an object that ReadData has returned.
 func (t *Tx) ReadRoles(o *Object) (err error) {
-	// On Antidote the holders are dear to read, and an import meets mostly unused ids.
-	if t.Scans() || o.Life != Uncreated || !o.Data.Empty() {
-		o.Roles, err = t.Roles(o.Type, o.IDs)
+	var users []string
+	if name := o.Type.Object(o.IDs...); t.Scans() { // This also finds roles that were never indexed.
+		err = t.eachRow(roles+name.Bucket, join(name.Key), func(row crdt.Object) error {
+			_, user := Cut(row.Key)
+			users = append(users, user)
+			return nil
+		})
+	} else if o.Life == Uncreated && o.Data.Empty() {
+		return nil // The holders are dear to read, and an import meets mostly unused ids.
+	}
+	if err == nil {
+		o.Roles, err = t.Roles(o.Type, o.IDs, users)
 	}
 	return err
 }

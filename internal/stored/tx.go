@@ -14,20 +14,22 @@ import (
 type raw interface {
 	Schema() (*runtime.Schema, []*runtime.LayerDefinition)
 	Scans() bool
-	Names(found func(crdt.Object) error) error
-	RolePatterns(bucket string) ([]string, error)
+	Created(found func(crdt.Object) error) error
 
 	Lives(names []crdt.Object, visit func(name crdt.Object, live, destroyed bool)) error
 	Data(names []crdt.Object) ([]crdt.Value, error)
-	Roles(of *runtime.LayerDefinition, ids []string) (map[string]map[string]bool, error)
+	Roles(of *runtime.LayerDefinition, ids, users []string) (map[string]map[string]bool, error)
 	Above(of *runtime.LayerDefinition, ids []string, data crdt.Value) []crdt.Object
 
 	SetRoles(of *runtime.LayerDefinition, ids []string, user string, old, next map[string]bool)
 	SetData(of *runtime.LayerDefinition, ids []string, old, next *crdt.Value, ops []crdt.Op) error
 	Enliven(of *runtime.LayerDefinition, ids []string) error
 	Bury(of *runtime.LayerDefinition, ids []string, audited bool)
-	Erasable() []string
-	Sweep(bucket, from string, dead func(crdt.Object) bool) (rows int, next string, err error)
+
+	Scan(bucket, prefix, from string, few int, visit func(crdt.Object, crdt.Value)) error
+	Erase(rows []crdt.Object) error
+	IsIndex(row crdt.Object) bool
+	Remove(row crdt.Object, elements []string)
 }
 
 // Tx is a transaction.

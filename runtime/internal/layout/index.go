@@ -83,6 +83,12 @@ func Catalogue(bucket, pattern string, scope []string) Index {
 	return x
 }
 
+// Graves holds the keys of the destroyed objects of one pattern, which Antidote could not find otherwise.
+// It is split by that key.
+func Graves(bucket, pattern string) Index {
+	return Index{cataloguePrefix + bucket, Join(pattern, "destroyed"), 256}
+}
+
 // Scopes holds, for each scope that has a Catalogue, a key of that pattern whose last id is AnyID. It is split by that key.
 func Scopes(bucket, pattern string) Index {
 	return Index{cataloguePrefix + bucket, Join(pattern, "scopes"), 64}

@@ -9,6 +9,7 @@ import (
 )
 
 // No prefix starts another, so no bucket name that a caller picks can lead from one side to another.
+// The module's internal/stored lists them too, to purge what lies under them.
 const (
 	dataPrefix        = "data:"
 	permissionsPrefix = "perm:"

@@ -8,7 +8,6 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
-	"github.com/acgregate/acgen/runtime/internal/sweep"
 )
 
 func (t *Tx) object(of *runtime.LayerDefinition, ids []string) *ledger.Object {
@@ -42,17 +41,11 @@ func (t *Tx) Data(names []crdt.Object) ([]crdt.Value, error) {
 	return t.in.Store.Read(t.ctx, stored)
 }
 
-// Roles says, by user and stored role, whether the role is held or only contested.
-func (t *Tx) Roles(of *runtime.LayerDefinition, ids []string) (roles map[string]map[string]bool, err error) {
-	var users []string
+// Roles says, by user and stored role, whether the role is held or only contested. In a store that Scans
+// it asks about the given users, and in another about those that the index lists.
+func (t *Tx) Roles(of *runtime.LayerDefinition, ids, users []string) (roles map[string]map[string]bool, err error) {
 	o, roles := t.object(of, ids), map[string]map[string]bool{}
-	if t.Scans() { // This also finds roles that were never indexed.
-		err = t.scan(layout.Permissions(o.Name, ""), func(item sweep.Item) error {
-			_, user := layout.Cut(item.Object.Key)
-			users = append(users, user)
-			return nil
-		})
-	} else {
+	if !t.Scans() {
 		users, err = o.Holders()
 	}
 	return roles, cmp.Or(err, ledger.EachStanding([]*ledger.Object{o}, users, func(_ *ledger.Object, user string, s ledger.Standing) error {

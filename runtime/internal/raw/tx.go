@@ -1,5 +1,5 @@
 // Package raw reads and writes objects as they are stored, and checks nothing against the policy. It has only what
-// takes knowledge of the storage format. The module's package internal/stored calls it, through trusted.Raw.
+// takes the runtime's insides. The module's package internal/stored calls it, through trusted.Raw.
 package raw
 
 import (

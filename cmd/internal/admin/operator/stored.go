@@ -3,9 +3,9 @@ package operator
 import (
 	"context"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/acgregate/acgen/internal/stored"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/sqlstore"
@@ -63,7 +63,7 @@ func (o *Operator) eachStored(ctx context.Context, store *sqlstore.Store, visit 
 		switch item.Object.Bucket {
 		case "data:" + o.policy.Bucket:
 		case "perm:" + o.policy.Bucket:
-			found.object.Key, found.user = splitPermissionKey(item.Object.Key)
+			found.object.Key, found.user = stored.Cut(item.Object.Key)
 			for _, set := range item.Value.Strings {
 				found.roles = append(found.roles, strings.Split(strings.ReplaceAll(set, "?", ""), " ")[1:]...)
 			}
@@ -76,13 +76,4 @@ func (o *Operator) eachStored(ctx context.Context, store *sqlstore.Store, visit 
 		visit(found)
 	}
 	return nil
-}
-
-func splitPermissionKey(stored string) (key, user string) {
-	digits, rest, _ := strings.Cut(stored, ":")
-	n, err := strconv.Atoi(digits)
-	if err != nil || n < 0 || n >= len(rest) {
-		return "", ""
-	}
-	return rest[:n], rest[n+1:]
 }
