@@ -2,23 +2,40 @@ package runtime
 
 import (
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/inside"
+	"github.com/acgregate/acgen/runtime/internal/ledger"
 )
 
-type opener interface{ open(tx, into any) error }
+func init() {
+	inside.Of = func(tx any) inside.Tx { return tx.(interface{ inside() inside.Tx }).inside() }
+}
 
-func init() { inside.Open = func(client, tx, into any) error { return client.(opener).open(tx, into) } }
+func (t *Tx[C]) inside() inside.Tx { return insider[C]{t} }
 
-func (c *Client[C]) open(tx, into any) error {
-	t := tx.(*Tx[C])
-	schema, err := c.schema()
+// insider has the methods that a Tx must not export.
+type insider[C any] struct{ *Tx[C] }
+
+func (t insider[C]) Open(into any) error {
+	schema, err := schemaOf(t.procedure)
 	if t.trusted = true; err == nil {
-		*into.(*inside.Tx[*Schema, *LayerDefinition]) = inside.Tx[*Schema, *LayerDefinition]{
+		*into.(*inside.Parts[*Schema, *LayerDefinition]) = inside.Parts[*Schema, *LayerDefinition]{
 			Store: t.store, Schema: schema, Definitions: schema.definitions, Types: schema.types, Above: above,
 			Destroyed: func(object crdt.Object) { _ = t.report(request{object, Effects{{Verb: Destroy}}}, nil, nil) },
 		}
 	}
 	return err
+}
+
+func (t insider[C]) Inquire(hook any, asked func(*ledger.Object, string)) *ledger.Ledger {
+	// The client must not learn forecasts, scans or outcomes from users who have asked for nothing.
+	t.options, t.asked, t.cache.Call.Table = options{hook: hook.(Hook)}, asked, nil
+	return &t.ledger
+}
+
+func (t insider[C]) ActAs(user string) {
+	t.ledger.User = user
+	t.forget(&cache.Slot{})
 }
 
 // above returns the parents and layers that an object has with the given data. Since its evaluator has failed from

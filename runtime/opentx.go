@@ -43,7 +43,7 @@ func (c *Client[C]) begin(ctx context.Context, on Store, link *attempt.Link, use
 	if err != nil {
 		return nil, fmt.Errorf("beginning: %w", err)
 	}
-	tx := &Tx[C]{ctx: ctx, store: store, link: link, procedure: c.procedure, context: context, hook: c.hook, scans: c.scans}
+	tx := &Tx[C]{ctx: ctx, store: store, link: link, procedure: c.procedure, context: context, options: c.options}
 	tx.ledger.Stamped = &c.stamped
 	tx.open(ctx, store, user, &c.forecasts)
 	if c.hook != nil || c.outcomes != nil {
@@ -105,7 +105,7 @@ func (o *OpenTx[C]) abort(cause error) (doom, err error) {
 }
 
 func (o *OpenTx[C]) tell(committed bool, err error) {
-	for _, hook := range o.client.outcomes {
+	for _, hook := range o.outcomes {
 		hook(o.ctx, Outcome{TxID: o.id, User: o.User(), Committed: committed, Err: err})
 	}
 }

@@ -30,7 +30,7 @@ func (c *Client[C]) TrustedIndex(ctx context.Context, objects []crdt.Object, use
 // It indexes all created objects itself. By calling it you vouch for two things: that no server runs another
 // version, and that TrustedIndex has had each ordinary object that another version wrote. Both hold on a new store.
 func (c *Client[C]) TrustedBuildIndexes(ctx context.Context) error {
-	schema, err := c.schema()
+	schema, err := schemaOf(c.procedure)
 	if err != nil {
 		return err
 	}

@@ -92,6 +92,18 @@ func TestUpgradeTurnsNoIndexedListingIntoAScan(t *testing.T) {
 	f.wantBoxes("rita", shelf.BoxActionOpen, false, first, second)
 }
 
+func TestWhoTellsOfNoScan(t *testing.T) {
+	f := newShelf(t)
+	f.wantBoxes("lou", shelf.BoxActionBorrow, true, f.lends(released.NewClient(f.spy.Store)))
+	f.scans = nil
+	_, err := f.TrustedWho(t.Context(), shelf.Context{}, func(tx *shelf.Tx) error {
+		_, err := collect(tx.ListBox(shelf.BoxActionBorrow))
+		return err
+	})
+	storetest.Must(t, err)
+	equal(t, "scans", f.scans)
+}
+
 func TestScanThatTheRulesCallForIsToldApart(t *testing.T) {
 	f := newShelf(t)
 	f.box("a")

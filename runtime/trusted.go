@@ -65,9 +65,9 @@ func (c *Client[C]) operatingOn(ctx context.Context, objects []crdt.Object, many
 // trustedBatch is how many objects an operator's call changes in one transaction.
 const trustedBatch = 256
 
-// schema returns all the types of the policy. DecisionProcedure has no method for it, so it is optional.
-func (c *Client[C]) schema() (*Schema, error) {
-	if p, ok := c.procedure.(interface{ Schema() *Schema }); ok {
+// schemaOf returns all the types of the policy. DecisionProcedure has no method for it, so it is optional.
+func schemaOf[C any](procedure DecisionProcedure[C]) (*Schema, error) {
+	if p, ok := procedure.(interface{ Schema() *Schema }); ok {
 		return p.Schema(), nil
 	}
 	return nil, errors.New("the decision procedure has no method Schema: generate it again, or add one that returns its *runtime.Schema")
@@ -75,7 +75,7 @@ func (c *Client[C]) schema() (*Schema, error) {
 
 // TrustedRolesOf returns all the roles that a user has, by type and key, without asking the policy.
 func (c *Client[C]) TrustedRolesOf(ctx context.Context, user string) (found []Holding, err error) {
-	schema, err := c.schema()
+	schema, err := schemaOf(c.procedure)
 	if err != nil {
 		return nil, err
 	}

@@ -24,13 +24,12 @@ var (
 // A write is judged at once but sent later, so a store's failure to make it may show only at the commit.
 type Tx[C any] struct {
 	evaluator
+	options
 	ctx       context.Context
 	store     StoreTx
 	link      *attempt.Link
 	procedure DecisionProcedure[C]
 	context   C
-	hook      Hook
-	scans     []func(context.Context, Scan)
 	id        string
 	trusted   bool
 	readOnly  bool

@@ -51,8 +51,9 @@ func Who[C any](ctx context.Context, client *runtime.Client[C], context C, names
 		return Audience{}, err
 	}
 	defer func() { _ = tx.Abort() }()
-	inquiry := inside.Inquire(tx, runtime.Hook(trail.noteRequest), trail.noteRole)
-	trail.ledger, trail.Store, inquiry.Ledger.Store = inquiry.Ledger, inquiry.Ledger.Store, trail
+	inquiry := inside.Of(tx.Tx)
+	trail.ledger = inquiry.Inquire(runtime.Hook(trail.noteRequest), trail.noteRole)
+	trail.Store, trail.ledger.Store = trail.ledger.Store, trail
 	var refusal error
 	return trail.audience(func(user string) (bool, error) {
 		inquiry.ActAs(user)

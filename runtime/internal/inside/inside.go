@@ -7,8 +7,22 @@ import (
 	"github.com/acgregate/acgen/runtime/internal/ledger"
 )
 
-// Tx holds parts of a runtime.Tx. Package runtime imports this one, so its types are parameters here.
-type Tx[Schema, Definition any] struct {
+// Tx is a transaction of the runtime, from within.
+type Tx interface {
+	// Open has the transaction ask no rule, and fills in a *Parts.
+	Open(into any) error
+	// Inquire has it ask the same for one user after another. From then on only hook, a runtime.Hook, is told of it,
+	// and asked is told of each role of the acting user that a rule tests.
+	Inquire(hook any, asked func(on *ledger.Object, role string)) *ledger.Ledger
+	// ActAs changes the acting user. What has been read stays.
+	ActAs(user string)
+}
+
+// Of takes a *runtime.Tx of any type of context. Package runtime sets it.
+var Of func(tx any) Tx
+
+// Parts is what package raw works with. Package runtime imports this one, so its types are parameters here.
+type Parts[Schema, Definition any] struct {
 	Store       cache.Store
 	Schema      Schema
 	Definitions []Definition
@@ -16,6 +30,3 @@ type Tx[Schema, Definition any] struct {
 	Destroyed   func(crdt.Object) // tells the client's hook
 	Above       func(of Definition, ids []string, data crdt.Value) []crdt.Object
 }
-
-// Open fills in a *Tx from a *runtime.Client and its *runtime.Tx. Package runtime sets it.
-var Open func(client, tx, into any) error

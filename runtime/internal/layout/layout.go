@@ -4,6 +4,7 @@ package layout
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/acgregate/acgen/runtime/crdt"
 )
@@ -37,6 +38,11 @@ func Permissions(object crdt.Object, user string) crdt.Object {
 // It exists because Antidote cannot list keys.
 func Exclusives(bucket, pattern, role, user string) crdt.Object {
 	return crdt.Object{Bucket: exclusivesPrefix + bucket, Key: Join(pattern) + Join(role) + user, Type: crdt.Set}
+}
+
+// IsStanding reports whether a stored object comes from Permissions or Exclusives.
+func IsStanding(stored crdt.Object) bool {
+	return strings.HasPrefix(stored.Bucket, permissionsPrefix) || strings.HasPrefix(stored.Bucket, exclusivesPrefix)
 }
 
 // Join writes texts so that no other texts give the same.

@@ -18,7 +18,7 @@ import (
 // Tx is a transaction. Its methods name only public types, so that an interface outside the runtime can list them.
 type Tx struct {
 	ctx context.Context
-	in  inside.Tx[*runtime.Schema, *runtime.LayerDefinition]
+	in  inside.Parts[*runtime.Schema, *runtime.LayerDefinition]
 	// sql is nil unless the store can list its keys, and writes is nil in a transaction that only reads.
 	sql    sweep.Tx
 	writes *ledger.Ledger
@@ -29,7 +29,7 @@ type Tx struct {
 func Run[C any](ctx context.Context, client *runtime.Client[C], writes bool, fn func(*Tx) error) error {
 	run := func(tx *runtime.Tx[C]) error {
 		t := &Tx{ctx: ctx}
-		if err := inside.Open(client, tx, &t.in); err != nil {
+		if err := inside.Of(tx).Open(&t.in); err != nil {
 			return err
 		}
 		if t.sql, _ = t.in.Store.(sweep.Tx); !writes {
