@@ -64,7 +64,10 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 	if v.outdated {
 		return nil, errOutdated
 	}
-	all, known := slices.Concat(v.objects, objects), len(v.objects)
+	all, known := objects, len(v.objects)
+	if v.open == nil || known > 0 {
+		all = slices.Concat(v.objects, objects)
+	}
 	values, clock, err := v.read(ctx, all)
 	if err != nil {
 		return nil, err

@@ -37,7 +37,10 @@ func (r Roles) Encode() string {
 
 // DecodeRoles combines concurrently stored permission sets: a role is held if all hold it, and contested
 // if any other mentions it.
-func DecodeRoles(sets []string) (Roles, error) {
+func DecodeRoles(sets []string) (roles Roles, _ error) {
+	if len(sets) == 0 {
+		return roles, nil // as on most objects, and a listing asks for each
+	}
 	holders := map[string]int{}
 	for _, set := range sets {
 		words := strings.Split(set, " ")
@@ -58,7 +61,7 @@ func DecodeRoles(sets []string) (Roles, error) {
 			holders[name] = count
 		}
 	}
-	roles := make(Roles, len(holders))
+	roles = make(Roles, len(holders))
 	for name, count := range holders {
 		roles[name] = count == len(sets)
 	}
