@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/candidates"
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/shape"
@@ -149,7 +150,11 @@ func (q *listing[C]) candidates() ([]string, error) {
 		routes = q.def.schema.routes
 	}
 	t, action := &q.def.stored, cmp.Or(string(q.action), Read.String())
-	found, err := routes.Find(&q.ledger, t, q.scope, route.Listing(t.Name, action), q.where)
+	goal := route.Listing(t.Name, action)
+	if v, ok := q.store.(*view); ok && len(q.where) == 0 && attempt.Cheap(v.store) && routes.Indirect(goal) {
+		v.shortcuts = 0 // They would save no message, and all that they read would be read again.
+	}
+	found, err := routes.Find(&q.ledger, t, q.scope, goal, q.where)
 	if err == nil && found.Scanned {
 		for _, hook := range q.scans {
 			hook(q.ctx, Scan{User: q.User(), Type: t.Name, Action: action, Objects: len(found.IDs), Unindexed: found.Unindexed})

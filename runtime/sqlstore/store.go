@@ -23,7 +23,19 @@ import (
 	"database/sql"
 
 	"github.com/acgregate/acgen/runtime"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 )
+
+func init() {
+	attempt.Cheap = func(store any) bool {
+		s, ok := store.(*Store)
+		if ok {
+			_, ok = s.engine.(*sqlite)
+		}
+		// With a limited pool, the application may need the connection that a transaction would hold.
+		return ok && s.db.Stats().MaxOpenConnections == 0
+	}
+}
 
 // Store is a runtime.Store in an SQL database. It is safe for concurrent use, and works until the database is closed.
 type Store struct {

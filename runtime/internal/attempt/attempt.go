@@ -58,3 +58,6 @@ type Tx interface {
 
 // Of takes a *runtime.Tx of any type of context. Package runtime sets it.
 var Of func(tx any) Tx
+
+// Cheap reports whether a transaction on a runtime.Store takes no message and keeps nobody waiting. Package sqlstore sets it.
+var Cheap = func(any) bool { return false }

@@ -4,6 +4,7 @@ package candidates
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -82,6 +83,13 @@ func (r Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
 		}
 	}
 	return from
+}
+
+// Indirect reports whether a listing follows references from one object to another, and so mostly takes three reads or more.
+func (r Routes) Indirect(goal string) bool {
+	from := r.edgesTo(goal, false)
+	delete(from, "")
+	return slices.ContainsFunc(slices.Concat(slices.Collect(maps.Values(from))...), (*edge).followsField)
 }
 
 // Which indexes are kept depends on the spec, so a listing has to know that all writers have kept the ones it needs.
