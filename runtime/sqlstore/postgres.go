@@ -43,7 +43,8 @@ func (*postgres) dialect(version int) dialect {
 		// The inner SELECT hides the length of the list, so that one plan serves all. LIMIT keeps that from being a scan.
 		objects: `SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
 			LATERAL (SELECT type, version, state FROM acgen_objects WHERE id = w.id LIMIT 1) o`,
-		indexes: `SELECT -1 - w.n, 0, 0, ` + entriesOfSet + ` FROM unnest((SELECT $2::bytea[])) WITH ORDINALITY w(id, n)`,
+		indexes: `SELECT -1 - w.n, 0, 0, ` + entriesOfSet + ` FROM unnest((SELECT $2::bytea[])) WITH ORDINALITY w(id, n),
+			LATERAL (SELECT FROM acgen_entries WHERE set_id = w.id ORDER BY hash LIMIT 1) filled`,
 		entries: entriesOfSet,
 	}
 }

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"crypto/rand"
 	"slices"
 
@@ -94,12 +95,9 @@ func (o *Object) Used(given bool, link *attempt.Link) (bool, error) {
 	if link.Open == nil {
 		l.WantIndex(layout.Holders(o.Name))
 	}
-	if err := l.Fetch(); err != nil {
-		return false, err
-	}
 	roles, err := o.storedRoles(l.User)
-	if used := len(o.life.Value.Strings)+len(roles) > 0 || o.holdsData(); used || err != nil {
-		return used, err
+	if err = cmp.Or(err, l.Fetch()); err != nil || len(o.life.Value.Strings)+len(roles) > 0 || o.holdsData() {
+		return true, err
 	}
 	if link.Open != nil {
 		if none, err := link.Open.NoHolders(l.Ctx, o.Name); none || err != nil {
