@@ -14,12 +14,12 @@ func (l *linter) checkTests() {
 	for _, test := range l.policy.Tests {
 		var state eval.State
 		for i, step := range test.Steps {
-			expect, ok := step.(*lang.Expect)
-			if !ok {
+			switch expect, ok := step.(*lang.Expect); {
+			case !ok:
 				state.Apply(step)
-			} else if !expect.Can && expect.Verb == lang.Read {
+			case !expect.Can && expect.Verb == lang.Read:
 				l.checkCannotRead(&state, expect, test.Steps[:i])
-			} else if expect.Verb == lang.Create {
+			case expect.Verb == lang.Create:
 				l.checkCreate(&state, expect)
 			}
 		}

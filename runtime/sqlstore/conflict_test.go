@@ -1,6 +1,7 @@
 package sqlstore_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -113,12 +114,23 @@ func TestUnrelatedWritesAndAddsToOneIndexDoNotConflict(t *testing.T) {
 	})
 }
 
-// CreateXWithID reads them, and on a busy server no index can be checked from within a snapshot.
+type holderProbe interface {
+	NoHolders(context.Context, crdt.Object) (bool, error)
+}
+
+// CreateXWithID asks about them, and on a busy server no index can be checked from within a snapshot.
 func TestHoldersOfANewObjectCostNoConflict(t *testing.T) {
 	bothWays(t, func(t *testing.T, store runtime.Store, begin func() runtime.StoreTx) {
 		doc := crdt.Object{Bucket: "b", Key: "doc/1:2,3"}
 		holders, life := layout.Holders(doc), layout.Life(doc)
-		if conflicts(t, begin(), holders.Shards(), func() { addTo(t, store, "x", plainSet) }, crdt.Update{Object: life, Op: crdt.Add{layout.Created}}) {
+		tx := begin()
+		ask := func() {
+			if none, err := tx.(holderProbe).NoHolders(t.Context(), doc); !none || err != nil {
+				t.Errorf("no holders: %t, %v", none, err)
+			}
+			addTo(t, store, "x", plainSet)
+		}
+		if conflicts(t, tx, []crdt.Object{life}, ask, crdt.Update{Object: life, Op: crdt.Add{layout.Created}}) {
 			t.Error("creating conflicts with an unrelated write")
 		}
 		if !conflicts(t, begin(), holders.Shards(), func() { addTo(t, store, "ann", holders.Shard("ann")) }, crdt.Update{Object: life, Op: crdt.Add{layout.Destroyed}}) {
