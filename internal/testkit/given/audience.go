@@ -14,7 +14,10 @@ import (
 // Answer spells the users and the others, as in "ann bob; none".
 func Answer(a trusted.Audience) string { return strings.Join(a.Users, " ") + "; " + string(a.Others) }
 
-var userAsID = regexp.MustCompile(`(\(|, )user([,)])`)
+var (
+	userAsID    = regexp.MustCompile(`(\(|, )user([,)])`)
+	boundToUser = regexp.MustCompile(`(?:some|every) (\w+) in \[[^:]*\buser\b[^:]*\]:`)
+)
 
 // Spec returns a random spec with teams, trees and lives. Two in three look nothing up by the user's name.
 func Spec(seed uint64) string {
@@ -34,6 +37,9 @@ func LooksUpUser(spec string) bool { return userAsID.MatchString(spec) }
 // or because an exclusive creator role is refused to whoever has it elsewhere.
 func Untraceable(spec string, r lang.Request) bool {
 	exclusive := slices.ContainsFunc(r.Object.Roles, func(role *lang.Role) bool { return role.Creator && role.Exclusive })
+	for _, bound := range boundToUser.FindAllStringSubmatch(spec, -1) {
+		spec = regexp.MustCompile(`\b`+bound[1]+`\b`).ReplaceAllString(spec, "user")
+	}
 	return LooksUpUser(spec) || r.Verb == lang.Create && exclusive
 }
 
