@@ -21,7 +21,7 @@ const (
 )
 
 // The golden packages stand for the API that acgen generates.
-var recorded = []string{"analysis/...", "codegen", "lang/...", "runtime/...", "golden/code/office", "golden/code/names", "golden/code/drive"}
+var recorded = []string{"analysis/...", "bulk", "codegen", "lang/...", "runtime/...", "golden/code/office", "golden/code/names", "golden/code/drive"}
 
 func TestAPIOnlyGrows(t *testing.T) {
 	text, err := os.ReadFile(record)
