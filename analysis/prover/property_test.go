@@ -9,12 +9,13 @@ import (
 	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/analysis/prover"
 	"github.com/acgregate/acgen/internal/testkit/enumerate"
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 )
 
 var (
-	specs = flag.Uint64("specs", 60, "how many random specs to try")
+	specs = flag.Uint64("specs", long.Count[uint64](30, 60), "how many random specs to try")
 	limit = flag.Int("limit", 500, "how many decisions to enumerate for one action")
 )
 

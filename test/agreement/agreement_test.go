@@ -36,6 +36,7 @@ func readSpec(t *testing.T, path string) string {
 }
 
 func TestRandomSpecs(t *testing.T) {
+	long.Only(t)
 	onCompiled(t, "compare", *specCount, func(seed uint64) string { return specgen.Spec(seed, specgen.Large) })
 }
 
@@ -66,7 +67,7 @@ func compileAndRun(t *testing.T, check string, first, count uint64, spec func(se
 
 	// Nearly all the time goes into compiling, so the generated packages are not optimised.
 	run := exec.CommandContext(t.Context(), "go", "test", "-overlay", overlay(t, files),
-		"-gcflags=github.com/acgregate/acgen/test/agreement/...=-N -l -dwarf=false", "-vet=off", "-count=1", "-v", "-run", "^TestCompiled$", ".")
+		"-gcflags=github.com/acgregate/acgen/test/agreement/...=-N -l -dwarf=false", "-ldflags=-w", "-vet=off", "-count=1", "-v", "-run", "^TestCompiled$", ".")
 	output, err := run.CombinedOutput()
 	if passed := strings.Count(string(output), "--- PASS: TestCompiled/"); err != nil || passed != int(count) {
 		t.Errorf("%d of %d specs agree: %v\n%s", passed, count, err, output)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/acgregate/acgen/analysis/sequence"
 	"github.com/acgregate/acgen/generated/stats"
+	"github.com/acgregate/acgen/internal/testkit/long"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/antidotetest"
@@ -25,6 +26,7 @@ func TestStoriesOfSTATS(t *testing.T) {
 }
 
 func TestStories(t *testing.T) {
+	long.Only(t)
 	files, err := filepath.Glob("../../analysis/sequence/testdata/*.acp")
 	if err != nil || len(files) == 0 {
 		t.Fatalf("found %v: %v", files, err)

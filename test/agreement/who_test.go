@@ -33,6 +33,7 @@ func TestWhoOnGoldenSpecs(t *testing.T) {
 }
 
 func TestWhoOnRandomSpecs(t *testing.T) {
+	long.Only(t)
 	onCompiled(t, "compareWho", *specCount, given.Spec)
 }
 

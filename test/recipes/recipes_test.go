@@ -89,8 +89,9 @@ func TestStories(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// Vet cannot enter a folder that exists only in the overlay.
-	output := run(t, "go", "test", "-overlay", write(t, filepath.Join(dir, "overlay.json"), config), "-vet=off", "-count=1", "-v", "./testdata/stories")
+	// Vet cannot enter a folder that exists only in the overlay. Nearly all the time goes into compiling, so nothing is optimised.
+	output := run(t, "go", "test", "-overlay", write(t, filepath.Join(dir, "overlay.json"), config),
+		"-gcflags=github.com/acgregate/acgen/test/recipes/...=-N -l -dwarf=false", "-ldflags=-w", "-vet=off", "-count=1", "-v", "./testdata/stories")
 	if !strings.Contains(output, "--- PASS") {
 		t.Errorf("no story ran:\n%s", output)
 	}
