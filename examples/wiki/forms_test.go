@@ -103,6 +103,16 @@ func TestBadFieldsStoreNothing(t *testing.T) {
 	}
 }
 
+func TestAStraySpaceNamesNobodyElse(t *testing.T) {
+	s, workspace, _ := plans(t)
+	s.submit("olga", workspace, "invite", "user", " dana")
+	s.shows(true, "dana", workspace, "Plans")
+	s.shows(true, "dana ", workspace, "Plans")
+	s.submit("root", "/", "offboard", "user", "mia ")
+	s.get(http.StatusForbidden, "mia", workspace)
+	s.shows(false, "olga", workspace, "<li>mia")
+}
+
 func TestLinksCanBeSeenAndRevoked(t *testing.T) {
 	s, workspace, page := plans(t)
 	link := s.submit("olga", page, "share")

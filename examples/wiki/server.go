@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/acgregate/acgen/examples/wiki/policy"
@@ -65,8 +66,8 @@ func placeholderLogin(w http.ResponseWriter, r *http.Request) {
 
 func placeholderUser(r *http.Request) string {
 	if cookie, err := r.Cookie("user"); err == nil {
-		if name, _ := url.QueryUnescape(cookie.Value); name != "" {
-			return name
+		if name, _ := url.QueryUnescape(cookie.Value); strings.TrimSpace(name) != "" {
+			return strings.TrimSpace(name)
 		}
 	}
 	return "visitor"
@@ -117,6 +118,10 @@ func (s *wiki) do(w http.ResponseWriter, r *http.Request) {
 	if err := r.ParseForm(); err != nil || actions[name] == nil {
 		http.Error(w, "The form is not understood.", http.StatusBadRequest)
 		return
+	}
+	if typed := r.PostForm.Get("user"); typed != "" {
+		// A page shows "mia " as it shows "mia", so offboarding the one would seem to have shut out the other.
+		r.Form.Set("user", strings.TrimSpace(typed))
 	}
 	var next string
 	now := s.now()
