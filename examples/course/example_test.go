@@ -10,7 +10,7 @@ import (
 
 func Example() {
 	ctx := context.Background()
-	client := course.NewClient(antidotetest.New()) // or a store from antidote.Dial
+	client := course.NewClient(antidotetest.New()) // or a store from sqlstore.Open or antidote.Dial
 	err := client.Transact(ctx, "sam", func(tx *course.Tx) error {
 		return tx.Group("g1").Members().Add("eve")
 	})
