@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/layout"
+	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
 // countingStore counts the objects that its transactions read.
@@ -59,4 +61,21 @@ func TestRolesFromBeforeUseUpTheirOwnIDAlone(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The tables of version 1 have no rows of entries to look in.
+func TestMayCreateWithIDOnTablesThatAreNotUpgraded(t *testing.T) {
+	recorded, err := os.ReadFile("testdata/version1.sql")
+	storetest.Must(t, err)
+	file := sqltest.SQLite.Source(t)
+	run(t, sqltest.SQLite, file, string(recorded))
+	store, err := sqlstore.OpenReadOnly(t.Context(), sqltest.SQLite.Connect(t, file))
+	storetest.Must(t, err)
+	storetest.Must(t, drive.NewClient(store).Transact(t.Context(), "ann", func(tx *drive.Tx) error {
+		may, err := tx.May(func() error { _, err := tx.CreateSpaceWithID("new"); return err })
+		if !may {
+			t.Error("ann may not create a space under an unused id")
+		}
+		return err
+	}))
 }

@@ -162,7 +162,7 @@ func (t *tx) read(ctx context.Context, objects []crdt.Object, inexact bool) ([]c
 // to past all digits. The commit checks only the object's life, since nobody can become a holder before that changes.
 func (t *tx) NoHolders(ctx context.Context, object crdt.Object) (none bool, err error) {
 	life, start := t.objects[identity{name: nameOf(layout.Life(object))}], nameOf(layout.Holders(object).Shard(""))
-	if life == nil || !life.loaded || len(start) >= maxID {
+	if life == nil || !life.loaded || len(start) >= maxID || t.store.version == 1 {
 		return false, nil
 	}
 	err = asConflict(t.query(ctx, func(rows *sql.Rows) error { return rows.Scan(&none) }, noEntries, []byte(start), []byte(start[:len(start)-1]+":")))
