@@ -49,10 +49,11 @@ func (h *head) add(number uint64) {
 	h.commits, h.recent[number%window] = max(h.commits, number), max(h.recent[number%window], number)
 }
 
+// clock gives the key of a skipped number the highest value that covers ignores, so that no key ever goes back.
 func (h *head) clock() runtime.Clock {
-	clock := runtime.Clock{h.id: h.commits}
+	clock, hasRecent := runtime.Clock{h.id: h.commits}, h.recent != [window]uint64{}
 	for i, number := range h.recent {
-		if number > 0 {
+		if number = max(number, max(h.commits, window)-window); number > 0 && hasRecent {
 			clock[recentKeys[i]] = number
 		}
 	}
