@@ -1,4 +1,4 @@
-// Command bench measures acgen. Each subcommand prints one table of docs/performance.md, in Markdown.
+// Command bench measures acgen. Each subcommand prints, in Markdown, figures for docs/performance.md.
 package main
 
 import (
