@@ -22,9 +22,10 @@ func teamFixture(t *testing.T) *fixture {
 	f := newFixture(t)
 	f.trust(office.TeamRoleMember.On("a"), "bob")
 	f.must("root", func(tx *office.Tx) error { return doc(tx).Team().Assign("a") })
-	f.must("bob", readTags)
-	if len(f.spy.reads) != 2 || f.spy.reads[0] != firstRead {
-		t.Fatalf("the first time takes %q", f.spy.reads)
+	for range 2 { // The client starts to remember once it has followed a reference.
+		if f.must("bob", readTags); len(f.spy.reads) != 2 || f.spy.reads[0] != firstRead {
+			t.Fatalf("at first it takes %q", f.spy.reads)
+		}
 	}
 	return f
 }
@@ -129,4 +130,64 @@ func TestForecastNeverHidesAnOwnWrite(t *testing.T) {
 			return readMotto(tx)
 		})
 	})
+}
+
+func TestRepeatedViewTakesOneMessageForAllItsCalls(t *testing.T) {
+	f := teamFixture(t)
+	f.setMottos("hi", "ann", "bob")
+	v := newViewer(f)
+	view := func(person string) (text string) {
+		t.Helper()
+		storetest.Must(t, v.view("bob", func(tx *runtime.Tx[office.Context]) (err error) {
+			if _, err := tx.Read(docObject, crdt.MapKey{Key: "tags", Type: crdt.Set}); err != nil {
+				return err
+			}
+			text, err = mottos(tx, person)
+			return err
+		}))
+		return text
+	}
+	for range 3 { // The first time only shows that the spec follows references.
+		view("bob")
+	}
+	f.setMottos("new", "bob")
+	equal(t, "the motto", []string{view("bob")}, "new")
+	equal(t, "messages", v.messages, "static")
+	equal(t, "another motto", []string{view("ann")}, "hi")
+	equal(t, "its messages", v.messages, "static", "static")
+}
+
+func TestWhatALaterCallCannotReadFailsNoEarlierOne(t *testing.T) {
+	f := teamFixture(t)
+	f.spy.failRead = func(o crdt.Object) bool { return strings.Contains(o.Key, "motto") }
+	for i := range 8 {
+		var tags, motto error
+		storetest.Must(t, f.View(t.Context(), "bob", func(tx *office.Tx) error {
+			tags = readTags(tx)
+			_, motto = tx.Motto("ann").Read()
+			return nil
+		}))
+		if tags != nil || !errors.Is(motto, errInjected) {
+			t.Errorf("view %d gets %v for the tags and %v for the motto", i, tags, motto)
+		}
+	}
+}
+
+// stepwise takes two reads, neither of which goes to another object.
+type stepwise struct{ office.DecisionProcedure }
+
+func (stepwise) DecideUpdate(_ string, _ crdt.Object, _ crdt.Op, _ runtime.Effects, _ office.Context, layers *runtime.SecurityLayers) runtime.Decision {
+	layers.Self().RoleOf("one", "owner")
+	layers.Self().RoleOf("other", "owner")
+	return runtime.Allow(nil)
+}
+
+func TestNothingIsForecastWithoutAReference(t *testing.T) {
+	f := newFixture(t)
+	f.decideWith(stepwise{})
+	for range 4 {
+		if f.must("bob", func(tx *office.Tx) error { return tx.Folder("f").Open().Enable() }); len(f.spy.reads) != 2 {
+			t.Errorf("it takes %q", f.spy.reads)
+		}
+	}
 }

@@ -101,6 +101,9 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 		if is := ids[i].is; is == unknown || is == several {
 			return unknownLayer
 		}
+		if !slices.Contains(l.ids, ids[i].one) {
+			e.cache.Trail.FollowsReference()
+		}
 		filled = filled && ids[i].one != ""
 		plain = append(plain, ids[i].one)
 	}

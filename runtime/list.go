@@ -145,14 +145,21 @@ func (q *listing[C]) candidates() ([]string, error) {
 	if err := q.check(q.findCreated); err != nil {
 		return nil, err
 	}
-	var routes candidates.Routes
+	routes := new(candidates.Routes)
 	if q.def.schema != nil {
 		routes = q.def.schema.routes
 	}
 	t, action := &q.def.stored, cmp.Or(string(q.action), Read.String())
 	goal := route.Listing(t.Name, action)
-	if v, ok := q.store.(*view); ok && len(q.where) == 0 && attempt.Cheap(v.store) && routes.Indirect(goal) {
-		v.shortcuts = 0 // They would save no message, and all that they read would be read again.
+	indirect := len(q.where) == 0 && routes.Indirect(goal)
+	if indirect {
+		q.cache.Trail.FollowsReference()
+	}
+	if v, ok := q.store.(*view); ok {
+		traits := attempt.TraitsOf(v.store)
+		if q.ledger.ReadsWhole = traits.ReadsWhole; indirect && traits.Cheap {
+			v.shortcuts = 0 // They would save no message, and all that they read would be read again.
+		}
 	}
 	found, err := routes.Find(&q.ledger, t, q.scope, goal, q.where)
 	if err == nil && found.Scanned {

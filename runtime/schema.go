@@ -16,7 +16,7 @@ type Schema struct {
 	buckets     map[string]*keys.Index[*LayerDefinition]
 	definitions []*LayerDefinition
 	types       []*ledger.Type
-	routes      candidates.Routes
+	routes      *candidates.Routes
 }
 
 // NewSchema collects definitions. It panics if one already belongs to a schema.

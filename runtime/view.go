@@ -8,6 +8,7 @@ import (
 
 	"github.com/acgregate/acgen/runtime/crdt"
 	"github.com/acgregate/acgen/runtime/internal/attempt"
+	"github.com/acgregate/acgen/runtime/internal/forecast"
 	"github.com/acgregate/acgen/runtime/internal/value"
 )
 
@@ -18,7 +19,8 @@ var (
 
 // View is Transact for a function that only reads and asks: a write outside May fails. It sees one snapshot,
 // as any transaction does. On a StaticReader it takes a single exchange if its first read fetches all that
-// it needs, so Preload what it will read. If others write meanwhile fn may run a second time, and never a third.
+// it needs, so Preload what it will read. If others write meanwhile or a read fails,
+// fn may run a second time, and never a third.
 func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*Tx[C]) error) error {
 	for shortcuts := maxStaticReads; ; shortcuts = 0 {
 		v := &view{store: c.store, shortcuts: shortcuts, link: attempt.Link{ReadOnly: true, Managed: true}}
@@ -26,7 +28,8 @@ func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*T
 		if err != nil {
 			return err
 		}
-		open.readOnly = true
+		open.readOnly, v.trail = true, &open.cache.Trail
+		v.trail.View, v.trail.Across = true, shortcuts > 0
 		if _, err = open.run(fn); !v.outdated {
 			return err
 		}
@@ -44,6 +47,7 @@ type view struct {
 	shortcuts int
 	clock     Clock
 	link      attempt.Link
+	trail     *forecast.Trail
 	// objects and values are what static reads have returned.
 	objects []crdt.Object
 	values  []crdt.Value
@@ -69,10 +73,11 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 		all = slices.Concat(v.objects, objects)
 	}
 	values, clock, err := v.read(ctx, all)
-	if err != nil {
+	// What was fetched for a later call must not fail this one, so that too has the View start over.
+	if err != nil && !v.trail.Ahead {
 		return nil, err
 	}
-	if len(values) < known || !slices.EqualFunc(values[:known], v.values, value.Equal) {
+	if err != nil || len(values) < known || !slices.EqualFunc(values[:known], v.values, value.Equal) {
 		v.outdated = true
 		return nil, errOutdated
 	}

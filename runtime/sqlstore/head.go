@@ -51,9 +51,13 @@ func (h *head) add(number uint64) {
 
 // clock gives the key of a skipped number the highest value that covers ignores, so that no key ever goes back.
 func (h *head) clock() runtime.Clock {
-	clock, hasRecent := runtime.Clock{h.id: h.commits}, h.recent != [window]uint64{}
+	if h.recent == [window]uint64{} {
+		return runtime.Clock{h.id: h.commits}
+	}
+	clock := make(runtime.Clock, 1+window)
+	clock[h.id] = h.commits
 	for i, number := range h.recent {
-		if number = max(number, max(h.commits, window)-window); number > 0 && hasRecent {
+		if number = max(number, max(h.commits, window)-window); number > 0 {
 			clock[recentKeys[i]] = number
 		}
 	}

@@ -59,5 +59,11 @@ type Tx interface {
 // Of takes a *runtime.Tx of any type of context. Package runtime sets it.
 var Of func(tx any) Tx
 
-// Cheap reports whether a transaction on a runtime.Store takes no message and keeps nobody waiting. Package sqlstore sets it.
-var Cheap = func(any) bool { return false }
+// Traits are what a View can make use of in a store.
+type Traits struct {
+	// Cheap says that a transaction takes no message and keeps nobody waiting, and ReadsWhole is as in a ledger.
+	Cheap, ReadsWhole bool
+}
+
+// TraitsOf takes a runtime.Store. Package sqlstore sets it, and knows only its own, since a wrapper may change keys.
+var TraitsOf = func(any) Traits { return Traits{} }

@@ -26,8 +26,8 @@ type Cache struct {
 	Store Store
 	// Changed is called when an object may look different, after a write or after a pretended one is taken back.
 	Changed func(*Slot)
-	// Call uses forecasts, if it has a table.
-	Call forecast.Call
+	// Trail uses forecasts, if it has a table.
+	Trail forecast.Trail
 	// Ended is why nothing more can be read. A write that fails sets it, and so may the owner.
 	Ended error
 	// Deferring has Need return ErrUnread in place of reading.
@@ -102,23 +102,24 @@ func (c *Cache) KeepWanted(few int) {
 // EndCall ends one call of the application's.
 func (c *Cache) EndCall() {
 	c.KeepWanted(0)
-	c.Call.End()
+	c.Trail.EndCall()
 }
 
 // Need makes sure that an object has been read.
 func (c *Cache) Need(s *Slot) error {
-	if c.has(s) {
+	if c.Want(s); c.has(s) {
 		return nil
 	}
-	if c.Want(s); c.Deferring {
+	if c.Deferring {
 		return ErrUnread
 	}
 	return c.Fetch()
 }
 
+// has is for a slot that is loaded or wanted.
 func (c *Cache) has(s *Slot) bool {
 	if s.spare && !s.Loaded {
-		c.Call.Needed(s.Object)
+		c.Trail.Needs(s.Object, c.wanted[0].Object)
 		c.fill(s)
 	}
 	return s.Loaded
@@ -134,22 +135,24 @@ func (c *Cache) fill(s *Slot) {
 // Fetch reads all that is wanted, in one message.
 func (c *Cache) Fetch() error {
 	defer c.KeepWanted(0)
-	slots, objects := make([]*Slot, 0, len(c.wanted)), make([]crdt.Object, 0, len(c.wanted))
+	slots := make([]*Slot, 0, len(c.wanted))
 	for _, s := range c.wanted {
 		if !c.has(s) {
-			slots, objects = append(slots, s), append(objects, s.Object)
+			slots = append(slots, s)
+			c.Trail.Needs(s.Object, c.wanted[0].Object)
 		}
 	}
 	if len(slots) == 0 {
 		return nil
 	}
-	for _, object := range c.Call.Read(objects) {
-		if s := c.Slot(object); !s.Loaded && !s.wanted && !s.spare && s.heldFor == 0 {
-			slots, objects = append(slots, s), append(objects, object)
-			c.Call.Followed()
+	for _, expected := range c.Trail.Expect() {
+		for _, object := range expected {
+			if s := c.Slot(object); !s.Loaded && !s.wanted && !s.spare && s.heldFor == 0 {
+				slots = append(slots, s)
+			}
 		}
 	}
-	values, err := c.read(slots, objects)
+	values, err := c.read(slots)
 	for i := range values {
 		s := slots[i]
 		if s.Value, s.spare = values[i], true; s.wanted {
@@ -159,12 +162,16 @@ func (c *Cache) Fetch() error {
 	return err
 }
 
-func (c *Cache) read(slots []*Slot, objects []crdt.Object) ([]crdt.Value, error) {
+func (c *Cache) read(slots []*Slot) ([]crdt.Value, error) {
 	if c.Ended == nil && slices.ContainsFunc(slots, func(s *Slot) bool { return s.heldFor > c.flushes }) {
 		c.Ended = c.Flush()
 	}
 	if c.Ended != nil {
 		return nil, c.Ended
+	}
+	objects := make([]crdt.Object, len(slots))
+	for i, s := range slots {
+		objects[i] = s.Object
 	}
 	values, err := c.Store.Read(c.Ctx, objects)
 	if err != nil {

@@ -28,13 +28,14 @@ type Match struct {
 const few = 128
 
 // Find returns all the objects of a type and scope that may be in the group goal, and hold what is asked for.
-func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string, matches []Match) (found Found, err error) {
+func (r *Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal string, matches []Match) (found Found, err error) {
 	named, indexed, err := r.referrers(l, t, scope, matches)
 	if err != nil || indexed && len(named) <= few {
 		return Found{IDs: named}, err
 	}
-	for _, fallback := range []bool{false, true} {
-		q := &tracer{Ledger: l, goal: goal, scope: scope, from: r.edgesTo(goal, fallback), seen: map[[2]string]bool{}, found: map[string]bool{}}
+	ways := r.waysTo(goal)
+	for _, from := range []map[string][]*edge{ways.preferred, ways.fallback} {
+		q := &tracer{Ledger: l, goal: goal, scope: scope, from: from, seen: map[[2]string]bool{}, found: map[string]bool{}}
 		if err := q.run(t); err != nil || !q.everything {
 			maps.DeleteFunc(q.found, func(id string, _ bool) bool { return indexed && !value.Has(named, id) })
 			return Found{IDs: slices.Sorted(maps.Keys(q.found))}, err
@@ -53,7 +54,7 @@ func (r Routes) Find(l *ledger.Ledger, t *ledger.Type, scope []string, goal stri
 }
 
 // referrers returns, sorted, the last ids that an index has for one of the values, or false if none can be trusted.
-func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, matches []Match) (ids []string, indexed bool, err error) {
+func (r *Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, matches []Match) (ids []string, indexed bool, err error) {
 	i := slices.IndexFunc(matches, func(m Match) bool { return m.Value != "" && slices.ContainsFunc(t.Indexed, m.Field.Is) })
 	if i < 0 {
 		return nil, false, nil
@@ -69,7 +70,7 @@ func (r Routes) referrers(l *ledger.Ledger, t *ledger.Type, scope []string, matc
 			ids = append(ids, all[len(scope)])
 		}
 	}
-	for _, edges := range r {
+	for _, edges := range r.to {
 		indexed = indexed || slices.ContainsFunc(edges, func(e *edge) bool {
 			return slices.ContainsFunc(e.fields, matches[i].Field.Is) && e.trusted(stamps.Value.Strings)
 		})
@@ -141,7 +142,7 @@ func (q *tracer) start(t *ledger.Type) error {
 		if e.of.Key.IDs() == 0 {
 			q.Object(e.of, nil).WantStanding(q.User)
 		} else {
-			q.WantIndex(layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User))
+			q.WantIndex(q.rolesOf(e))
 		}
 	}
 	stamps := q.Stamps(t)
@@ -162,6 +163,14 @@ func (q *tracer) start(t *ledger.Type) error {
 	return nil
 }
 
+func (q *tracer) rolesOf(e *edge) layout.Index {
+	index := layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User)
+	if q.ReadsWhole {
+		return index.Whole()
+	}
+	return index
+}
+
 func (q *tracer) addHeld(e *edge) error {
 	if e.of.Key.IDs() == 0 {
 		standing, err := q.Object(e.of, nil).Standing(q.User)
@@ -170,7 +179,7 @@ func (q *tracer) addHeld(e *edge) error {
 		}
 		return err
 	}
-	entries, err := q.Entries(layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User))
+	entries, err := q.Entries(q.rolesOf(e))
 	for _, entry := range entries {
 		if role, key := layout.SplitRoleEntry(entry); role == e.of.StoredName(e.Role) {
 			if ids, ok := e.of.Key.Split(key); ok {

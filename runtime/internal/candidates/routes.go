@@ -4,9 +4,9 @@ package candidates
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/acgregate/acgen/runtime/internal/layout"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
@@ -14,8 +14,12 @@ import (
 	"github.com/acgregate/acgen/runtime/route"
 )
 
-// Routes holds checked routes by the group that they lead to.
-type Routes map[string][]*edge
+// Routes holds checked routes. The zero value has none.
+type Routes struct {
+	// to has them by the group that they lead to, and ways keeps what waysTo has returned.
+	to   map[string][]*edge
+	ways sync.Map
+}
 
 // edge is a checked route.
 type edge struct {
@@ -26,8 +30,8 @@ type edge struct {
 }
 
 // Compile checks the routes among all the types of a schema. It has the types keep the indexes that the routes need.
-func Compile(types []*ledger.Type, routes []route.Route) (_ Routes, err error) {
-	byName, compiled := map[string]*ledger.Type{}, Routes{}
+func Compile(types []*ledger.Type, routes []route.Route) (_ *Routes, err error) {
+	byName, compiled := map[string]*ledger.Type{}, &Routes{to: map[string][]*edge{}}
 	for _, t := range types {
 		byName[t.Name] = t
 	}
@@ -48,7 +52,7 @@ func Compile(types []*ledger.Type, routes []route.Route) (_ Routes, err error) {
 		if e.needsBuilding() && e.Role != "" {
 			needed[r.Preferred] = append(needed[r.Preferred], layout.FieldName(e.of.Pattern, nil)+"roles")
 		}
-		compiled[r.To] = append(compiled[r.To], e)
+		compiled.to[r.To] = append(compiled.to[r.To], e)
 	}
 	listing := slices.ContainsFunc(types, func(t *ledger.Type) bool { return t.Created })
 	for _, t := range types {
@@ -68,11 +72,28 @@ func (e *edge) needsBuilding() bool {
 	return !e.of.Created && (e.followsField() || e.Role != "" && e.of.Key.IDs() > 0)
 }
 
-// edgesTo returns the edges that can add to a group, directly or not, by the group that they start from.
-func (r Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
+// ways holds the edges that can add to a group, directly or not, by the group that they start from.
+type ways struct {
+	preferred, fallback map[string][]*edge
+	indirect            bool
+}
+
+func (r *Routes) waysTo(goal string) *ways {
+	if known, ok := r.ways.Load(goal); ok {
+		return known.(*ways)
+	}
+	w := &ways{preferred: r.edgesTo(goal, false), fallback: r.edgesTo(goal, true)}
+	for from, edges := range w.preferred {
+		w.indirect = w.indirect || from != "" && slices.ContainsFunc(edges, (*edge).followsField)
+	}
+	r.ways.Store(goal, w)
+	return w
+}
+
+func (r *Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
 	from := map[string][]*edge{}
 	for todo := []string{goal}; len(todo) > 0; todo = todo[1:] {
-		for _, e := range r[todo[0]] {
+		for _, e := range r.to[todo[0]] {
 			if e.Preferred && fallback || e.Fallback && !fallback {
 				continue
 			}
@@ -86,11 +107,7 @@ func (r Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
 }
 
 // Indirect reports whether a listing follows references from one object to another, and so mostly takes three reads or more.
-func (r Routes) Indirect(goal string) bool {
-	from := r.edgesTo(goal, false)
-	delete(from, "")
-	return slices.ContainsFunc(slices.Concat(slices.Collect(maps.Values(from))...), (*edge).followsField)
-}
+func (r *Routes) Indirect(goal string) bool { return r.waysTo(goal).indirect }
 
 // Which indexes are kept depends on the spec, so a listing has to know that all writers have kept the ones it needs.
 // Each writer leaves the stamp of its own in a set, and an index is trusted only while all those include it.

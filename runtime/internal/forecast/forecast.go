@@ -1,9 +1,9 @@
-// Package forecast saves the messages that a decision takes to follow stored references, one for each step.
-// The same request mostly takes the same steps the next time. So a client remembers which objects a call went on
-// to need, and fetches them with that call's first read when it comes again.
+// Package forecast saves the messages that it takes to follow references, one for each step. The same request mostly
+// takes the same steps the next time. So a client remembers which objects a call has needed, and fetches them
+// with that call's first read when it comes again. In a View it does so for the calls that follow too.
 //
 // Only names are remembered, never values. Whatever is fetched comes from the transaction's own snapshot and is used
-// only if the decision asks for it, so a wrong forecast costs time and cannot change an answer.
+// only if a decision asks for it, so a wrong forecast costs time and cannot change an answer.
 package forecast
 
 import (
@@ -17,108 +17,136 @@ import (
 // These bound a Table to some tens of megabytes in the worst case, and mostly to one or two.
 const (
 	maxCalls   = 8192
-	maxObjects = 48
+	maxObjects = 64
 	maxBytes   = 4 << 10
+	maxAhead   = 8
 )
 
 // Table is shared by a client's transactions. The lists in it are never changed.
 type Table struct {
-	// used stays false, and nothing is hashed or locked, until some call has taken a second read.
-	used   atomic.Bool
-	mu     sync.Mutex
-	byCall map[uint64][]crdt.Object
+	// on is set once the client has followed a reference. Until then nothing is hashed, locked or stored.
+	on    atomic.Bool
+	mu    sync.Mutex
+	calls map[uint64]call
 }
 
-func (t *Table) get(call uint64) []crdt.Object {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.byCall[call]
+type call struct {
+	needed []crdt.Object
+	// next names the call that came after this one, and is likely once it has done so twice in a row.
+	next   uint64
+	likely bool
 }
 
-func (t *Table) set(call uint64, objects []crdt.Object) {
-	size := 0
-	for _, object := range objects {
-		size += len(object.Bucket) + len(object.Key)
+func (t *Table) put(name uint64, c call) {
+	if t.calls == nil {
+		t.calls = map[uint64]call{}
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	delete(t.byCall, call)
-	if len(objects) == 0 || len(objects) > maxObjects || size > maxBytes {
-		return
-	}
-	if !t.used.Swap(true) {
-		t.byCall = map[uint64][]crdt.Object{}
-	}
-	for other := range t.byCall {
-		if len(t.byCall) < maxCalls {
+	t.calls[name] = c
+	for other := range t.calls {
+		if len(t.calls) <= maxCalls {
 			break
 		}
-		delete(t.byCall, other)
+		delete(t.calls, other)
 	}
-	t.byCall[call] = objects
 }
 
-// Topic is a request. Together with the objects of a call's first read, it names the call.
+// Topic is a request.
 type Topic struct {
 	User, Key, Target string
 	Verb              uint8
 }
 
-// Call is one transaction's use of a Table, for one call after another.
-type Call struct {
-	Table *Table
+// callName tells a View's calls from others, which cannot read all that it can.
+type callName struct {
+	Topic
+	firstWanted crdt.Object
+	view        bool
+}
 
-	topic         Topic
-	first, needed []crdt.Object
-	forecast      bool
+// Trail is one transaction's use of a Table. Without one it does nothing.
+type Trail struct {
+	Table *Table
+	Topic Topic
+	// View is set in one, and Across has its forecasts go on from one call to the next.
+	// A writer would conflict over what it was brought in vain.
+	View, Across bool
+	// Ahead reports that Expect has done so in this call.
+	Ahead bool
+
+	// last names the call before this one.
+	name, last uint64
+	needed     []crdt.Object
+	// size is the length of their names, and first is how many were needed when the call sent its first message.
+	size, first int
+}
+
+// FollowsReference turns the table on.
+func (t *Trail) FollowsReference() {
+	if t.Table != nil && !t.Table.on.Load() {
+		t.Table.on.Store(true)
+	}
 }
 
 var seed = maphash.MakeSeed()
 
-func (c *Call) name() uint64 {
-	name := maphash.Comparable(seed, c.topic)
-	for _, object := range c.first {
-		name = 31*name + maphash.Comparable(seed, object)
+// Needs notes an object that the call needs, whether or not a forecast has brought it.
+// The call is named after the first that it has wanted, which is the same in both cases.
+func (t *Trail) Needs(object, firstWanted crdt.Object) {
+	if t.name == 0 && t.Table != nil && t.Table.on.Load() {
+		t.name, t.needed = maphash.Comparable(seed, callName{t.Topic, firstWanted, t.View}), make([]crdt.Object, 0, 8)
 	}
-	return name
-}
-
-// About says what the call is doing, unless it has its name already.
-func (c *Call) About(topic Topic) {
-	if c.first == nil {
-		c.topic = topic
+	if t.name != 0 && len(t.needed) <= maxObjects {
+		t.needed, t.size = append(t.needed, object), t.size+len(object.Bucket)+len(object.Key)
 	}
 }
 
-// Read notes a read. If it is the call's first, it returns what else the call is expected to need.
-func (c *Call) Read(objects []crdt.Object) []crdt.Object {
-	if c.first != nil {
-		c.Needed(objects...)
+// Expect notes a message. If it is the call's first, it returns what this call and the next are likely to need.
+func (t *Trail) Expect() (expected [][]crdt.Object) {
+	if t.name == 0 || t.first > 0 {
 		return nil
 	}
-	if c.Table == nil {
-		return nil
-	}
-	if c.first = objects; !c.Table.used.Load() {
-		return nil
-	}
-	return c.Table.get(c.name())
-}
-
-// Followed notes that a forecast has brought an object, so that the forecast is dropped if nothing needs it.
-func (c *Call) Followed() { c.forecast = true }
-
-// Needed notes objects that the call has needed beyond its first read.
-func (c *Call) Needed(objects ...crdt.Object) {
-	if c.first != nil && len(c.needed) <= maxObjects {
-		c.needed = append(c.needed, objects[:min(len(objects), maxObjects+1)]...)
+	t.first = len(t.needed)
+	t.Table.mu.Lock()
+	defer t.Table.mu.Unlock()
+	for c := t.Table.calls[t.name]; ; c = t.Table.calls[c.next] {
+		if expected = append(expected, c.needed); !c.likely || !t.Across || len(expected) > maxAhead {
+			return expected
+		}
+		t.Ahead = true
 	}
 }
 
-// End makes what the call has needed the forecast for the next time.
-func (c *Call) End() {
-	if c.forecast || len(c.needed) > 0 {
-		c.Table.set(c.name(), c.needed)
+// EndCall makes what the call has needed the forecast for the next time.
+func (t *Trail) EndCall() {
+	if t.name == 0 {
+		return
 	}
-	*c = Call{Table: c.Table}
+	t.Table.mu.Lock()
+	defer t.Table.mu.Unlock()
+	t.link(t.name)
+	c, known := t.Table.calls[t.name]
+	if c.needed = t.needed; len(t.needed) > maxObjects || t.size > maxBytes {
+		delete(t.Table.calls, t.name)
+	} else if known || t.last != 0 || len(t.needed) > t.first {
+		t.Table.put(t.name, c)
+	}
+	if t.Across {
+		t.last = t.name
+	}
+	t.name, t.needed, t.size, t.first, t.Ahead = 0, nil, 0, 0, false
+}
+
+// End notes that no call has come after the last.
+func (t *Trail) End() {
+	if t.last != 0 {
+		t.Table.mu.Lock()
+		defer t.Table.mu.Unlock()
+		t.link(0)
+	}
+}
+
+func (t *Trail) link(next uint64) {
+	if c := t.Table.calls[t.last]; t.last != 0 && next|c.next != 0 {
+		t.Table.put(t.last, call{c.needed, next, next == c.next})
+	}
 }

@@ -9,44 +9,101 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-var first = []crdt.Object{{Key: "first"}}
+func newTable() *Table {
+	table := &Table{}
+	(&Trail{Table: table}).FollowsReference()
+	return table
+}
 
-// call makes a call that goes on to need some objects, and returns what was forecast for it.
-func call(table *Table, user string, needs ...crdt.Object) []crdt.Object {
-	c := Call{Table: table}
-	defer c.End()
-	c.About(Topic{User: user})
-	forecast := c.Read(first)
-	c.About(Topic{User: "too late"})
-	c.Needed(needs...)
+// run makes one call for each list of keys, whose first goes in a message of its own.
+// It returns what was forecast for the first call.
+func run(trail Trail, calls ...string) (forecast string) {
+	defer trail.End()
+	for n, keys := range calls {
+		for i, key := range strings.Fields(keys) {
+			trail.Needs(crdt.Object{Key: key}, crdt.Object{Key: key})
+			if expected := trail.Expect(); n == 0 && i == 0 {
+				for _, object := range slices.Concat(expected...) {
+					forecast += object.Key
+				}
+			}
+		}
+		trail.EndCall()
+	}
 	return forecast
 }
 
 func TestACallIsForecastByItsLastRun(t *testing.T) {
-	table, team := &Table{}, crdt.Object{Key: "team"}
-	if call(table, "ann", team) != nil || call(table, "bob") != nil || !slices.Equal(call(table, "ann"), []crdt.Object{team}) {
-		t.Errorf("the table holds %v", table.byCall)
+	table := newTable()
+	ann, bob := Trail{Table: table, Topic: Topic{User: "ann"}}, Trail{Table: table, Topic: Topic{User: "bob"}}
+	got := []string{run(ann, "a b"), run(bob, "a"), run(ann, "a c"), run(ann, "a"), run(ann, "a")}
+	if want := []string{"", "", "ab", "ac", "a"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 
-func TestCallsOfOneReadLeaveTheTableAlone(t *testing.T) {
+func TestTheNextCallIsForecastWhileItStaysTheSame(t *testing.T) {
+	view := Trail{Table: newTable(), Across: true}
+	for i, step := range []struct{ calls, want string }{
+		{"a,b c,d", ""}, {"a,b c,d", ""}, {"a,b c,e", "abcd"}, {"a,f", "abc"}, {"a,g", "a"}, {"a,g", "a"}, {"a", "ag"}, {"a,g", "a"},
+	} {
+		if got := run(view, strings.Split(step.calls, ",")...); got != step.want {
+			t.Errorf("run %d is forecast as %q, want %q", i, got, step.want)
+		}
+	}
+}
+
+func TestAWriterGetsOnlyItsOwnCallsForecast(t *testing.T) {
+	table := newTable()
+	for range 3 {
+		run(Trail{Table: table, View: true, Across: true}, "a v", "w")
+	}
+	writer := Trail{Table: table}
+	got := []string{run(writer, "a b", "c"), run(writer, "a b", "c"), run(writer, "a b", "c")}
+	if want := []string{"", "ab", "ab"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTheTableIsLeftAloneUntilAReferenceIsFollowed(t *testing.T) {
 	table := &Table{}
 	table.mu.Lock() // a look into it would hang
-	if allocations := testing.AllocsPerRun(10, func() { call(table, "ann") }); allocations > 0 {
+	if allocations := testing.AllocsPerRun(10, func() {
+		trail := Trail{Table: table, Across: true}
+		for range 2 {
+			trail.Needs(crdt.Object{}, crdt.Object{})
+			trail.Expect()
+		}
+		trail.EndCall()
+		trail.End()
+	}); allocations > 0 {
 		t.Errorf("%v allocations", allocations)
 	}
 }
 
 func TestTheTableIsBounded(t *testing.T) {
-	table := &Table{}
-	call(table, "many", make([]crdt.Object, maxObjects+1)...)
-	if call(table, "long", crdt.Object{Key: strings.Repeat("x", maxBytes+1)}); len(table.byCall) > 0 {
-		t.Error("a large forecast is kept")
+	trail := Trail{Table: newTable()}
+	run(trail, "single")
+	run(trail, strings.Repeat("many ", maxObjects+1))
+	if run(trail, "long "+strings.Repeat("x", maxBytes)); len(trail.Table.calls) > 0 {
+		t.Error("a forecast is kept that saves nothing, or is large")
 	}
 	for i := range maxCalls + 10 {
-		call(table, fmt.Sprint(i), first...)
+		run(trail, fmt.Sprint(i, " b"))
 	}
-	if len(table.byCall) != maxCalls {
-		t.Errorf("%d calls are kept", len(table.byCall))
+	if len(trail.Table.calls) != maxCalls {
+		t.Errorf("%d calls are kept", len(trail.Table.calls))
+	}
+}
+
+// Transactions that run at once can leave calls that name each other as the next.
+func TestAForecastEndsInALoop(t *testing.T) {
+	view := Trail{Table: newTable(), Across: true}
+	run(view, "a z", "b")
+	for name, c := range view.Table.calls {
+		view.Table.calls[name] = call{c.needed, name, true}
+	}
+	if got := run(view, "a"); got != strings.Repeat("az", 1+maxAhead) {
+		t.Errorf("got %q", got)
 	}
 }

@@ -29,10 +29,12 @@ func (l *Ledger) Edit(set *cache.Slot, add, remove []string) {
 }
 
 // WantIndex wants all the shards of an index, and returns them.
-func (l *Ledger) WantIndex(index layout.Index) (shards []*cache.Slot) {
-	for _, object := range index.Shards() {
-		shards = append(shards, l.Slot(object))
-		l.Want(shards[len(shards)-1])
+func (l *Ledger) WantIndex(index layout.Index) []*cache.Slot {
+	objects := index.Shards()
+	shards := make([]*cache.Slot, len(objects))
+	for i, object := range objects {
+		shards[i] = l.Slot(object)
+		l.Want(shards[i])
 	}
 	return shards
 }
