@@ -6,10 +6,12 @@ import (
 	"database/sql"
 	"flag"
 	"fmt"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/acgregate/acgen/examples/desk/policy"
 	"github.com/acgregate/acgen/internal/testkit/sqltest"
@@ -28,9 +30,11 @@ const (
 	batch          = 1000
 )
 
-// BenchmarkPage times the first page of open tickets, with and without their count. The unguarded page is the same
-// SELECT with no condition on who asks, sent straight to the database. The two known pages are an agent's
-// and a customer's SELECT alone, as if the rules' answer were free. The users take turns.
+const unguardedQuery = `SELECT id, queue, status, title FROM tickets WHERE status = $1 AND id < $2 ORDER BY id DESC LIMIT 21`
+
+// BenchmarkPage times the first page of open tickets, with and without their count. The unguarded page has
+// no condition on who asks, and goes straight to the database. A first page is one on a new client, which
+// cannot tell what the rules will read.
 func BenchmarkPage(b *testing.B) {
 	if *size < 3*batch || *size%batch != 0 {
 		b.Fatal("-tickets must be a multiple of 1,000, from 3,000 up")
@@ -45,47 +49,76 @@ func BenchmarkPage(b *testing.B) {
 }
 
 func benchmarkPage(b *testing.B, source string) {
-	db, store, err := open(b.Context(), source)
+	db, err := open(b.Context(), source)
 	storetest.Must(b, err)
 	defer db.Close()
-	client := policy.NewClient(store)
-	seed(b, db, client)
+	client := policy.NewClient(db.store)
+	seed(b, db.DB, client)
 	for _, variant := range []struct{ name, query string }{{"rows", "/"}, {"counted", "/?count"}} {
 		r := httptest.NewRequestWithContext(b.Context(), http.MethodGet, variant.query, nil)
-		unguarded := func(condition string) func(int) (page, error) {
-			return func(int) (page, error) {
-				s, _ := parseSearch(r.URL.Query())
-				s.conditions = []string{condition}
-				return s.run(b.Context(), db)
+		unguarded := func(int) (p page, err error) {
+			if r.URL.Query().Has("count") {
+				err = db.QueryRowContext(b.Context(), `SELECT count(*) FROM tickets WHERE status = $1`, "open").Scan(new(int))
 			}
+			err = cmp.Or(err, p.fill(b.Context(), db, unguardedQuery, []any{"open", math.MaxInt64}))
+			return p, err
 		}
-		guarded := func(kind string, users int) func(int) (page, error) {
+		guarded := func(kind string, users int, client func() *policy.Client) func(int) (page, error) {
 			return func(i int) (p page, err error) {
-				err = as(r, client.View, kind+strconv.Itoa(i%users), func(c call) (err error) { p, err = listTickets(c); return err })
+				err = as(r, client().View, kind+strconv.Itoa(i%users), func(c call) (err error) { p, err = db.listTickets(c); return err })
 				return p, err
 			}
 		}
-		own, err := guarded("customer", 1)(0)
-		if err != nil || len(own.Tickets) != 3 {
-			b.Fatalf("a customer has %v (%v), want three tickets", own.Tickets, err)
+		same, fresh := func() *policy.Client { return client }, func() *policy.Client { return policy.NewClient(db.store) }
+		sides := []side{
+			{"unguarded", pageSize, unguarded},
+			{"agent", pageSize, guarded("agent", agents, same)},
+			{"customer", 3, guarded("customer", customers(), same)},
+			{"agent-first", pageSize, guarded("agent", agents, fresh)},
+			{"customer-first", 3, guarded("customer", customers(), fresh)},
 		}
-		ownIDs := fmt.Sprintf("id IN (%s, %s, %s)", own.Tickets[0].ID, own.Tickets[1].ID, own.Tickets[2].ID)
-		b.Run(variant.name+"/unguarded", timePages(pageSize, unguarded("true")))
-		b.Run(variant.name+"/known-queues", timePages(pageSize, unguarded("queue IN (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)")))
-		b.Run(variant.name+"/known-ids", timePages(3, unguarded(ownIDs)))
-		b.Run(variant.name+"/agent", timePages(pageSize, guarded("agent", agents)))
-		b.Run(variant.name+"/customer", timePages(3, guarded("customer", customers())))
+		b.Run(variant.name, func(b *testing.B) {
+			// Each user has had two pages from the one client before the clock starts.
+			for i := range 2 * max(agents, customers()) {
+				sides[1].must(b, i)
+				sides[2].must(b, i)
+			}
+			takeTurns(b, sides)
+		})
 	}
 }
 
-func timePages(want int, get func(turn int) (page, error)) func(*testing.B) {
-	return func(b *testing.B) {
-		b.ReportAllocs()
-		for i := 0; b.Loop(); i++ {
-			if p, err := get(i); err != nil || len(p.Tickets) != want {
-				b.Fatalf("got %d tickets (%v), want %d", len(p.Tickets), err, want)
+// side is one kind of page, which its users ask for one after another.
+type side struct {
+	name    string
+	tickets int
+	get     func(user int) (page, error)
+}
+
+func (s side) must(b *testing.B, user int) {
+	if p, err := s.get(user); err != nil || len(p.Tickets) != s.tickets {
+		b.Fatalf("%s got %d tickets (%v), want %d", s.name, len(p.Tickets), err, s.tickets)
+	}
+}
+
+// takeTurns reports the microseconds of the first side's page, and each other side's over that.
+// The turns are short, so that a machine whose speed drifts slows all the sides alike.
+func takeTurns(b *testing.B, sides []side) {
+	const turn = 200 * time.Millisecond
+	pages, spent := make([]float64, len(sides)), make([]float64, len(sides))
+	for b.Loop() {
+		for i, s := range sides {
+			start := time.Now()
+			for ; time.Since(start) < turn; pages[i]++ {
+				s.must(b, int(pages[i]))
 			}
+			spent[i] += float64(time.Since(start).Microseconds())
 		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(spent[0]/pages[0], "µs-"+sides[0].name)
+	for i := 1; i < len(sides); i++ {
+		b.ReportMetric(spent[i]/pages[i]/(spent[0]/pages[0]), "x-"+sides[i].name)
 	}
 }
 

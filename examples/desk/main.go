@@ -38,19 +38,19 @@ func main() {
 
 // run serves until ctx ends. Each decision, and the end of each transaction, goes to audit as a line of JSON.
 func run(ctx context.Context, port int, source string, audit, notices io.Writer) error {
-	db, store, err := open(ctx, source)
+	db, err := open(ctx, source)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
 	logger := slog.New(slog.NewJSONHandler(audit, nil))
-	client := policy.NewClient(store, runtime.WithHook(runtime.LogHook(logger)), runtime.WithOutcomes(runtime.LogOutcomes(logger)))
+	client := policy.NewClient(db.store, runtime.WithHook(runtime.LogHook(logger)), runtime.WithOutcomes(runtime.LogOutcomes(logger)))
 	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(notices, "Listening on http://%s\nThe log-in is a placeholder: callers are whoever their X-User header says.\n", listener.Addr())
-	return serve(ctx, listener, routes(client))
+	return serve(ctx, listener, routes(client, db))
 }
 
 // serve lets the requests that are under way finish when ctx ends.

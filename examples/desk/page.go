@@ -26,15 +26,15 @@ type page struct {
 // listTickets asks the rules for two short lists, the queues where the user works and the tickets that they follow,
 // and leaves the rest to SQL. So an agent's many tickets are never judged one by one, and a customer's few are
 // never searched for among all the others. The claims in desk.acp prove that the user may view all of these.
-func listTickets(c call) (page, error) {
+func (db database) listTickets(c call) (page, error) {
 	s, err := parseSearch(c.URL.Query())
 	if err != nil {
 		return page{}, err
 	}
-	if err := include(&s, "queue", c.tx.ListQueue(c.org, policy.QueueActionWork)); err != nil {
+	if err := include(&s, db, "queue", c.tx.ListQueue(c.org, policy.QueueActionWork)); err != nil {
 		return page{}, err
 	}
-	if err := include(&s, "id", c.tx.ListTicket(c.org, policy.TicketActionFollow)); err != nil {
+	if err := include(&s, db, "id", c.tx.ListTicket(c.org, policy.TicketActionFollow)); err != nil {
 		return page{}, err
 	}
 	return s.run(c.Context(), c.db)
@@ -43,7 +43,7 @@ func listTickets(c call) (page, error) {
 // search finds the tickets that meet any of its conditions. With none, it finds nothing.
 type search struct {
 	conditions []string
-	// args are the status, and then the values of the conditions.
+	// args are the status, and then the ids of each condition.
 	args          []any
 	after         int64
 	oldest, count bool
@@ -69,17 +69,17 @@ func parseSearch(query url.Values) (s search, err error) {
 }
 
 // include adds the tickets whose column holds an id that the listing gives.
-func include[Ref interface{ ID() ID }, ID ~string](s *search, column string, listing iter.Seq2[Ref, error]) error {
-	var marks []string
+func include[Ref interface{ ID() ID }, ID ~string](s *search, db database, column string, listing iter.Seq2[Ref, error]) error {
+	var ids []string
 	for ref, err := range listing {
 		if err != nil {
 			return err
 		}
-		s.args = append(s.args, string(ref.ID()))
-		marks = append(marks, "$"+strconv.Itoa(len(s.args)))
+		ids = append(ids, string(ref.ID()))
 	}
-	if marks != nil {
-		s.conditions = append(s.conditions, column+" IN ("+strings.Join(marks, ", ")+")")
+	if ids != nil {
+		test, value := db.among(ids, len(s.args)+1)
+		s.conditions, s.args = append(s.conditions, column+" "+test), append(s.args, value)
 	}
 	return nil
 }
@@ -97,26 +97,32 @@ func (s search) run(ctx context.Context, db sqlstore.Handle) (p page, err error)
 			return p, err
 		}
 	}
-	rows, err := db.QueryContext(ctx, s.pageQuery(), append(s.args, s.after)...)
+	err = p.fill(ctx, db, s.pageQuery(), append(s.args, s.after))
+	return p, err
+}
+
+func (p *page) fill(ctx context.Context, db sqlstore.Handle, query string, args []any) error {
+	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
-		return p, err
+		return err
 	}
 	defer rows.Close()
 	for rows.Next() {
 		var t ticket
 		if err := rows.Scan(&t.ID, &t.Queue, &t.Status, &t.Title); err != nil {
-			return p, err
+			return err
 		}
 		p.Tickets = append(p.Tickets, t)
 	}
 	if len(p.Tickets) > pageSize {
 		p.Tickets, p.Next = p.Tickets[:pageSize], p.Tickets[pageSize-1].ID
 	}
-	return p, rows.Err()
+	return rows.Err()
 }
 
 // pageQuery asks for one row more than a page, to learn whether another follows. Each condition gets
 // a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
+// Those find only ids, for which an index is enough, so the rows that they pass over are never fetched.
 func (s search) pageQuery() string {
 	beyond, order := "<", "DESC"
 	if s.oldest {
@@ -125,11 +131,8 @@ func (s search) pageQuery() string {
 	first := fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1)
 	var selects []string
 	for _, condition := range s.conditions {
-		selects = append(selects, fmt.Sprintf(`SELECT id, queue, status, title FROM tickets WHERE status = $1 AND %s AND id %s $%d%s`,
+		selects = append(selects, fmt.Sprintf(`SELECT id FROM (SELECT id FROM tickets WHERE status = $1 AND %s AND id %s $%d%s) AS part`,
 			condition, beyond, len(s.args)+1, first))
 	}
-	if len(selects) == 1 {
-		return selects[0]
-	}
-	return `SELECT * FROM (` + strings.Join(selects, `) AS part UNION SELECT * FROM (`) + `) AS part` + first
+	return `SELECT id, queue, status, title FROM (` + strings.Join(selects, ` UNION `) + `) AS found JOIN tickets USING (id)` + first
 }

@@ -3,7 +3,10 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"slices"
+	"strconv"
 	"sync"
 	"testing"
 
@@ -62,6 +65,52 @@ func TestPagesAgreeWithTheRulesAfterConcurrentRequests(t *testing.T) {
 		}
 	})
 }
+
+func TestARepeatedPageAsksTheRulesWithOneRead(t *testing.T) {
+	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
+		source := kind.Source(t)
+		url, _ := start(t, source)
+		play(t, url, append(slices.Clip(setUp), exchange{"cat", "POST", "/1/tickets", `{"queue":"2"}`, 200, ""})...)
+		db, err := open(t.Context(), source)
+		storetest.Must(t, err)
+		defer db.Close()
+		store := storetest.Count(db.store)
+		client, r := policy.NewClient(store), httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/", nil)
+		for _, user := range []string{"bea", "cat"} {
+			var p page
+			for range 3 {
+				*store.Cost = storetest.Cost{}
+				storetest.Must(t, as(r, client.View, user, func(c call) (err error) { p, err = db.listTickets(c); return err }))
+			}
+			if len(p.Tickets) != 1 || store.Cost.Reads != 1 {
+				t.Errorf("%s gets %v with %+v", user, p.Tickets, *store.Cost)
+			}
+		}
+	})
+}
+
+func TestAPageTakesMoreIDsThanAStatementHasParameters(t *testing.T) {
+	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
+		db, err := open(t.Context(), kind.Source(t))
+		storetest.Must(t, err)
+		defer db.Close()
+		_, err = db.Exec(`INSERT INTO tickets (queue, status, title) VALUES (70000, 'open', 'in'), (70001, 'open', 'out')`)
+		storetest.Must(t, err)
+		s, _ := parseSearch(nil)
+		storetest.Must(t, include(&s, db, "queue", func(yield func(numbered, error) bool) {
+			for id := numbered(1); id <= 70_000 && yield(id, nil); {
+				id++
+			}
+		}))
+		if p, err := s.run(t.Context(), db); err != nil || len(p.Tickets) != 1 || p.Tickets[0].Title != "in" {
+			t.Errorf("got %v, %v", p.Tickets, err)
+		}
+	})
+}
+
+type numbered int
+
+func (n numbered) ID() string { return strconv.Itoa(int(n)) }
 
 // walk goes through all the pages of a list, each of which must count them all.
 func walk(t *testing.T, url, user, query string) (ids []policy.TicketID) {

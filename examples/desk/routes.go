@@ -6,7 +6,7 @@ import (
 	"github.com/acgregate/acgen/examples/desk/policy"
 )
 
-func routes(client *policy.Client) http.Handler {
+func routes(client *policy.Client, db database) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("POST /orgs", endpoint(client, createOrg))
 	mux.Handle("POST /orgs/{org}/teams", endpoint(client, createTeam))
@@ -15,7 +15,7 @@ func routes(client *policy.Client) http.Handler {
 	mux.Handle("POST /orgs/{org}/queues", endpoint(client, createQueue))
 	mux.Handle("GET /orgs/{org}/queues", endpoint(client, listQueues))
 	mux.Handle("POST /orgs/{org}/tickets", endpoint(client, createTicket))
-	mux.Handle("GET /orgs/{org}/tickets", endpoint(client, listTickets))
+	mux.Handle("GET /orgs/{org}/tickets", endpoint(client, db.listTickets))
 	mux.Handle("GET /orgs/{org}/tickets/{ticket}", endpoint(client, showTicket))
 	mux.Handle("PUT /orgs/{org}/tickets/{ticket}/status", endpoint(client, setStatus))
 	mux.Handle("PUT /orgs/{org}/tickets/{ticket}/queue", endpoint(client, moveTicket))

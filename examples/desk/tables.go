@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -19,27 +20,43 @@ CREATE TABLE IF NOT EXISTS orgs    (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS teams   (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS queues  (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS tickets (id %[1]s, queue BIGINT NOT NULL, status TEXT NOT NULL, title TEXT NOT NULL);
-CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id)`
+CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id);
+CREATE INDEX IF NOT EXISTS tickets_by_status ON tickets (status, id, queue)`
 
-// open makes the desk's tables and acgen's in one database, if they are missing.
-func open(ctx context.Context, source string) (*sql.DB, *sqlstore.Store, error) {
+// database is SQLite or PostgreSQL, with the desk's tables and acgen's.
+type database struct {
+	*sql.DB
+	store    *sqlstore.Store
+	postgres bool
+}
+
+// among returns a test for being one of the ids, and the value of its parameter. So one statement serves any number of ids.
+func (db database) among(ids []string, parameter int) (test string, value any) {
+	if db.postgres {
+		// The SELECT hides the length of the list, for which PostgreSQL would plan each call anew.
+		return fmt.Sprintf("= ANY ((SELECT $%d::bigint[])::bigint[])", parameter), ids
+	}
+	list, _ := json.Marshal(ids) // Texts cannot fail.
+	return fmt.Sprintf("IN (SELECT value FROM json_each($%d))", parameter), string(list)
+}
+
+// open makes the tables if they are missing.
+func open(ctx context.Context, source string) (db database, err error) {
 	// Without AUTOINCREMENT, SQLite would use a deleted row's key again.
 	driver, key := "sqlite", "INTEGER PRIMARY KEY AUTOINCREMENT"
-	if strings.HasPrefix(source, "postgres://") || strings.HasPrefix(source, "postgresql://") {
+	if db.postgres = strings.HasPrefix(source, "postgres://") || strings.HasPrefix(source, "postgresql://"); db.postgres {
 		driver, key = "pgx", "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY"
 	}
-	db, err := sql.Open(driver, source)
-	if err != nil {
-		return nil, nil, err
+	if db.DB, err = sql.Open(driver, source); err != nil {
+		return db, err
 	}
 	db.SetMaxOpenConns(20)
 	db.SetMaxIdleConns(20)
-	store, err := sqlstore.Open(ctx, db)
-	if err == nil {
+	if db.store, err = sqlstore.Open(ctx, db.DB); err == nil {
 		_, err = db.ExecContext(ctx, fmt.Sprintf(tables, key))
 	}
 	if err != nil {
-		return nil, nil, errors.Join(err, db.Close())
+		return db, errors.Join(err, db.Close())
 	}
-	return db, store, nil
+	return db, nil
 }
