@@ -1,7 +1,10 @@
 package runtime
 
 import (
+	"errors"
+
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/inside"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
@@ -15,6 +18,26 @@ func (t *Tx[C]) inside() inside.Tx { return insider[C]{t} }
 
 // insider has the methods that a Tx must not export.
 type insider[C any] struct{ *Tx[C] }
+
+var errStatementInMay = errors.New("no SQL statement can run inside May, which writes nothing")
+
+func (t insider[C]) Link() (*attempt.Link, error) {
+	return t.link, t.calling(func() error {
+		if v, ok := t.store.(*view); ok {
+			return v.settle(t.ctx)
+		}
+		return nil
+	})
+}
+
+func (t insider[C]) Run(statement func() error) error {
+	return t.writing(func() error {
+		if t.trial != nil {
+			return errStatementInMay
+		}
+		return statement()
+	})
+}
 
 func (t insider[C]) Open(into any) error {
 	schema, err := schemaOf(t.procedure)

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/acgregate/acgen/runtime"
-	"github.com/acgregate/acgen/runtime/internal/attempt"
+	"github.com/acgregate/acgen/runtime/internal/inside"
 	"github.com/acgregate/acgen/runtime/sqlstore/internal/relay"
 )
 
@@ -28,10 +28,10 @@ type Handle interface {
 //
 // A query holds all its rows in memory, so tx and the handle can be used while going through them.
 func SQL[C any](tx *runtime.Tx[C]) (Handle, error) {
-	return handleOn(attempt.Of(tx))
+	return handleOn(inside.Of(tx))
 }
 
-func handleOn(outer attempt.Tx) (Handle, error) {
+func handleOn(outer inside.Tx) (Handle, error) {
 	link, err := outer.Link()
 	if err != nil {
 		return nil, fmt.Errorf("sqlstore: %w", err)

@@ -163,6 +163,6 @@ func (t *trail) checkIndex(of *ledger.Type) error {
 	}
 	stamps := t.ledger.Slot(layout.Stamps(of.Bucket))
 	err := t.ledger.Need(stamps)
-	t.unindexed = t.unindexed || !slices.ContainsFunc(stamps.Value.Strings, func(s string) bool { return strings.HasSuffix(s, " built") })
+	t.unindexed = t.unindexed || !slices.ContainsFunc(stamps.Value.Strings, func(s string) bool { return strings.HasSuffix(s, layout.BuiltMark) })
 	return err
 }

@@ -48,17 +48,6 @@ func From(ctx context.Context) *Link {
 	return new(Link)
 }
 
-// Tx is a transaction of the runtime, as the application's own statements need it.
-type Tx interface {
-	// Link makes sure that the store's transaction has begun.
-	Link() (*Link, error)
-	// Run runs a statement, unless the transaction has ended, is doomed or is inside May. A failure dooms it.
-	Run(statement func() error) error
-}
-
-// Of takes a *runtime.Tx of any type of context. Package runtime sets it.
-var Of func(tx any) Tx
-
 // Traits are what a View can make use of in a store.
 type Traits struct {
 	// Cheap says that a transaction takes no message and keeps nobody waiting, and ReadsWhole is as in a ledger.

@@ -109,36 +109,32 @@ func (r *Routes) edgesTo(goal string, fallback bool) map[string][]*edge {
 // Indirect reports whether a listing follows references from one object to another, and so mostly takes three reads or more.
 func (r *Routes) Indirect(goal string) bool { return r.waysTo(goal).indirect }
 
+// trusted reports whether the indexes that the edge reads are complete, given the stored stamps.
+//
 // Which indexes are kept depends on the spec, so a listing has to know that all writers have kept the ones it needs.
 // Each writer leaves the stamp of its own in a set, and an index is trusted only while all those include it.
 // That says nothing of ordinary objects, which can be older than any stamp. Their indexes are trusted only
 // once EndBuild has added its mark.
-const (
-	builtMark    = " built"
-	buildingMark = " building"
-)
-
-// trusted reports whether the indexes that the edge reads are complete, given the stored stamps.
 func (e *edge) trusted(stamps []string) bool {
 	own, built, kept := e.of.BasicStamp, false, true
 	if e.Preferred {
 		own = e.of.Stamp
 	}
 	for _, stamp := range stamps {
-		built = built || strings.HasPrefix(stamp, own) && strings.HasSuffix(stamp, builtMark)
-		kept = kept && strings.HasPrefix(stamp, own) && !strings.HasSuffix(stamp, buildingMark)
+		built = built || strings.HasPrefix(stamp, own) && strings.HasSuffix(stamp, layout.BuiltMark)
+		kept = kept && strings.HasPrefix(stamp, own) && !strings.HasSuffix(stamp, layout.BuildingMark)
 	}
 	return (built || !e.needsBuilding()) && (kept || !e.followsField())
 }
 
 // BeginBuild drops the stamps of other versions. They go first, so that a server which does still write puts its own back.
 func BeginBuild(l *ledger.Ledger, types []*ledger.Type) error {
-	return restamp(l, types, buildingMark, func(stamp, own string) bool { return stamp == own })
+	return restamp(l, types, layout.BuildingMark, func(stamp, own string) bool { return stamp == own })
 }
 
 // EndBuild records that all objects have been indexed since BeginBuild.
 func EndBuild(l *ledger.Ledger, types []*ledger.Type) error {
-	return restamp(l, types, builtMark, func(stamp, own string) bool { return stamp != own+buildingMark })
+	return restamp(l, types, layout.BuiltMark, func(stamp, own string) bool { return stamp != own+layout.BuildingMark })
 }
 
 func restamp(l *ledger.Ledger, types []*ledger.Type, mark string, keep func(stamp, own string) bool) error {

@@ -1,14 +1,19 @@
-// Package inside lets packages trusted and raw reach into the runtime, without a name that applications could call.
+// Package inside lets packages sqlstore, trusted and raw reach into the runtime, without a name that applications could call.
 package inside
 
 import (
 	"github.com/acgregate/acgen/runtime/crdt"
+	"github.com/acgregate/acgen/runtime/internal/attempt"
 	"github.com/acgregate/acgen/runtime/internal/cache"
 	"github.com/acgregate/acgen/runtime/internal/ledger"
 )
 
 // Tx is a transaction of the runtime, from within.
 type Tx interface {
+	// Link makes sure that the store's transaction has begun.
+	Link() (*attempt.Link, error)
+	// Run runs a statement of the application's, unless the transaction has ended, is doomed or is inside May. A failure dooms it.
+	Run(statement func() error) error
 	// Open has the transaction ask no rule, and fills in a *Parts.
 	Open(into any) error
 	// Inquire has it ask the same for one user after another. From then on only hook, a runtime.Hook, is told of it,

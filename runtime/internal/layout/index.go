@@ -139,6 +139,12 @@ func FieldName(pattern string, path []crdt.MapKey) string {
 // Stamps returns the set that says which indexes the writers to a bucket have kept.
 func Stamps(bucket string) crdt.Object { return set(referrersPrefix+bucket, "stamps") }
 
+// A stamp with one of these after it says that a build of its indexes has begun, or has ended.
+const (
+	BuildingMark = " building"
+	BuiltMark    = " built"
+)
+
 // IsIndex reports whether a stored object is a set of index entries, which an SQL store keeps as one row each.
 // What it says of an object is part of that store's format.
 func IsIndex(stored crdt.Object) bool {
