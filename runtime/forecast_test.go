@@ -87,6 +87,20 @@ func TestForecastThatCannotBeReadIsDropped(t *testing.T) {
 	f.must("bob", readTags)
 }
 
+// On SQL a writer conflicts with whoever changes what it has read.
+func TestRequestGetsNothingThatOnlyAnEarlierOneNamed(t *testing.T) {
+	f := teamFixture(t)
+	for i, subject := range []string{"first", "second", "second", "third"} {
+		f.must("root", func(tx *office.Tx) error { return tx.Folder("f").Grant(office.FolderRoleReader, subject) })
+		if reads := strings.Join(f.spy.reads, " "); i > 0 && strings.Contains(reads, "first") || i == 3 && strings.Contains(reads, "second") {
+			t.Errorf("a grant to %s takes %q", subject, f.spy.reads)
+		}
+		if i == 2 && len(f.spy.reads) != 1 {
+			t.Errorf("a repeated grant takes %q", f.spy.reads)
+		}
+	}
+}
+
 // chained lets anyone write a motto, and read one while those of "gate" and "second" are empty.
 type chained struct{ office.DecisionProcedure }
 

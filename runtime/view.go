@@ -29,7 +29,7 @@ func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*T
 			return err
 		}
 		open.readOnly, v.trail = true, &open.cache.Trail
-		v.trail.View, v.trail.Across = true, shortcuts > 0
+		v.trail.Across = shortcuts > 0
 		if _, err = open.run(fn); !v.outdated {
 			return err
 		}

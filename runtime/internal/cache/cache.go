@@ -91,6 +91,12 @@ func (c *Cache) Want(s *Slot) {
 // Wanted returns how many objects are wanted.
 func (c *Cache) Wanted() int { return len(c.wanted) }
 
+func (c *Cache) eachWanted(yield func(crdt.Object) bool) {
+	for i := 0; i < len(c.wanted) && yield(c.wanted[i].Object); {
+		i++
+	}
+}
+
 // KeepWanted drops all but the first few wanted objects.
 func (c *Cache) KeepWanted(few int) {
 	for _, s := range c.wanted[few:] {
@@ -119,7 +125,7 @@ func (c *Cache) Need(s *Slot) error {
 // has is for a slot that is loaded or wanted.
 func (c *Cache) has(s *Slot) bool {
 	if s.spare && !s.Loaded {
-		c.Trail.Needs(s.Object, c.wanted[0].Object)
+		c.Trail.Needs(s.Object, c.eachWanted)
 		c.fill(s)
 	}
 	return s.Loaded
@@ -139,7 +145,7 @@ func (c *Cache) Fetch() error {
 	for _, s := range c.wanted {
 		if !c.has(s) {
 			slots = append(slots, s)
-			c.Trail.Needs(s.Object, c.wanted[0].Object)
+			c.Trail.Needs(s.Object, c.eachWanted)
 		}
 	}
 	if len(slots) == 0 {

@@ -8,6 +8,7 @@ package forecast
 
 import (
 	"hash/maphash"
+	"iter"
 	"sync"
 	"sync/atomic"
 
@@ -54,22 +55,17 @@ func (t *Table) put(name uint64, c call) {
 type Topic struct {
 	User, Key, Target string
 	Verb              uint8
-}
-
-// callName tells a View's calls from others, which cannot read all that it can.
-type callName struct {
-	Topic
-	firstWanted crdt.Object
-	view        bool
+	// View keeps a View's calls apart from others, which cannot read all that it can.
+	View bool
 }
 
 // Trail is one transaction's use of a Table. Without one it does nothing.
 type Trail struct {
 	Table *Table
 	Topic Topic
-	// View is set in one, and Across has its forecasts go on from one call to the next.
+	// Across is for a View, and has forecasts go on from one call to the next.
 	// A writer would conflict over what it was brought in vain.
-	View, Across bool
+	Across bool
 	// Ahead reports that Expect has done so in this call.
 	Ahead bool
 
@@ -89,11 +85,14 @@ func (t *Trail) FollowsReference() {
 
 var seed = maphash.MakeSeed()
 
-// Needs notes an object that the call needs, whether or not a forecast has brought it.
-// The call is named after the first that it has wanted, which is the same in both cases.
-func (t *Trail) Needs(object, firstWanted crdt.Object) {
+// Needs notes an object that the call needs, whether or not a forecast has brought it. The call is named after
+// all that is wanted at the first of these, so that it gets nothing which only another request has named.
+func (t *Trail) Needs(object crdt.Object, wanted iter.Seq[crdt.Object]) {
 	if t.name == 0 && t.Table != nil && t.Table.on.Load() {
-		t.name, t.needed = maphash.Comparable(seed, callName{t.Topic, firstWanted, t.View}), make([]crdt.Object, 0, 8)
+		t.name, t.needed = maphash.Comparable(seed, t.Topic), make([]crdt.Object, 0, 8)
+		for each := range wanted {
+			t.name = 31*t.name + maphash.Comparable(seed, each)
+		}
 	}
 	if t.name != 0 && len(t.needed) <= maxObjects {
 		t.needed, t.size = append(t.needed, object), t.size+len(object.Bucket)+len(object.Key)

@@ -21,7 +21,7 @@ func run(trail Trail, calls ...string) (forecast string) {
 	defer trail.End()
 	for n, keys := range calls {
 		for i, key := range strings.Fields(keys) {
-			trail.Needs(crdt.Object{Key: key}, crdt.Object{Key: key})
+			trail.Needs(crdt.Object{Key: key}, slices.Values([]crdt.Object{{Key: key}}))
 			if expected := trail.Expect(); n == 0 && i == 0 {
 				for _, object := range slices.Concat(expected...) {
 					forecast += object.Key
@@ -56,7 +56,7 @@ func TestTheNextCallIsForecastWhileItStaysTheSame(t *testing.T) {
 func TestAWriterGetsOnlyItsOwnCallsForecast(t *testing.T) {
 	table := newTable()
 	for range 3 {
-		run(Trail{Table: table, View: true, Across: true}, "a v", "w")
+		run(Trail{Table: table, Topic: Topic{View: true}, Across: true}, "a v", "w")
 	}
 	writer := Trail{Table: table}
 	got := []string{run(writer, "a b", "c"), run(writer, "a b", "c"), run(writer, "a b", "c")}
@@ -68,10 +68,10 @@ func TestAWriterGetsOnlyItsOwnCallsForecast(t *testing.T) {
 func TestTheTableIsLeftAloneUntilAReferenceIsFollowed(t *testing.T) {
 	table := &Table{}
 	table.mu.Lock() // a look into it would hang
+	trail := Trail{Table: table, Across: true}
 	if allocations := testing.AllocsPerRun(10, func() {
-		trail := Trail{Table: table, Across: true}
 		for range 2 {
-			trail.Needs(crdt.Object{}, crdt.Object{})
+			trail.Needs(crdt.Object{}, nil)
 			trail.Expect()
 		}
 		trail.EndCall()
