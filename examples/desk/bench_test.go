@@ -34,7 +34,7 @@ const unguardedQuery = `SELECT id, queue, status, title FROM tickets WHERE statu
 
 // BenchmarkPage times the first page of open tickets, with and without their count. The unguarded page has
 // no condition on who asks, and goes straight to the database. A first page is one on a new client, which
-// cannot tell what the rules will read.
+// cannot tell what the rules will read. The quiet agent's ten queues have no ticket.
 func BenchmarkPage(b *testing.B) {
 	if *size < 3*batch || *size%batch != 0 {
 		b.Fatal("-tickets must be a multiple of 1,000, from 3,000 up")
@@ -74,14 +74,16 @@ func benchmarkPage(b *testing.B, source string) {
 			{"unguarded", pageSize, unguarded},
 			{"agent", pageSize, guarded("agent", agents, same)},
 			{"customer", 3, guarded("customer", customers(), same)},
+			{"quiet-agent", 0, guarded("quiet", 1, same)},
 			{"agent-first", pageSize, guarded("agent", agents, fresh)},
 			{"customer-first", 3, guarded("customer", customers(), fresh)},
 		}
 		b.Run(variant.name, func(b *testing.B) {
 			// Each user has had two pages from the one client before the clock starts.
 			for i := range 2 * max(agents, customers()) {
-				sides[1].must(b, i)
-				sides[2].must(b, i)
+				for _, s := range sides[1:4] {
+					s.must(b, i)
+				}
 			}
 			takeTurns(b, sides)
 		})
@@ -153,11 +155,15 @@ func seedOrg(c call) (err error) {
 	if c.org, err = createOrg(c); err != nil {
 		return err
 	}
-	for i := range agents {
+	for i := range agents + 1 {
+		member := fmt.Sprint("agent", i)
+		if i == agents {
+			member = "quiet0"
+		}
 		if c.Team, err = createTeam(c); err != nil {
 			return err
 		}
-		if err := c.tx.Team(c.org, c.Team).Grant(policy.TeamRoleMember, fmt.Sprint("agent", i)); err != nil {
+		if err := c.tx.Team(c.org, c.Team).Grant(policy.TeamRoleMember, member); err != nil {
 			return err
 		}
 		below := c

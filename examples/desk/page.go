@@ -27,31 +27,32 @@ type page struct {
 // and leaves the rest to SQL. So an agent's many tickets are never judged one by one, and a customer's few are
 // never searched for among all the others. The claims in desk.acp prove that the user may view all of these.
 func (db database) listTickets(c call) (page, error) {
-	s, err := parseSearch(c.URL.Query())
+	s, err := db.parseSearch(c.URL.Query())
 	if err != nil {
 		return page{}, err
 	}
-	if err := include(&s, db, "queue", c.tx.ListQueue(c.org, policy.QueueActionWork)); err != nil {
+	if err := include(&s, "queue", c.tx.ListQueue(c.org, policy.QueueActionWork)); err != nil {
 		return page{}, err
 	}
-	if err := include(&s, db, "id", c.tx.ListTicket(c.org, policy.TicketActionFollow)); err != nil {
+	if err := include(&s, "id", c.tx.ListTicket(c.org, policy.TicketActionFollow)); err != nil {
 		return page{}, err
 	}
 	return s.run(c.Context(), c.db)
 }
 
-// search finds the tickets that meet any of its conditions. With none, it finds nothing.
+// search finds the tickets in which any of its columns holds a listed id. With no column, it finds nothing.
 type search struct {
-	conditions []string
-	// args are the status, and then the ids of each condition.
+	dialect database
+	columns []string
+	// args are the status, and then the list for each column.
 	args          []any
 	after         int64
 	oldest, count bool
 }
 
-func parseSearch(query url.Values) (s search, err error) {
+func (db database) parseSearch(query url.Values) (s search, err error) {
 	status, sort := cmp.Or(query.Get("status"), "open"), cmp.Or(query.Get("sort"), "newest")
-	s = search{args: []any{status}, oldest: sort == "oldest", count: query.Has("count")}
+	s = search{dialect: db, args: []any{status}, oldest: sort == "oldest", count: query.Has("count")}
 	if !isStatus(status) {
 		return s, errStatus
 	}
@@ -69,7 +70,7 @@ func parseSearch(query url.Values) (s search, err error) {
 }
 
 // include adds the tickets whose column holds an id that the listing gives.
-func include[Ref interface{ ID() ID }, ID ~string](s *search, db database, column string, listing iter.Seq2[Ref, error]) error {
+func include[Ref interface{ ID() ID }, ID ~string](s *search, column string, listing iter.Seq2[Ref, error]) error {
 	var ids []string
 	for ref, err := range listing {
 		if err != nil {
@@ -78,8 +79,7 @@ func include[Ref interface{ ID() ID }, ID ~string](s *search, db database, colum
 		ids = append(ids, string(ref.ID()))
 	}
 	if ids != nil {
-		test, value := db.among(ids, len(s.args)+1)
-		s.conditions, s.args = append(s.conditions, column+" "+test), append(s.args, value)
+		s.columns, s.args = append(s.columns, column), append(s.args, s.dialect.list(ids))
 	}
 	return nil
 }
@@ -88,11 +88,11 @@ func (s search) run(ctx context.Context, db sqlstore.Handle) (p page, err error)
 	if p.Tickets = []ticket{}; s.count {
 		p.Count = new(0)
 	}
-	if s.conditions == nil {
+	if s.columns == nil {
 		return p, nil
 	}
 	if s.count {
-		query := `SELECT count(*) FROM tickets WHERE status = $1 AND (` + strings.Join(s.conditions, " OR ") + `)`
+		query := `SELECT count(*) FROM (` + s.ids("") + `) AS found`
 		if err := db.QueryRowContext(ctx, query, s.args...).Scan(p.Count); err != nil {
 			return p, err
 		}
@@ -120,19 +120,23 @@ func (p *page) fill(ctx context.Context, db sqlstore.Handle, query string, args 
 	return rows.Err()
 }
 
-// pageQuery asks for one row more than a page, to learn whether another follows. Each condition gets
-// a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
-// Those find only ids, for which an index is enough, so the rows that they pass over are never fetched.
+// pageQuery asks for one row more than a page, to learn whether another follows. It first finds the ids,
+// for which the index is enough, and so fetches no row that it does not show.
 func (s search) pageQuery() string {
-	beyond, order := "<", "DESC"
+	beyond, order := "<", " ORDER BY id DESC"
 	if s.oldest {
-		beyond, order = ">", "ASC"
+		beyond, order = ">", " ORDER BY id"
 	}
-	first := fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1)
+	first := fmt.Sprint(order, " LIMIT ", pageSize+1)
+	ids := s.ids(fmt.Sprintf(" AND id %s $%d%s", beyond, len(s.args)+1, first))
+	return `SELECT id, queue, status, title FROM (` + ids + first + `) AS found JOIN tickets USING (id)` + order
+}
+
+// ids gives each column a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
+func (s search) ids(rest string) string {
 	var selects []string
-	for _, condition := range s.conditions {
-		selects = append(selects, fmt.Sprintf(`SELECT id FROM (SELECT id FROM tickets WHERE status = $1 AND %s AND id %s $%d%s) AS part`,
-			condition, beyond, len(s.args)+1, first))
+	for i, column := range s.columns {
+		selects = append(selects, s.dialect.idsAmong(column, i+2, "status = $1"+rest))
 	}
-	return `SELECT id, queue, status, title FROM (` + strings.Join(selects, ` UNION `) + `) AS found JOIN tickets USING (id)` + first
+	return strings.Join(selects, " UNION ")
 }

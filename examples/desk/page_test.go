@@ -96,8 +96,8 @@ func TestAPageTakesMoreIDsThanAStatementHasParameters(t *testing.T) {
 		defer db.Close()
 		_, err = db.Exec(`INSERT INTO tickets (queue, status, title) VALUES (70000, 'open', 'in'), (70001, 'open', 'out')`)
 		storetest.Must(t, err)
-		s, _ := parseSearch(nil)
-		storetest.Must(t, include(&s, db, "queue", func(yield func(numbered, error) bool) {
+		s, _ := db.parseSearch(nil)
+		storetest.Must(t, include(&s, "queue", func(yield func(numbered, error) bool) {
 			for id := numbered(1); id <= 70_000 && yield(id, nil); {
 				id++
 			}

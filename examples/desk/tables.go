@@ -20,8 +20,7 @@ CREATE TABLE IF NOT EXISTS orgs    (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS teams   (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS queues  (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS tickets (id %[1]s, queue BIGINT NOT NULL, status TEXT NOT NULL, title TEXT NOT NULL);
-CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id);
-CREATE INDEX IF NOT EXISTS tickets_by_status ON tickets (status, id, queue)`
+CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id)`
 
 // database is SQLite or PostgreSQL, with the desk's tables and acgen's.
 type database struct {
@@ -30,14 +29,25 @@ type database struct {
 	postgres bool
 }
 
-// among returns a test for being one of the ids, and the value of its parameter. So one statement serves any number of ids.
-func (db database) among(ids []string, parameter int) (test string, value any) {
+// list makes one parameter of any number of ids.
+func (db database) list(ids []string) any {
 	if db.postgres {
-		// The SELECT hides the length of the list, for which PostgreSQL would plan each call anew.
-		return fmt.Sprintf("= ANY ((SELECT $%d::bigint[])::bigint[])", parameter), ids
+		return ids
 	}
 	list, _ := json.Marshal(ids) // Texts cannot fail.
-	return fmt.Sprintf("IN (SELECT value FROM json_each($%d))", parameter), string(list)
+	return string(list)
+}
+
+// idsAmong selects the ids of the tickets whose column is in a list, and that meet the rest of a query.
+// A LIMIT in that may count for each value apart, so the caller has to repeat it.
+func (db database) idsAmong(column string, parameter int, rest string) string {
+	query := `SELECT id FROM (SELECT id FROM tickets WHERE %[1]s IN (SELECT value FROM json_each($%[2]d)) AND %[3]s)`
+	if db.postgres {
+		// It would otherwise go through all tickets from the newest. The inner SELECT has one plan serve all lengths of list.
+		query = `SELECT id FROM unnest((SELECT $%[2]d::bigint[])) AS list (value),
+			LATERAL (SELECT id FROM tickets WHERE %[1]s = value AND %[3]s) AS part`
+	}
+	return fmt.Sprintf(query, column, parameter, rest)
 }
 
 // open makes the tables if they are missing.
