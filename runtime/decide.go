@@ -101,8 +101,7 @@ func (t *Tx[C]) decide(r request, ask func() Decision) (d Decision, err error) {
 		panic(ledger.Misuse("there is no decision procedure"))
 	}
 	t.cache.Show()
-	first := &r.effects[0]
-	t.cache.Trail.Topic = forecast.Topic{User: t.User(), Key: r.object.Key, Target: first.Target, Verb: uint8(first.Verb), View: t.readOnly}
+	t.cache.Trail.Topic = forecast.Topic{User: t.User(), Key: r.object.Key, Target: r.effects[0].Target, Verb: uint8(r.effects[0].Verb)}
 	return ask(), nil
 }
 

@@ -151,13 +151,9 @@ func (q *listing[C]) candidates() ([]string, error) {
 	}
 	t, action := &q.def.stored, cmp.Or(string(q.action), Read.String())
 	goal := route.Listing(t.Name, action)
-	indirect := len(q.where) == 0 && routes.Indirect(goal)
-	if indirect {
+	if len(q.where) == 0 && routes.Indirect(goal) {
 		q.cache.Trail.FollowsReference()
-	}
-	if v, ok := q.store.(*view); ok {
-		traits := attempt.TraitsOf(v.store)
-		if q.ledger.ReadsWhole = traits.ReadsWhole; indirect && traits.Cheap {
+		if v, ok := q.store.(*view); ok && attempt.Cheap(v.store) {
 			v.shortcuts = 0 // They would save no message, and all that they read would be read again.
 		}
 	}

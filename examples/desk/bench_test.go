@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"flag"
 	"fmt"
 	"math"
@@ -53,7 +52,7 @@ func benchmarkPage(b *testing.B, source string) {
 	storetest.Must(b, err)
 	defer db.Close()
 	client := policy.NewClient(db.store)
-	seed(b, db.DB, client)
+	seed(b, db, client)
 	for _, variant := range []struct{ name, query string }{{"rows", "/"}, {"counted", "/?count"}} {
 		r := httptest.NewRequestWithContext(b.Context(), http.MethodGet, variant.query, nil)
 		unguarded := func(int) (p page, err error) {
@@ -128,7 +127,7 @@ func takeTurns(b *testing.B, sides []side) {
 func customers() int { return *size / batch / 3 }
 
 // seed fills the desk through its own handlers, in batches. Three tickets in four are closed.
-func seed(b *testing.B, db *sql.DB, client *policy.Client) {
+func seed(b *testing.B, db database, client *policy.Client) {
 	r := httptest.NewRequestWithContext(b.Context(), http.MethodPost, "/", nil)
 	var orgs, tickets int
 	storetest.Must(b, db.QueryRow(`SELECT (SELECT count(*) FROM orgs), count(*) FROM tickets`).Scan(&orgs, &tickets))
@@ -146,6 +145,9 @@ func seed(b *testing.B, db *sql.DB, client *policy.Client) {
 		storetest.Must(b, as(r, client.Transact, user, func(c call) error { return seedTickets(c, tickets, n) }))
 		if tickets += n; tickets == *size {
 			_, err := db.Exec(`ANALYZE`)
+			if err == nil && db.postgres {
+				_, err = db.Exec(`VACUUM tickets`) // as the server would soon
+			}
 			storetest.Must(b, err)
 		}
 	}

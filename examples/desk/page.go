@@ -92,7 +92,7 @@ func (s search) run(ctx context.Context, db sqlstore.Handle) (p page, err error)
 		return p, nil
 	}
 	if s.count {
-		query := `SELECT count(*) FROM (` + s.ids("") + `) AS found`
+		query := `SELECT count(*) FROM (` + s.query("status = $1", "") + `) AS found`
 		if err := db.QueryRowContext(ctx, query, s.args...).Scan(p.Count); err != nil {
 			return p, err
 		}
@@ -120,23 +120,23 @@ func (p *page) fill(ctx context.Context, db sqlstore.Handle, query string, args 
 	return rows.Err()
 }
 
-// pageQuery asks for one row more than a page, to learn whether another follows. It first finds the ids,
-// for which the index is enough, and so fetches no row that it does not show.
+// pageQuery asks for one row more than a page, to learn whether another follows.
 func (s search) pageQuery() string {
-	beyond, order := "<", " ORDER BY id DESC"
+	beyond, order := "<", "DESC"
 	if s.oldest {
-		beyond, order = ">", " ORDER BY id"
+		beyond, order = ">", "ASC"
 	}
-	first := fmt.Sprint(order, " LIMIT ", pageSize+1)
-	ids := s.ids(fmt.Sprintf(" AND id %s $%d%s", beyond, len(s.args)+1, first))
-	return `SELECT id, queue, status, title FROM (` + ids + first + `) AS found JOIN tickets USING (id)` + order
+	return s.query(fmt.Sprintf("status = $1 AND id %s $%d", beyond, len(s.args)+1), fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1))
 }
 
-// ids gives each column a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
-func (s search) ids(rest string) string {
+// query gives each column a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
+func (s search) query(condition, orderAndLimit string) string {
 	var selects []string
 	for i, column := range s.columns {
-		selects = append(selects, s.dialect.idsAmong(column, i+2, "status = $1"+rest))
+		selects = append(selects, s.dialect.among(column, i+2, condition, orderAndLimit))
 	}
-	return strings.Join(selects, " UNION ")
+	if len(selects) == 1 {
+		return selects[0]
+	}
+	return `SELECT * FROM (` + strings.Join(selects, `) AS part UNION SELECT * FROM (`) + `) AS part` + orderAndLimit
 }

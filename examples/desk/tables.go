@@ -15,12 +15,13 @@ import (
 )
 
 // A row's key is also its object's id. A ticket's queue is kept twice: here for sorting, and in the spec for the rules.
+// The index holds all that a page shows, so the rows that it passes over are never fetched.
 const tables = `
 CREATE TABLE IF NOT EXISTS orgs    (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS teams   (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS queues  (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS tickets (id %[1]s, queue BIGINT NOT NULL, status TEXT NOT NULL, title TEXT NOT NULL);
-CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id)`
+CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id, title)`
 
 // database is SQLite or PostgreSQL, with the desk's tables and acgen's.
 type database struct {
@@ -38,16 +39,20 @@ func (db database) list(ids []string) any {
 	return string(list)
 }
 
-// idsAmong selects the ids of the tickets whose column is in a list, and that meet the rest of a query.
-// A LIMIT in that may count for each value apart, so the caller has to repeat it.
-func (db database) idsAmong(column string, parameter int, rest string) string {
-	query := `SELECT id FROM (SELECT id FROM tickets WHERE %[1]s IN (SELECT value FROM json_each($%[2]d)) AND %[3]s)`
+// among selects the tickets whose column is in a list, and that meet a condition. It looks up each value
+// by itself, where both databases would rather go through all tickets from the newest.
+func (db database) among(column string, parameter int, condition, orderAndLimit string) string {
+	const from = `SELECT id, queue, status, title FROM `
 	if db.postgres {
-		// It would otherwise go through all tickets from the newest. The inner SELECT has one plan serve all lengths of list.
-		query = `SELECT id FROM unnest((SELECT $%[2]d::bigint[])) AS list (value),
-			LATERAL (SELECT id FROM tickets WHERE %[1]s = value AND %[3]s) AS part`
+		// The SELECT around the parameter hides the length of the list, so that one plan serves all.
+		return fmt.Sprintf(from+`unnest((SELECT $%d::bigint[])) AS list (value),
+			LATERAL (`+from+`tickets WHERE %s = value AND %s%s) AS part%[4]s`, parameter, column, condition, orderAndLimit)
 	}
-	return fmt.Sprintf(query, column, parameter, rest)
+	table := "tickets"
+	if column == "queue" {
+		table += " INDEXED BY tickets_by_queue"
+	}
+	return fmt.Sprintf(from+`%s WHERE %s IN (SELECT value FROM json_each($%d)) AND %s%s`, table, column, parameter, condition, orderAndLimit)
 }
 
 // open makes the tables if they are missing.

@@ -16,8 +16,7 @@ import (
 type object struct {
 	name string
 	// index is set for a set that has a row of acgen_entries for each element. Writing it needs no read.
-	// If whole is set too, it stands for all the shards of one.
-	index, whole bool
+	index bool
 	// loaded is set once stored holds what the snapshot has, which the commit then checks.
 	loaded bool
 	stored row
@@ -26,17 +25,6 @@ type object struct {
 	next *draft
 	// edits holds instead, for an index, true for each entry added and false for each one removed.
 	edits map[string]bool
-}
-
-// list says in which of a read's lists the object goes.
-func (o *object) list() int {
-	switch {
-	case !o.index:
-		return 0
-	case !o.whole:
-		return 1
-	}
-	return 2
 }
 
 // row is what the database has of an object. It is zero if there is none.

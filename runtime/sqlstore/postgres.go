@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/acgregate/acgen/runtime"
-	"github.com/acgregate/acgen/runtime/internal/layout"
 )
 
 // postgres commits with one call of the function in commit.sql. Its SERIALIZABLE level would not do: it watches
@@ -32,10 +31,6 @@ func (*postgres) dialect(version int) dialect {
 	if version == 1 {
 		id = "id"
 	}
-	var shards string
-	for i := range layout.RolesOfShards {
-		shards += fmt.Sprintf(`, w.id || '%d'`, i)
-	}
 	fill := strings.NewReplacer("BLOB", "BYTEA", "{window}", fmt.Sprint(window), "{entries}", entriesOfSet,
 		"{lock}", strings.TrimPrefix(eachLock("xact_lock", "locks"), "SELECT"))
 	return dialect{
@@ -46,16 +41,10 @@ func (*postgres) dialect(version int) dialect {
 		renumber: `; DELETE FROM acgen_commits; SELECT setval(pg_get_serial_sequence('acgen_commits', 'n'), commits + 1, false) FROM acgen_store`,
 		head:     `SELECT -1, version, commits, convert_to(` + id + `, 'UTF8') FROM acgen_store`,
 		// The inner SELECT hides the length of the list, so that one plan serves all. LIMIT keeps that from being a scan.
-		lists: [3]string{
-			`SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
+		objects: `SELECT w.n - 1, type, version, state FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY w(id, n),
 			LATERAL (SELECT type, version, state FROM acgen_objects WHERE id = w.id LIMIT 1) o`,
-			`SELECT -1 - w.n, 0, 1, ` + entriesOfSet + ` FROM unnest((SELECT $2::bytea[])) WITH ORDINALITY w(id, n),
+		indexes: `SELECT -1 - w.n, 0, 0, ` + entriesOfSet + ` FROM unnest((SELECT $2::bytea[])) WITH ORDINALITY w(id, n),
 			LATERAL (SELECT FROM acgen_entries WHERE set_id = w.id ORDER BY hash LIMIT 1) filled`,
-			// A range in place of the list of shards would look so dear that the server compiles the query each time.
-			`SELECT -1 - w.n, 0, 2, (SELECT string_agg(encode(entry, 'hex'), ',')::bytea FROM acgen_entries WHERE set_id IN (` + shards[1:] + `))
-			FROM unnest((SELECT $3::bytea[])) WITH ORDINALITY w(id, n),
-			LATERAL (SELECT FROM acgen_entries WHERE set_id > w.id AND set_id < w.id || ':' ORDER BY set_id LIMIT 1) filled`,
-		},
 		entries: entriesOfSet,
 	}
 }

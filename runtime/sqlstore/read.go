@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"strings"
+	"slices"
 
 	"github.com/acgregate/acgen/runtime"
 	"github.com/acgregate/acgen/runtime/crdt"
@@ -18,10 +18,9 @@ type dialect struct {
 	version1, version2 string
 	// renumber has the next commit follow the column commits.
 	renumber string
-	// head and lists give rows of a place, a type, a version and a state. The head is at -1. A place counts from 0 in the
-	// list of objects, and down from -2 in those of indexes and of whole indexes, where the version says which it is.
-	head  string
-	lists [3]string
+	// head, objects and indexes give rows of a place, a type, a version and a state. A place counts from 0 in the
+	// list of objects, and down from -2 in the list of indexes. The head is at -1.
+	head, objects, indexes string
 	// entries gives the state of the index whose id is w.id.
 	entries string
 	// frequent is what is worth preparing.
@@ -34,24 +33,25 @@ const noEntries = `SELECT (SELECT 1 FROM acgen_entries WHERE set_id >= $1 AND se
 // queries are made of a dialect once, and not for every read.
 type queries struct {
 	head, scanIndexes string
-	// read is chosen by the last list that is not empty, and withHead is the same with the head.
-	read, withHead [3]string
+	// read is chosen by whether the head is wanted, and whether any index is.
+	read map[[2]bool]string
 	// prepared is empty on PostgreSQL, where a pooler may run each transaction in another session.
 	prepared map[string]*sql.Stmt
 }
 
 func (d dialect) queries() *queries {
-	q := &queries{
+	const and = " UNION ALL "
+	return &queries{
 		head: d.head,
 		scanIndexes: `SELECT id, (SELECT name_rest FROM acgen_entries WHERE set_id = w.id LIMIT 1), 0, ` + d.entries +
 			` FROM (SELECT DISTINCT set_id AS id FROM acgen_entries WHERE set_id >= $1 AND set_id < $2 ORDER BY 1 LIMIT $3) w ORDER BY 1`,
+		read: map[[2]bool]string{
+			{false, false}: d.objects,
+			{false, true}:  d.objects + and + d.indexes,
+			{true, false}:  d.head + and + d.objects,
+			{true, true}:   d.head + and + d.objects + and + d.indexes,
+		},
 	}
-	const and = " UNION ALL "
-	for last := range d.lists {
-		q.read[last] = strings.Join(d.lists[:last+1], and)
-		q.withHead[last] = d.head + and + q.read[last]
-	}
-	return q
 }
 
 // A querier runs a query and has scan look at each row.
@@ -83,17 +83,14 @@ func (s *Store) query(ctx context.Context, scan func(*sql.Rows) error, text stri
 
 // load reads objects with one statement, and the head too unless h is nil.
 func (s *Store) load(ctx context.Context, query querier, h *head, all []*object) error {
-	var lists [3][]*object
-	last := 0
-	for _, o := range all {
-		list := o.list()
-		lists[list], last = append(lists[list], o), max(last, list)
-	}
-	text, args := s.head, []any(nil)
-	if len(all) > 0 {
-		if text, args = s.read[last], s.engine.lists(lists[:last+1]...); h != nil {
-			text = s.withHead[last]
-		}
+	isIndex := func(o *object) bool { return o.index }
+	objects, indexes, text, args := all, []*object(nil), s.head, []any(nil)
+	if slices.ContainsFunc(all, isIndex) {
+		objects = slices.DeleteFunc(slices.Clone(all), isIndex)
+		indexes = slices.DeleteFunc(slices.Clone(all), func(o *object) bool { return !o.index })
+		text, args = s.read[[2]bool{h != nil, true}], s.engine.lists(objects, indexes)
+	} else if len(all) > 0 {
+		text, args = s.read[[2]bool{h != nil, false}], s.engine.lists(objects)
 	}
 	var place, kind, version int64
 	var state sql.NullString
@@ -102,12 +99,12 @@ func (s *Store) load(ctx context.Context, query querier, h *head, all []*object)
 		case err != nil:
 			return err
 		case place >= 0:
-			lists[0][place].stored = row{crdt.Type(kind), version, state.String}
+			objects[place].stored = row{crdt.Type(kind), version, state.String}
 		case place == -1:
 			*h = parseHead(state.String, uint64(version))
 			return checkVersion(int(kind), s.version)
 		case state.Valid:
-			lists[version][-2-place].stored = row{kind: crdt.Set, state: state.String}
+			indexes[-2-place].stored = row{kind: crdt.Set, state: state.String}
 		}
 		return nil
 	}, text, args...)
@@ -122,7 +119,7 @@ func (s *Store) newObjects(wanted []crdt.Object) []*object {
 	block, objects := make([]object, len(wanted)), make([]*object, len(wanted))
 	for i, o := range wanted {
 		block[i].name, block[i].index = nameOf(o), s.version > 1 && layout.IsIndex(o)
-		block[i].whole, objects[i] = layout.IsWhole(o), &block[i]
+		objects[i] = &block[i]
 	}
 	return objects
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/hex"
+	"maps"
 	"slices"
 	"sync/atomic"
 	"unicode/utf8"
@@ -30,23 +31,19 @@ const (
 )
 
 func (*sqlite) dialect(version int) dialect {
-	const entriesOf = `(SELECT group_concat(hex(entry)) FROM acgen_entries WHERE set_id `
+	const entriesOf = `(SELECT group_concat(hex(entry)) FROM acgen_entries WHERE set_id = `
 	const id = `CASE WHEN ?1 THEN unhex(w.value) ELSE CAST(w.value AS BLOB) END`
-	const pastShards = `CASE WHEN ?1 THEN unhex(w.value || '3A') ELSE CAST(w.value || ':' AS BLOB) END`
 	d := dialect{
 		version1: createHead + createObjects,
 		version2: createEntries + ` WITHOUT ROWID`,
 		head:     `SELECT -1, version, commits, id FROM acgen_store`,
-		lists: [3]string{
-			// CROSS JOIN keeps the planner from scanning the table.
-			`SELECT w.key, o.type, o.version, o.state FROM json_each(?2) w CROSS JOIN acgen_objects o ON o.id = ` + id,
-			`SELECT -2 - w.key, 0, 1, ` + entriesOf + `= ` + id + `) FROM json_each(?3) w WHERE EXISTS (SELECT 1 FROM acgen_entries WHERE set_id = ` + id + `)`,
-			`SELECT -2 - w.key, 0, 2, ` + entriesOf + `> ` + id + ` AND set_id < ` + pastShards + `) FROM json_each(?4) w`,
-		},
-		entries: entriesOf + `= w.id)`,
+		// CROSS JOIN keeps the planner from scanning the table.
+		objects: `SELECT w.key, o.type, o.version, o.state FROM json_each(?2) w CROSS JOIN acgen_objects o ON o.id = ` + id,
+		indexes: `SELECT -2 - w.key, 0, 0, ` + entriesOf + id + `) FROM json_each(?3) w WHERE EXISTS (SELECT 1 FROM acgen_entries WHERE set_id = ` + id + `)`,
+		entries: entriesOf + `w.id)`,
 	}
-	if q := d.queries(); version > 1 {
-		d.frequent = slices.Concat(q.read[:], q.withHead[:], []string{d.head, noEntries, countCommit, putObject, eraseObject, putEntry, eraseEntry})
+	if version > 1 {
+		d.frequent = append(slices.Collect(maps.Values(d.queries().read)), d.head, noEntries, countCommit, putObject, eraseObject, putEntry, eraseEntry)
 	}
 	return d
 }

@@ -27,13 +27,13 @@ import (
 )
 
 func init() {
-	attempt.TraitsOf = func(store any) (traits attempt.Traits) {
-		if s, ok := store.(*Store); ok {
-			_, local := s.engine.(*sqlite)
-			// With a limited pool, the application may need the connection that a transaction would hold.
-			traits = attempt.Traits{Cheap: local && s.db.Stats().MaxOpenConnections == 0, ReadsWhole: s.version > 1}
+	attempt.Cheap = func(store any) bool {
+		s, ok := store.(*Store)
+		if ok {
+			_, ok = s.engine.(*sqlite)
 		}
-		return traits
+		// With a limited pool, the application may need the connection that a transaction would hold.
+		return ok && s.db.Stats().MaxOpenConnections == 0
 	}
 }
 

@@ -48,11 +48,5 @@ func From(ctx context.Context) *Link {
 	return new(Link)
 }
 
-// Traits are what a View can make use of in a store.
-type Traits struct {
-	// Cheap says that a transaction takes no message and keeps nobody waiting, and ReadsWhole is as in a ledger.
-	Cheap, ReadsWhole bool
-}
-
-// TraitsOf takes a runtime.Store. Package sqlstore sets it, and knows only its own, since a wrapper may change keys.
-var TraitsOf = func(any) Traits { return Traits{} }
+// Cheap reports whether a transaction on a runtime.Store takes no message and keeps nobody waiting. Package sqlstore sets it.
+var Cheap = func(any) bool { return false }

@@ -138,11 +138,12 @@ func (q *tracer) run(t *ledger.Type) error {
 // start checks that the indexes can be trusted, and adds the objects on which the user has a role.
 func (q *tracer) start(t *ledger.Type) error {
 	byRole := slices.DeleteFunc(slices.Clone(q.from[""]), func(e *edge) bool { return e.Role == "" })
-	for _, e := range byRole {
+	indexes := make([][]*cache.Slot, len(byRole))
+	for i, e := range byRole {
 		if e.of.Key.IDs() == 0 {
 			q.Object(e.of, nil).WantStanding(q.User)
 		} else {
-			q.WantIndex(q.rolesOf(e))
+			indexes[i] = q.WantIndex(layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User))
 		}
 	}
 	stamps := q.Stamps(t)
@@ -155,23 +156,15 @@ func (q *tracer) start(t *ledger.Type) error {
 			return nil
 		}
 	}
-	for _, e := range byRole {
-		if err := q.addHeld(e); err != nil {
+	for i, e := range byRole {
+		if err := q.addHeld(e, indexes[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (q *tracer) rolesOf(e *edge) layout.Index {
-	index := layout.RolesOf(e.of.Bucket, e.of.Pattern, q.User)
-	if q.ReadsWhole {
-		return index.Whole()
-	}
-	return index
-}
-
-func (q *tracer) addHeld(e *edge) error {
+func (q *tracer) addHeld(e *edge, index []*cache.Slot) error {
 	if e.of.Key.IDs() == 0 {
 		standing, err := q.Object(e.of, nil).Standing(q.User)
 		if slices.Contains(standing.Held, e.Role) {
@@ -179,7 +172,7 @@ func (q *tracer) addHeld(e *edge) error {
 		}
 		return err
 	}
-	entries, err := q.Entries(q.rolesOf(e))
+	entries, err := q.Entries(index)
 	for _, entry := range entries {
 		if role, key := layout.SplitRoleEntry(entry); role == e.of.StoredName(e.Role) {
 			if ids, ok := e.of.Key.Split(key); ok {

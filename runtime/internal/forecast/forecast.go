@@ -55,8 +55,6 @@ func (t *Table) put(name uint64, c call) {
 type Topic struct {
 	User, Key, Target string
 	Verb              uint8
-	// View keeps a View's calls apart from others, which cannot read all that it can.
-	View bool
 }
 
 // Trail is one transaction's use of a Table. Without one it does nothing.

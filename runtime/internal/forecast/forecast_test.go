@@ -56,12 +56,10 @@ func TestTheNextCallIsForecastWhileItStaysTheSame(t *testing.T) {
 func TestAWriterGetsOnlyItsOwnCallsForecast(t *testing.T) {
 	table := newTable()
 	for range 3 {
-		run(Trail{Table: table, Topic: Topic{View: true}, Across: true}, "a v", "w")
+		run(Trail{Table: table, Across: true}, "a b", "c")
 	}
-	writer := Trail{Table: table}
-	got := []string{run(writer, "a b", "c"), run(writer, "a b", "c"), run(writer, "a b", "c")}
-	if want := []string{"", "ab", "ab"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
+	if got := run(Trail{Table: table}, "a b", "c"); got != "ab" {
+		t.Errorf("got %q", got)
 	}
 }
 

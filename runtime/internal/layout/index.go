@@ -45,9 +45,6 @@ func (x Index) Shard(about string) crdt.Object {
 
 // Shards returns all the sets.
 func (x Index) Shards() []crdt.Object {
-	if x.shards == 0 {
-		return []crdt.Object{set(x.bucket, x.key)}
-	}
 	all := make([]crdt.Object, x.shards)
 	for i := range x.shards {
 		all[i] = x.shard(i)
@@ -64,24 +61,7 @@ func Holders(object crdt.Object) Index {
 
 // RolesOf holds a RoleEntry for each role that a user has on objects of one pattern. It is split by the object's key.
 func RolesOf(bucket, pattern, user string) Index {
-	return Index{rolesPrefix + bucket, Join(pattern) + Join(user), RolesOfShards}
-}
-
-// RolesOfShards is how many shards RolesOf has. Their keys differ only in the last digit.
-const RolesOfShards = 8
-
-// Whole turns RolesOf into an index of one set, whose key lacks that digit. It is never stored: an SQL store reads
-// it as all the shards together. That takes a key short enough to be its own id there, so a long one stays as it is.
-func (x Index) Whole() Index {
-	if len(x.bucket)+len(x.key) <= 250 {
-		x.shards = 0
-	}
-	return x
-}
-
-// IsWhole reports whether an object comes from Whole.
-func IsWhole(o crdt.Object) bool {
-	return strings.HasPrefix(o.Bucket, rolesPrefix) && strings.HasSuffix(o.Key, ",")
+	return Index{rolesPrefix + bucket, Join(pattern) + Join(user), 8}
 }
 
 // RoleEntry returns the entry of RolesOf for a stored role on the object with a key.

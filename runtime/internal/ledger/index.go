@@ -39,9 +39,9 @@ func (l *Ledger) WantIndex(index layout.Index) []*cache.Slot {
 	return shards
 }
 
-// Entries returns all that an index holds, sorted.
-func (l *Ledger) Entries(index layout.Index) (all []string, err error) {
-	for _, shard := range l.WantIndex(index) {
+// Entries returns, sorted, all that is in an index that WantIndex has returned.
+func (l *Ledger) Entries(shards []*cache.Slot) (all []string, err error) {
+	for _, shard := range shards {
 		if err := l.Need(shard); err != nil {
 			return nil, err
 		}
@@ -52,7 +52,9 @@ func (l *Ledger) Entries(index layout.Index) (all []string, err error) {
 }
 
 // Holders returns, sorted, the users who may have a role on the object.
-func (o *Object) Holders() ([]string, error) { return o.ledger.Entries(layout.Holders(o.Name)) }
+func (o *Object) Holders() ([]string, error) {
+	return o.ledger.Entries(o.ledger.WantIndex(layout.Holders(o.Name)))
+}
 
 // ObjectsOf returns, by type and key, the objects on which a user may have a role.
 func (l *Ledger) ObjectsOf(user string, types []*Type) (objects []*Object, err error) {
@@ -60,7 +62,7 @@ func (l *Ledger) ObjectsOf(user string, types []*Type) (objects []*Object, err e
 		l.WantIndex(layout.RolesOf(t.Bucket, t.Pattern, user))
 	}
 	for _, t := range types {
-		entries, err := l.Entries(layout.RolesOf(t.Bucket, t.Pattern, user))
+		entries, err := l.Entries(l.WantIndex(layout.RolesOf(t.Bucket, t.Pattern, user)))
 		if err != nil {
 			return nil, err
 		}

@@ -20,8 +20,6 @@ type Ledger struct {
 	User string
 	// Stamped is the client's record of the buckets in which it has seen its stamp.
 	Stamped *sync.Map
-	// ReadsWhole is set if the transaction only reads, and its store can read a layout.Index whole.
-	ReadsWhole bool
 	// stamping is set once this transaction has added a stamp, which may never be committed.
 	stamping bool
 	objects  map[name]*Object

@@ -194,7 +194,7 @@ func (o *Object) Destroy() error {
 
 // Catalogue returns, sorted, the last ids of the live objects whose other ids are scope. It may hold more.
 func (l *Ledger) Catalogue(t *Type, scope []string) ([]string, error) {
-	return l.Entries(layout.Catalogue(t.Bucket, t.Pattern, scope))
+	return l.Entries(l.WantIndex(layout.Catalogue(t.Bucket, t.Pattern, scope)))
 }
 
 // Scopes returns every scope that has a Catalogue.
@@ -202,7 +202,7 @@ func (l *Ledger) Scopes(t *Type) (scopes [][]string, err error) {
 	if t.Key.IDs() == 1 {
 		return [][]string{nil}, nil
 	}
-	keys, err := l.Entries(layout.Scopes(t.Bucket, t.Pattern))
+	keys, err := l.Entries(l.WantIndex(layout.Scopes(t.Bucket, t.Pattern)))
 	for _, key := range keys {
 		if ids, ok := t.Key.Split(key); ok {
 			scopes = append(scopes, slices.Clip(ids[:len(ids)-1]))
