@@ -101,7 +101,7 @@ func (t *Tx[C]) decide(r request, ask func() Decision) (d Decision, err error) {
 		panic(ledger.Misuse("there is no decision procedure"))
 	}
 	t.cache.Show()
-	t.cache.Trail.Topic = forecast.Topic{User: t.User(), Key: r.object.Key, Target: r.effects[0].Target, Verb: uint8(r.effects[0].Verb)}
+	t.cache.Call.About(forecast.Topic{User: t.User(), Key: r.object.Key, Target: r.effects[0].Target, Verb: uint8(r.effects[0].Verb)})
 	return ask(), nil
 }
 

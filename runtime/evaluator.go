@@ -32,7 +32,7 @@ type evaluator struct {
 }
 
 func (e *evaluator) open(ctx context.Context, store StoreTx, user string, forecasts *forecast.Table) {
-	e.cache = cache.Cache{Ctx: ctx, Store: store, Changed: e.forget, Trail: forecast.Trail{Table: forecasts}}
+	e.cache = cache.Cache{Ctx: ctx, Store: store, Changed: e.forget, Call: forecast.Call{Table: forecasts}}
 	e.ledger.Cache, e.ledger.User, e.solver.Cache = &e.cache, user, &e.cache
 }
 

@@ -22,10 +22,9 @@ func teamFixture(t *testing.T) *fixture {
 	f := newFixture(t)
 	f.trust(office.TeamRoleMember.On("a"), "bob")
 	f.must("root", func(tx *office.Tx) error { return doc(tx).Team().Assign("a") })
-	for range 2 { // The client starts to remember once it has followed a reference.
-		if f.must("bob", readTags); len(f.spy.reads) != 2 || f.spy.reads[0] != firstRead {
-			t.Fatalf("at first it takes %q", f.spy.reads)
-		}
+	f.must("bob", readTags)
+	if len(f.spy.reads) != 2 || f.spy.reads[0] != firstRead {
+		t.Fatalf("the first time takes %q", f.spy.reads)
 	}
 	return f
 }
@@ -161,7 +160,7 @@ func TestRepeatedViewTakesOneMessageForAllItsCalls(t *testing.T) {
 		}))
 		return text
 	}
-	for range 3 { // The first time only shows that the spec follows references.
+	for range 3 { // The first time only shows that the spec follows references, and the third confirms the second.
 		view("bob")
 	}
 	f.setMottos("new", "bob")
@@ -185,6 +184,25 @@ func TestWhatALaterCallCannotReadFailsNoEarlierOne(t *testing.T) {
 			t.Errorf("view %d gets %v for the tags and %v for the motto", i, tags, motto)
 		}
 	}
+}
+
+func TestWhatWasFetchedInVainFailsNoView(t *testing.T) {
+	f := teamFixture(t)
+	f.setMottos("hi", "ann", "bob")
+	v := newViewer(f)
+	for i, person := range []string{"bob", "bob", "bob", "ann"} {
+		storetest.Must(t, v.view("bob", func(tx *runtime.Tx[office.Context]) error {
+			if _, err := tx.Read(docObject, crdt.MapKey{Key: "tags", Type: crdt.Set}); err != nil {
+				return err
+			}
+			if i == 3 { // The next static read has to fetch bob's motto again.
+				v.before = func(message string) error { return map[string]error{"static": errInjected}[message] }
+			}
+			_, err := mottos(tx, person)
+			return err
+		}))
+	}
+	equal(t, "messages", v.messages, "static", "static", "begin")
 }
 
 // stepwise takes two reads, neither of which goes to another object.

@@ -52,7 +52,7 @@ func (t insider[C]) Open(into any) error {
 
 func (t insider[C]) Inquire(hook any, asked func(*ledger.Object, string)) *ledger.Ledger {
 	// The client must not learn forecasts, scans or outcomes from users who have asked for nothing.
-	t.options, t.asked, t.cache.Trail.Table = options{hook: hook.(Hook)}, asked, nil
+	t.options, t.asked, t.cache.Call.Table = options{hook: hook.(Hook)}, asked, nil
 	return &t.ledger
 }
 

@@ -102,7 +102,7 @@ func (l *Layer) Lookup(def *LayerDefinition, ids ...Text) *Layer {
 			return unknownLayer
 		}
 		if !slices.Contains(l.ids, ids[i].one) {
-			e.cache.Trail.FollowsReference()
+			e.cache.Call.FollowsReference()
 		}
 		filled = filled && ids[i].one != ""
 		plain = append(plain, ids[i].one)

@@ -152,7 +152,7 @@ func (q *listing[C]) candidates() ([]string, error) {
 	t, action := &q.def.stored, cmp.Or(string(q.action), Read.String())
 	goal := route.Listing(t.Name, action)
 	if len(q.where) == 0 && routes.Indirect(goal) {
-		q.cache.Trail.FollowsReference()
+		q.cache.Call.FollowsReference()
 		if v, ok := q.store.(*view); ok && attempt.Cheap(v.store) {
 			v.shortcuts = 0 // They would save no message, and all that they read would be read again.
 		}

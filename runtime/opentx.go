@@ -105,7 +105,6 @@ func (o *OpenTx[C]) abort(cause error) (doom, err error) {
 }
 
 func (o *OpenTx[C]) tell(committed bool, err error) {
-	o.cache.Trail.End()
 	for _, hook := range o.outcomes {
 		hook(o.ctx, Outcome{TxID: o.id, User: o.User(), Committed: committed, Err: err})
 	}

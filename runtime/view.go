@@ -28,9 +28,11 @@ func (c *Client[C]) View(ctx context.Context, user string, context C, fn func(*T
 		if err != nil {
 			return err
 		}
-		open.readOnly, v.trail = true, &open.cache.Trail
-		v.trail.Across = shortcuts > 0
-		if _, err = open.run(fn); !v.outdated {
+		if open.readOnly = true; shortcuts > 0 {
+			open.cache.Call.View = &v.forecast
+		}
+		_, err = open.run(fn)
+		if v.forecast.End(&c.forecasts); !v.outdated {
 			return err
 		}
 	}
@@ -47,7 +49,7 @@ type view struct {
 	shortcuts int
 	clock     Clock
 	link      attempt.Link
-	trail     *forecast.Trail
+	forecast  forecast.View
 	// objects and values are what static reads have returned.
 	objects []crdt.Object
 	values  []crdt.Value
@@ -73,8 +75,8 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 		all = slices.Concat(v.objects, objects)
 	}
 	values, clock, err := v.read(ctx, all)
-	// What was fetched for a later call must not fail this one, so that too has the View start over.
-	if err != nil && !v.trail.Ahead {
+	// What was fetched for another call must not fail this one, so that too has the View start over.
+	if err != nil && !v.forecast.Followed {
 		return nil, err
 	}
 	if err != nil || len(values) < known || !slices.EqualFunc(values[:known], v.values, value.Equal) {

@@ -92,7 +92,7 @@ func (s search) run(ctx context.Context, db sqlstore.Handle) (p page, err error)
 		return p, nil
 	}
 	if s.count {
-		query := `SELECT count(*) FROM (` + s.query("status = $1", "") + `) AS found`
+		query := `SELECT count(*) FROM (` + s.query("id", "status = $1", "") + `) AS found`
 		if err := db.QueryRowContext(ctx, query, s.args...).Scan(p.Count); err != nil {
 			return p, err
 		}
@@ -126,14 +126,15 @@ func (s search) pageQuery() string {
 	if s.oldest {
 		beyond, order = ">", "ASC"
 	}
-	return s.query(fmt.Sprintf("status = $1 AND id %s $%d", beyond, len(s.args)+1), fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1))
+	condition := fmt.Sprintf("status = $1 AND id %s $%d", beyond, len(s.args)+1)
+	return s.query("id, queue, status, title", condition, fmt.Sprintf(" ORDER BY id %s LIMIT %d", order, pageSize+1))
 }
 
 // query gives each column a SELECT of its own, since with OR the database may sort all that matches before it takes the first few.
-func (s search) query(condition, orderAndLimit string) string {
+func (s search) query(shown, condition, orderAndLimit string) string {
 	var selects []string
 	for i, column := range s.columns {
-		selects = append(selects, s.dialect.among(column, i+2, condition, orderAndLimit))
+		selects = append(selects, s.dialect.among(shown, column, i+2, condition, orderAndLimit))
 	}
 	if len(selects) == 1 {
 		return selects[0]

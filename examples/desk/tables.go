@@ -21,7 +21,7 @@ CREATE TABLE IF NOT EXISTS orgs    (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS teams   (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS queues  (id %[1]s, name TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS tickets (id %[1]s, queue BIGINT NOT NULL, status TEXT NOT NULL, title TEXT NOT NULL);
-CREATE INDEX IF NOT EXISTS tickets_by_queue ON tickets (queue, status, id, title)`
+CREATE INDEX IF NOT EXISTS tickets_for_pages ON tickets (queue, status, id, title)`
 
 // database is SQLite or PostgreSQL, with the desk's tables and acgen's.
 type database struct {
@@ -39,10 +39,10 @@ func (db database) list(ids []string) any {
 	return string(list)
 }
 
-// among selects the tickets whose column is in a list, and that meet a condition. It looks up each value
+// among selects from the tickets whose column is in a list, and that meet a condition. It looks up each value
 // by itself, where both databases would rather go through all tickets from the newest.
-func (db database) among(column string, parameter int, condition, orderAndLimit string) string {
-	const from = `SELECT id, queue, status, title FROM `
+func (db database) among(shown, column string, parameter int, condition, orderAndLimit string) string {
+	from := `SELECT ` + shown + ` FROM `
 	if db.postgres {
 		// The SELECT around the parameter hides the length of the list, so that one plan serves all.
 		return fmt.Sprintf(from+`unnest((SELECT $%d::bigint[])) AS list (value),
@@ -50,7 +50,7 @@ func (db database) among(column string, parameter int, condition, orderAndLimit 
 	}
 	table := "tickets"
 	if column == "queue" {
-		table += " INDEXED BY tickets_by_queue"
+		table += " INDEXED BY tickets_for_pages"
 	}
 	return fmt.Sprintf(from+`%s WHERE %s IN (SELECT value FROM json_each($%d)) AND %s%s`, table, column, parameter, condition, orderAndLimit)
 }

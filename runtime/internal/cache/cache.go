@@ -26,8 +26,8 @@ type Cache struct {
 	Store Store
 	// Changed is called when an object may look different, after a write or after a pretended one is taken back.
 	Changed func(*Slot)
-	// Trail uses forecasts, if it has a table.
-	Trail forecast.Trail
+	// Call uses forecasts, if it has a table.
+	Call forecast.Call
 	// Ended is why nothing more can be read. A write that fails sets it, and so may the owner.
 	Ended error
 	// Deferring has Need return ErrUnread in place of reading.
@@ -91,12 +91,6 @@ func (c *Cache) Want(s *Slot) {
 // Wanted returns how many objects are wanted.
 func (c *Cache) Wanted() int { return len(c.wanted) }
 
-func (c *Cache) eachWanted(yield func(crdt.Object) bool) {
-	for i := 0; i < len(c.wanted) && yield(c.wanted[i].Object); {
-		i++
-	}
-}
-
 // KeepWanted drops all but the first few wanted objects.
 func (c *Cache) KeepWanted(few int) {
 	for _, s := range c.wanted[few:] {
@@ -108,24 +102,23 @@ func (c *Cache) KeepWanted(few int) {
 // EndCall ends one call of the application's.
 func (c *Cache) EndCall() {
 	c.KeepWanted(0)
-	c.Trail.EndCall()
+	c.Call.End()
 }
 
 // Need makes sure that an object has been read.
 func (c *Cache) Need(s *Slot) error {
-	if c.Want(s); c.has(s) {
+	if c.has(s) {
 		return nil
 	}
-	if c.Deferring {
+	if c.Want(s); c.Deferring {
 		return ErrUnread
 	}
 	return c.Fetch()
 }
 
-// has is for a slot that is loaded or wanted.
 func (c *Cache) has(s *Slot) bool {
 	if s.spare && !s.Loaded {
-		c.Trail.Needs(s.Object, c.eachWanted)
+		c.Call.Needed(s.Object)
 		c.fill(s)
 	}
 	return s.Loaded
@@ -141,24 +134,21 @@ func (c *Cache) fill(s *Slot) {
 // Fetch reads all that is wanted, in one message.
 func (c *Cache) Fetch() error {
 	defer c.KeepWanted(0)
-	slots := make([]*Slot, 0, len(c.wanted))
+	slots, objects := make([]*Slot, 0, len(c.wanted)), make([]crdt.Object, 0, len(c.wanted))
 	for _, s := range c.wanted {
 		if !c.has(s) {
-			slots = append(slots, s)
-			c.Trail.Needs(s.Object, c.eachWanted)
+			slots, objects = append(slots, s), append(objects, s.Object)
 		}
 	}
 	if len(slots) == 0 {
 		return nil
 	}
-	for _, expected := range c.Trail.Expect() {
-		for _, object := range expected {
-			if s := c.Slot(object); !s.Loaded && !s.wanted && !s.spare && s.heldFor == 0 {
-				slots = append(slots, s)
-			}
+	for _, object := range c.Call.Read(objects) {
+		if s := c.Slot(object); !s.Loaded && !s.wanted && !s.spare && s.heldFor == 0 {
+			slots, objects = append(slots, s), append(objects, object)
 		}
 	}
-	values, err := c.read(slots)
+	values, err := c.read(slots, objects)
 	for i := range values {
 		s := slots[i]
 		if s.Value, s.spare = values[i], true; s.wanted {
@@ -168,16 +158,12 @@ func (c *Cache) Fetch() error {
 	return err
 }
 
-func (c *Cache) read(slots []*Slot) ([]crdt.Value, error) {
+func (c *Cache) read(slots []*Slot, objects []crdt.Object) ([]crdt.Value, error) {
 	if c.Ended == nil && slices.ContainsFunc(slots, func(s *Slot) bool { return s.heldFor > c.flushes }) {
 		c.Ended = c.Flush()
 	}
 	if c.Ended != nil {
 		return nil, c.Ended
-	}
-	objects := make([]crdt.Object, len(slots))
-	for i, s := range slots {
-		objects[i] = s.Object
 	}
 	values, err := c.Store.Read(c.Ctx, objects)
 	if err != nil {

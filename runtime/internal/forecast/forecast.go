@@ -1,14 +1,13 @@
-// Package forecast saves the messages that it takes to follow references, one for each step. The same request mostly
-// takes the same steps the next time. So a client remembers which objects a call has needed, and fetches them
-// with that call's first read when it comes again. In a View it does so for the calls that follow too.
+// Package forecast saves the messages that a decision takes to follow stored references, one for each step.
+// The same request mostly takes the same steps the next time. So a client remembers which objects a call went on
+// to need, and fetches them with that call's first read when it comes again.
 //
 // Only names are remembered, never values. Whatever is fetched comes from the transaction's own snapshot and is used
-// only if a decision asks for it, so a wrong forecast costs time and cannot change an answer.
+// only if the decision asks for it, so a wrong forecast costs time and cannot change an answer.
 package forecast
 
 import (
 	"hash/maphash"
-	"iter"
 	"sync"
 	"sync/atomic"
 
@@ -18,132 +17,131 @@ import (
 // These bound a Table to some tens of megabytes in the worst case, and mostly to one or two.
 const (
 	maxCalls   = 8192
-	maxObjects = 64
+	maxObjects = 96
 	maxBytes   = 4 << 10
-	maxAhead   = 8
 )
 
 // Table is shared by a client's transactions. The lists in it are never changed.
 type Table struct {
-	// on is set once the client has followed a reference. Until then nothing is hashed, locked or stored.
-	on    atomic.Bool
-	mu    sync.Mutex
-	calls map[uint64]call
+	// on stays false, and nothing is hashed, locked or stored, until the client has followed a reference.
+	on     atomic.Bool
+	mu     sync.Mutex
+	byCall map[uint64]forecast
 }
 
-type call struct {
-	needed []crdt.Object
-	// next names the call that came after this one, and is likely once it has done so twice in a row.
-	next   uint64
-	likely bool
+type forecast struct {
+	objects []crdt.Object
+	// steady is for a View that has needed nothing new the last time.
+	steady bool
 }
 
-func (t *Table) put(name uint64, c call) {
-	if t.calls == nil {
-		t.calls = map[uint64]call{}
+func (t *Table) get(call uint64) forecast {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.byCall[call]
+}
+
+func (t *Table) set(call uint64, f forecast) {
+	size := 0
+	for _, object := range f.objects {
+		size += len(object.Bucket) + len(object.Key)
 	}
-	t.calls[name] = c
-	for other := range t.calls {
-		if len(t.calls) <= maxCalls {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	delete(t.byCall, call)
+	if len(f.objects) == 0 || len(f.objects) > maxObjects || size > maxBytes {
+		return
+	}
+	if t.byCall == nil {
+		t.byCall = map[uint64]forecast{}
+	}
+	for other := range t.byCall {
+		if len(t.byCall) < maxCalls {
 			break
 		}
-		delete(t.calls, other)
+		delete(t.byCall, other)
 	}
+	t.byCall[call] = f
 }
 
-// Topic is a request.
+// Topic is a request. Together with the objects of a call's first read, it names the call.
 type Topic struct {
 	User, Key, Target string
 	Verb              uint8
 }
 
-// Trail is one transaction's use of a Table. Without one it does nothing.
-type Trail struct {
+// Call is one transaction's use of a Table, for one call after another.
+type Call struct {
 	Table *Table
-	Topic Topic
-	// Across is for a View, and has forecasts go on from one call to the next.
-	// A writer would conflict over what it was brought in vain.
-	Across bool
-	// Ahead reports that Expect has done so in this call.
-	Ahead bool
+	// View is nil unless the transaction is one.
+	View *View
 
-	// last names the call before this one.
-	name, last uint64
-	needed     []crdt.Object
-	// size is the length of their names, and first is how many were needed when the call sent its first message.
-	size, first int
-}
-
-// FollowsReference turns the table on.
-func (t *Trail) FollowsReference() {
-	if t.Table != nil && !t.Table.on.Load() {
-		t.Table.on.Store(true)
-	}
+	topic         Topic
+	first, needed []crdt.Object
+	forecast      bool
 }
 
 var seed = maphash.MakeSeed()
 
-// Needs notes an object that the call needs, whether or not a forecast has brought it. The call is named after
-// all that is wanted at the first of these, so that it gets nothing which only another request has named.
-func (t *Trail) Needs(object crdt.Object, wanted iter.Seq[crdt.Object]) {
-	if t.name == 0 && t.Table != nil && t.Table.on.Load() {
-		t.name, t.needed = maphash.Comparable(seed, t.Topic), make([]crdt.Object, 0, 8)
-		for each := range wanted {
-			t.name = 31*t.name + maphash.Comparable(seed, each)
-		}
+func (c *Call) name() uint64 {
+	name := maphash.Comparable(seed, c.topic)
+	for _, object := range c.first {
+		name = 31*name + maphash.Comparable(seed, object)
 	}
-	if t.name != 0 && len(t.needed) <= maxObjects {
-		t.needed, t.size = append(t.needed, object), t.size+len(object.Bucket)+len(object.Key)
+	return name
+}
+
+// About says what the call is doing, unless it has its name already.
+func (c *Call) About(topic Topic) {
+	if c.first == nil {
+		c.topic = topic
 	}
 }
 
-// Expect notes a message. If it is the call's first, it returns what this call and the next are likely to need.
-func (t *Trail) Expect() (expected [][]crdt.Object) {
-	if t.name == 0 || t.first > 0 {
+// FollowsReference turns the table on.
+func (c *Call) FollowsReference() {
+	if c.Table != nil && !c.on() {
+		c.Table.on.Store(true)
+	}
+}
+
+func (c *Call) on() bool { return c.Table != nil && c.Table.on.Load() }
+
+// Read notes a read. If it is the call's first, it returns what else the call is expected to need.
+func (c *Call) Read(objects []crdt.Object) []crdt.Object {
+	if c.first != nil {
+		c.Needed(objects...)
 		return nil
 	}
-	t.first = len(t.needed)
-	t.Table.mu.Lock()
-	defer t.Table.mu.Unlock()
-	for c := t.Table.calls[t.name]; ; c = t.Table.calls[c.next] {
-		if expected = append(expected, c.needed); !c.likely || !t.Across || len(expected) > maxAhead {
-			return expected
-		}
-		t.Ahead = true
+	if c.first = objects; !c.on() {
+		return nil
+	}
+	expected := c.Table.get(c.name()).objects
+	if c.forecast = expected != nil; c.View != nil {
+		return c.View.read(c, expected)
+	}
+	return expected
+}
+
+// Needed notes objects that the call has needed, other than in its first read.
+func (c *Call) Needed(objects ...crdt.Object) {
+	if c.first != nil && c.on() {
+		c.needed = appendSome(c.needed, objects)
+	}
+	if c.View != nil && c.View.name != 0 {
+		c.View.needed = appendSome(c.View.needed, objects)
 	}
 }
 
-// EndCall makes what the call has needed the forecast for the next time.
-func (t *Trail) EndCall() {
-	if t.name == 0 {
-		return
-	}
-	t.Table.mu.Lock()
-	defer t.Table.mu.Unlock()
-	t.link(t.name)
-	c, known := t.Table.calls[t.name]
-	if c.needed = t.needed; len(t.needed) > maxObjects || t.size > maxBytes {
-		delete(t.Table.calls, t.name)
-	} else if known || t.last != 0 || len(t.needed) > t.first {
-		t.Table.put(t.name, c)
-	}
-	if t.Across {
-		t.last = t.name
-	}
-	t.name, t.needed, t.size, t.first, t.Ahead = 0, nil, 0, 0, false
+// appendSome stops once a list is too long to be kept.
+func appendSome(list, more []crdt.Object) []crdt.Object {
+	return append(list, more[:min(len(more), maxObjects+1-len(list))]...)
 }
 
-// End notes that no call has come after the last.
-func (t *Trail) End() {
-	if t.last != 0 {
-		t.Table.mu.Lock()
-		defer t.Table.mu.Unlock()
-		t.link(0)
+// End makes what the call has needed the forecast for the next time.
+func (c *Call) End() {
+	if c.forecast || len(c.needed) > 0 {
+		c.Table.set(c.name(), forecast{objects: c.needed})
 	}
-}
-
-func (t *Trail) link(next uint64) {
-	if c := t.Table.calls[t.last]; t.last != 0 && next|c.next != 0 {
-		t.Table.put(t.last, call{c.needed, next, next == c.next})
-	}
+	*c = Call{Table: c.Table, View: c.View}
 }

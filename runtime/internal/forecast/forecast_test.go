@@ -9,99 +9,90 @@ import (
 	"github.com/acgregate/acgen/runtime/crdt"
 )
 
-func newTable() *Table {
-	table := &Table{}
-	(&Trail{Table: table}).FollowsReference()
-	return table
-}
+var first = []crdt.Object{{Key: "first"}}
 
-// run makes one call for each list of keys, whose first goes in a message of its own.
-// It returns what was forecast for the first call.
-func run(trail Trail, calls ...string) (forecast string) {
-	defer trail.End()
-	for n, keys := range calls {
-		for i, key := range strings.Fields(keys) {
-			trail.Needs(crdt.Object{Key: key}, slices.Values([]crdt.Object{{Key: key}}))
-			if expected := trail.Expect(); n == 0 && i == 0 {
-				for _, object := range slices.Concat(expected...) {
-					forecast += object.Key
-				}
-			}
-		}
-		trail.EndCall()
-	}
+// call makes a call that goes on to need some objects, and returns what was forecast for it.
+func call(table *Table, user string, needs ...crdt.Object) []crdt.Object {
+	c := Call{Table: table}
+	defer c.End()
+	c.About(Topic{User: user})
+	c.FollowsReference()
+	forecast := c.Read(first)
+	c.About(Topic{User: "too late"})
+	c.Needed(needs...)
 	return forecast
 }
 
 func TestACallIsForecastByItsLastRun(t *testing.T) {
-	table := newTable()
-	ann, bob := Trail{Table: table, Topic: Topic{User: "ann"}}, Trail{Table: table, Topic: Topic{User: "bob"}}
-	got := []string{run(ann, "a b"), run(bob, "a"), run(ann, "a c"), run(ann, "a"), run(ann, "a")}
-	if want := []string{"", "", "ab", "ac", "a"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestTheNextCallIsForecastWhileItStaysTheSame(t *testing.T) {
-	view := Trail{Table: newTable(), Across: true}
-	for i, step := range []struct{ calls, want string }{
-		{"a,b c,d", ""}, {"a,b c,d", ""}, {"a,b c,e", "abcd"}, {"a,f", "abc"}, {"a,g", "a"}, {"a,g", "a"}, {"a", "ag"}, {"a,g", "a"},
-	} {
-		if got := run(view, strings.Split(step.calls, ",")...); got != step.want {
-			t.Errorf("run %d is forecast as %q, want %q", i, got, step.want)
-		}
-	}
-}
-
-func TestAWriterGetsOnlyItsOwnCallsForecast(t *testing.T) {
-	table := newTable()
-	for range 3 {
-		run(Trail{Table: table, Across: true}, "a b", "c")
-	}
-	if got := run(Trail{Table: table}, "a b", "c"); got != "ab" {
-		t.Errorf("got %q", got)
+	table, team := &Table{}, crdt.Object{Key: "team"}
+	if call(table, "ann", team) != nil || call(table, "bob") != nil || !slices.Equal(call(table, "ann"), []crdt.Object{team}) {
+		t.Errorf("the table holds %v", table.byCall)
 	}
 }
 
 func TestTheTableIsLeftAloneUntilAReferenceIsFollowed(t *testing.T) {
-	table := &Table{}
-	table.mu.Lock() // a look into it would hang
-	trail := Trail{Table: table, Across: true}
+	c := Call{Table: &Table{}, View: &View{}}
+	c.Table.mu.Lock() // a look into it would hang
 	if allocations := testing.AllocsPerRun(10, func() {
-		for range 2 {
-			trail.Needs(crdt.Object{}, nil)
-			trail.Expect()
-		}
-		trail.EndCall()
-		trail.End()
+		c.Read(first)
+		c.Read(first)
+		c.End()
+		c.View.End(c.Table)
 	}); allocations > 0 {
 		t.Errorf("%v allocations", allocations)
 	}
 }
 
-func TestTheTableIsBounded(t *testing.T) {
-	trail := Trail{Table: newTable()}
-	run(trail, "single")
-	run(trail, strings.Repeat("many ", maxObjects+1))
-	if run(trail, "long "+strings.Repeat("x", maxBytes)); len(trail.Table.calls) > 0 {
-		t.Error("a forecast is kept that saves nothing, or is large")
+// view makes a first call, and then one for each letter. It returns the letters that came with the first.
+func view(table *Table, letters string) (brought string) {
+	c := Call{Table: table, View: &View{}}
+	c.FollowsReference()
+	for _, object := range c.Read(first) {
+		brought += object.Key
 	}
-	for i := range maxCalls + 10 {
-		run(trail, fmt.Sprint(i, " b"))
+	for _, letter := range letters {
+		if c.End(); strings.ContainsRune(brought, letter) {
+			c.Needed(crdt.Object{Key: string(letter)})
+		} else {
+			c.Read([]crdt.Object{{Key: string(letter)}})
+		}
 	}
-	if len(trail.Table.calls) != maxCalls {
-		t.Errorf("%d calls are kept", len(trail.Table.calls))
+	c.End()
+	c.View.End(table)
+	return brought
+}
+
+func TestAViewIsForecastWhileItNeedsNothingNew(t *testing.T) {
+	table := &Table{}
+	for i, run := range [][2]string{
+		{"ab", ""}, {"ab", ""}, {"ab", "ab"}, {"ac", "ab"}, {"ad", ""}, {"da", ""}, {"a", "da"}, {"", "a"}, {"a", ""},
+	} {
+		if got := view(table, run[0]); got != run[1] {
+			t.Errorf("run %d is brought %q, want %q", i, got, run[1])
+		}
 	}
 }
 
-// Transactions that run at once can leave calls that name each other as the next.
-func TestAForecastEndsInALoop(t *testing.T) {
-	view := Trail{Table: newTable(), Across: true}
-	run(view, "a z", "b")
-	for name, c := range view.Table.calls {
-		view.Table.calls[name] = call{c.needed, name, true}
+func TestAWriterGetsNothingOfAViewsOtherCalls(t *testing.T) {
+	table := &Table{}
+	for range 3 {
+		view(table, "ab")
 	}
-	if got := run(view, "a"); got != strings.Repeat("az", 1+maxAhead) {
-		t.Errorf("got %q", got)
+	if got := call(table, ""); got != nil {
+		t.Errorf("it is brought %v", got)
+	}
+}
+
+func TestTheTableIsBounded(t *testing.T) {
+	table := &Table{}
+	call(table, "many", make([]crdt.Object, maxObjects+1)...)
+	if call(table, "long", crdt.Object{Key: strings.Repeat("x", maxBytes+1)}); len(table.byCall) > 0 {
+		t.Error("a large forecast is kept")
+	}
+	for i := range maxCalls + 10 {
+		call(table, fmt.Sprint(i), first...)
+	}
+	if len(table.byCall) != maxCalls {
+		t.Errorf("%d calls are kept", len(table.byCall))
 	}
 }
