@@ -89,6 +89,9 @@ func TestTheTableIsBounded(t *testing.T) {
 	if call(table, "long", crdt.Object{Key: strings.Repeat("x", maxBytes+1)}); len(table.byCall) > 0 {
 		t.Error("a large forecast is kept")
 	}
+	if long := make([]crdt.Object, 1000); len(appendSome(appendSome(first, long), long)) != maxObjects+1 {
+		t.Error("a list goes on growing when it is too long to be kept")
+	}
 	for i := range maxCalls + 10 {
 		call(table, fmt.Sprint(i), first...)
 	}
