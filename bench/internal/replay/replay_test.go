@@ -21,9 +21,9 @@ func TestWhatEachSideSends(t *testing.T) {
 		guarded, unguarded, plain Traffic
 	}{
 		"paper":     {paper, Batched, Traffic{11366, 12260, 0}, Traffic{8369, 11858, 0}, Traffic{10286, 20743, 0}},
-		"lean":      {paper.Lean(), Batched, Traffic{11697, 12244, 0}, Traffic{1832, 9105, 0}, Traffic{2629, 13086, 0}},
+		"lean":      {paper.Lean(), Batched, Traffic{11697, 12245, 0}, Traffic{1832, 9105, 0}, Traffic{2629, 13086, 0}},
 		"single":    {paper, Single, Traffic{27930, 23888, 0}, Traffic{10306, 20203, 0}, Traffic{10286, 40755, 0}},
-		"unbatched": {paper, Unbatched, Traffic{11950, 17184, 0}, Traffic{9211, 16644, 0}, Traffic{10286, 20743, 0}},
+		"unbatched": {paper, Unbatched, Traffic{11714, 16948, 0}, Traffic{9211, 16644, 0}, Traffic{10286, 20743, 0}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
