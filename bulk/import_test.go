@@ -213,22 +213,9 @@ func (w *watchedTx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Val
 	return values, err
 }
 
-func size(op crdt.Op) (n int) {
-	switch op := op.(type) {
-	case crdt.Add:
-		return len(op)
-	case crdt.MapUpdate:
-		for _, inner := range op.Updates {
-			n += size(inner.Op)
-		}
-		return n
-	}
-	return 1
-}
-
 func (w *watchedTx) Update(ctx context.Context, updates []crdt.Update) error {
 	for _, u := range updates {
-		w.written, w.objects, w.largest = w.written+1, w.objects+size(u.Op), max(w.largest, size(u.Op))
+		w.written, w.objects, w.largest = w.written+1, w.objects+storetest.Weight(u.Op), max(w.largest, storetest.Weight(u.Op))
 	}
 	return w.StoreTx.Update(ctx, updates)
 }

@@ -1,7 +1,6 @@
 package sqlstore_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -17,34 +16,13 @@ import (
 	"github.com/acgregate/acgen/runtime/sqlstore"
 )
 
-// countingStore counts the objects that its transactions read.
-type countingStore struct {
-	runtime.Store
-	reads int
-}
-
-type countingTx struct {
-	runtime.StoreTx
-	reads *int
-}
-
-func (s *countingStore) Begin(ctx context.Context, after runtime.Clock) (runtime.StoreTx, error) {
-	tx, err := s.Store.Begin(ctx, after)
-	return countingTx{tx, &s.reads}, err
-}
-
-func (t countingTx) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, error) {
-	*t.reads += len(objects)
-	return t.StoreTx.Read(ctx, objects)
-}
-
 // The store looks for holders in one range, unless a name is too long for that.
 func TestRolesFromBeforeUseUpTheirOwnIDAlone(t *testing.T) {
 	sqltest.Each(t, func(t *testing.T, kind sqltest.Kind) {
-		store := &countingStore{Store: kind.Open(t)}
+		store := storetest.Count(kind.Open(t))
 		client := drive.NewClient(store)
 		create := func(id string) error {
-			store.reads = 0
+			store.Cost.Objects = 0
 			return client.Transact(t.Context(), "ann", func(tx *drive.Tx) error { _, err := tx.CreateSpaceWithID(drive.SpaceID(id)); return err })
 		}
 		for _, stem := range []string{"", strings.Repeat("long", 70)} {
@@ -55,8 +33,8 @@ func TestRolesFromBeforeUseUpTheirOwnIDAlone(t *testing.T) {
 				if err := create(id); !errors.Is(err, runtime.ErrExists) {
 					t.Errorf("a holder in shard %d of %q: %v", shard, id, err)
 				}
-				if err := create(id[:len(id)-1]); err != nil || stem == "" && store.reads > 16 {
-					t.Errorf("the neighbour of %q takes %d reads: %v", id, store.reads, err)
+				if err := create(id[:len(id)-1]); err != nil || stem == "" && store.Cost.Objects > 16 {
+					t.Errorf("the neighbour of %q takes %d reads: %v", id, store.Cost.Objects, err)
 				}
 			}
 		}

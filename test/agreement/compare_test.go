@@ -10,6 +10,7 @@ import (
 
 	"github.com/acgregate/acgen/analysis/eval"
 	"github.com/acgregate/acgen/internal/spell"
+	"github.com/acgregate/acgen/internal/testkit/given"
 	"github.com/acgregate/acgen/internal/testkit/specgen"
 	"github.com/acgregate/acgen/lang"
 	"github.com/acgregate/acgen/runtime"
@@ -117,10 +118,12 @@ type world[C any] struct {
 	procedure runtime.DecisionProcedure[C]
 }
 
+func (w world[C]) definition(o *lang.Object) *runtime.LayerDefinition {
+	return given.Policy[C]{Policy: w.policy, Procedure: w.procedure}.Definition(o)
+}
+
 func (w world[C]) at(p lang.Place) runtime.Location {
-	// A key template is itself a key that fits it.
-	definition := w.procedure.RequestedPolicies("", crdt.Object{Bucket: w.policy.Bucket, Key: p.Object.Key, Type: p.Object.Root.Type})
-	return w.At(definition.Object(p.IDs...), storedKeys(p)...)
+	return w.At(w.definition(p.Object).Object(p.IDs...), storedKeys(p)...)
 }
 
 func (w world[C]) apply(step lang.Step) {

@@ -111,10 +111,6 @@ func (lawless[C]) DecidePolicyAssign(string, crdt.Object, *runtime.Assignment, C
 	return runtime.Allow(nil)
 }
 
-func (h *history[C]) definition(o *lang.Object) *runtime.LayerDefinition {
-	return h.procedure.RequestedPolicies("", crdt.Object{Bucket: h.policy.Bucket, Key: o.Key, Type: o.Root.Type})
-}
-
 // start makes the objects live whose ids are among specgen's texts, so that random references hit them.
 // It stores a role on each in format 1, since indexing then takes them for objects from before they were created.
 func (h *history[C]) start(store runtime.Store, half bool) {

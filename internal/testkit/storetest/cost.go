@@ -44,3 +44,17 @@ func (tx countedTx) Commit(ctx context.Context) (runtime.Clock, error) {
 	tx.cost.Commits++
 	return tx.StoreTx.Commit(ctx)
 }
+
+// Weight counts the elements that an operation adds, and one for each of its other parts.
+func Weight(op crdt.Op) (n int) {
+	switch op := op.(type) {
+	case crdt.Add:
+		return len(op)
+	case crdt.MapUpdate:
+		for _, entry := range op.Updates {
+			n += Weight(entry.Op)
+		}
+		return n
+	}
+	return 1
+}

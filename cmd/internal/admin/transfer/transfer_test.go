@@ -147,22 +147,9 @@ func (w weighing) Begin(ctx context.Context, after runtime.Clock) (_ runtime.Sto
 
 func (w weighing) Update(ctx context.Context, updates []crdt.Update) error {
 	for _, u := range updates {
-		*w.most = max(*w.most, weight(u.Op))
+		*w.most = max(*w.most, storetest.Weight(u.Op))
 	}
 	return w.StoreTx.Update(ctx, updates)
-}
-
-func weight(op crdt.Op) (n int) {
-	switch op := op.(type) {
-	case crdt.Add:
-		return len(op)
-	case crdt.MapUpdate:
-		for _, entry := range op.Updates {
-			n += weight(entry.Op)
-		}
-		return n
-	}
-	return 1
 }
 
 func TestLargeSetsAndMapsGoInPieces(t *testing.T) {
