@@ -91,21 +91,20 @@ func (p *purger) report() {
 }
 
 func (p *purger) findDead(tx *stored.Tx) error {
-	types := typesOf(tx)
-	for _, t := range types {
-		if len(t.Within) > 0 {
-			p.contained = append(p.contained, t)
-		}
-	}
 	if tx.Scans() && !p.DryRun {
 		p.swept = tx.Erasable()
 	}
 	f := finder{Search: Search{Also: p.Also}}
-	if err := f.run(tx, func(names []crdt.Object) error { return p.sort(tx, types, names) }); err != nil {
+	if err := f.run(tx, func(names []crdt.Object) error { return p.sort(tx, f.types, names) }); err != nil {
 		return err
 	}
+	for _, t := range f.types {
+		if len(t.Within) > 0 {
+			p.contained = append(p.contained, t)
+		}
+	}
 	p.done.Missed = f.missed
-	p.done.Unlisted = slices.DeleteFunc(p.done.Unlisted, func(name string) bool { return !types[name].mortal() && !types[name].canBeOrphaned() })
+	p.done.Unlisted = slices.DeleteFunc(p.done.Unlisted, func(name string) bool { return !f.types[name].mortal() && !f.types[name].canBeOrphaned() })
 	// The mark of a destroyed object needs no spec. What lay within it, only the spec could tell.
 	for names := range slices.Chunk(slices.Collect(maps.Keys(f.dropped)), pageObjects) {
 		if err := tx.Lives(names, func(name crdt.Object, _, destroyed bool) {

@@ -145,9 +145,11 @@ func (q *listing[C]) candidates() ([]string, error) {
 	if err := q.check(q.findCreated); err != nil {
 		return nil, err
 	}
-	routes := new(candidates.Routes)
+	var routes *candidates.Routes
 	if q.def.schema != nil {
 		routes = q.def.schema.routes
+	} else {
+		routes = new(candidates.Routes)
 	}
 	t, action := &q.def.stored, cmp.Or(string(q.action), Read.String())
 	goal := route.Listing(t.Name, action)

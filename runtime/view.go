@@ -76,7 +76,7 @@ func (v *view) Read(ctx context.Context, objects []crdt.Object) ([]crdt.Value, e
 	}
 	values, clock, err := v.read(ctx, all)
 	// What was fetched for another call must not fail this one, so that too has the View start over.
-	if err != nil && !v.forecast.Followed {
+	if err != nil && !v.forecast.Followed() {
 		return nil, err
 	}
 	if err != nil || len(values) < known || !slices.EqualFunc(values[:known], v.values, value.Equal) {

@@ -11,6 +11,7 @@ import (
 
 // checkTests looks for a `cannot read` that holds only because a map has no entries, and for a create that no user can make.
 func (l *linter) checkTests() {
+	reserved := plan.ConstantIDs(l.policy)
 	for _, test := range l.policy.Tests {
 		var state eval.State
 		for i, step := range test.Steps {
@@ -20,16 +21,16 @@ func (l *linter) checkTests() {
 			case !expect.Can && expect.Verb == lang.Read:
 				l.checkCannotRead(&state, expect, test.Steps[:i])
 			case expect.Verb == lang.Create:
-				l.checkCreate(&state, expect)
+				l.checkCreate(&state, expect, reserved[expect.Object])
 			}
 		}
 	}
 }
 
 // A test's id stands for a random one, so only the rules judge it. Released tests rely on that.
-func (l *linter) checkCreate(state *eval.State, expect *lang.Expect) {
+func (l *linter) checkCreate(state *eval.State, expect *lang.Expect, reserved []string) {
 	id := expect.IDs[len(expect.IDs)-1]
-	if slices.Contains(plan.ConstantIDs(l.policy)[expect.Object], id) && state.Decide(expect.Request).Can() {
+	if slices.Contains(reserved, id) && state.Decide(expect.Request).Can() {
 		l.warn(reservedID, expect.Pos, "test the rule with another id",
 			"the rules allow this create, but the runtime refuses it: the spec spells the id %q, so only trusted code can create it", id)
 	}

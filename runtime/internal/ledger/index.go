@@ -58,11 +58,12 @@ func (o *Object) Holders() ([]string, error) {
 
 // ObjectsOf returns, by type and key, the objects on which a user may have a role.
 func (l *Ledger) ObjectsOf(user string, types []*Type) (objects []*Object, err error) {
+	indexes := map[*Type][]*cache.Slot{}
 	for _, t := range types {
-		l.WantIndex(layout.RolesOf(t.Bucket, t.Pattern, user))
+		indexes[t] = l.WantIndex(layout.RolesOf(t.Bucket, t.Pattern, user))
 	}
 	for _, t := range types {
-		entries, err := l.Entries(l.WantIndex(layout.RolesOf(t.Bucket, t.Pattern, user)))
+		entries, err := l.Entries(indexes[t])
 		if err != nil {
 			return nil, err
 		}
